@@ -25,11 +25,11 @@ from rampit_schemas.commands import (
     WaiveTrial,
 )
 from rampit_schemas.control_tables import read_control_points, read_control_samples
+from rampit_schemas.decoding import quoted
 from rampit_schemas.design import pit_key
 from rampit_schemas.errors import RampitError
 from rampit_schemas.folder import SiteFolder
 from rampit_schemas.schedules import read_densities
-from rampit_schemas.tables.table import quoted
 from rampit_schemas.texts import Lang, Phrase, phrase
 from rampit_schemas.trial import Shaft
 

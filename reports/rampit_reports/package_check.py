@@ -11,9 +11,9 @@ from rampit_reports.finding import Finding
 from rampit_reports.manifest import MANIFEST, Head, Manifest, file_hash, read_manifest
 from rampit_reports.source import read_site, seal_of
 from rampit_reports.verification import verify_site
+from rampit_schemas.decoding import quoted
 from rampit_schemas.errors import RampitError
 from rampit_schemas.folder import SiteFolder
-from rampit_schemas.tables.table import quoted
 from rampit_schemas.texts import Lang, Phrase, phrase
 
 _TELLTALES = {MANIFEST, "journal.pdf", "journal.xlsx", "pits.pdf", "blows.csv"}

@@ -85,3 +85,9 @@ def _legacy_encoding(sample: bytes) -> str:
         return "cp1252"
     # General detectors guess badly on a few Russian words; these two pages hardly overlap.
     return max(_RUSSIAN_PAGES, key=lambda page: len(_RUSSIAN_LETTER.findall(sample.decode(page, "replace"))))
+
+
+def quoted(text: str) -> str:
+    """A file's text made fit for a message: short, on one line, and unable to drive a terminal."""
+    line = "".join(char if char.isprintable() else "?" for char in " ".join(text.split()))
+    return line if len(line) <= 60 else f"{line[:59]}…"

@@ -7,10 +7,10 @@ from pydantic.fields import FieldInfo
 
 from rampit.design.sheet import Sheet
 from rampit_schemas.base import G
+from rampit_schemas.decoding import quoted
 from rampit_schemas.errors import RampitError
 from rampit_schemas.soil import Layer
 from rampit_schemas.tables import DENSITY, LENGTH, PRESSURE, RATIO, Column, Quantity, read_table
-from rampit_schemas.tables.table import quoted
 
 LayerT = TypeVar("LayerT", bound=Layer)
 

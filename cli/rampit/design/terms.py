@@ -4,9 +4,9 @@ from pathlib import Path
 from typing import Annotated, NamedTuple
 
 from rampit_calc.design.compaction import SURFACE_FACTORS
+from rampit_schemas.decoding import quoted
 from rampit_schemas.errors import RampitError
 from rampit_schemas.tables.numerals import parse
-from rampit_schemas.tables.table import quoted
 
 
 class Term(NamedTuple):

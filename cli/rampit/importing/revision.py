@@ -10,12 +10,12 @@ from rampit_journal.register import Listed
 from rampit_journal.roll import Roll
 from rampit_journal.schedules import office_schedule, schedule_in_force
 from rampit_journal.stores import store_of
+from rampit_schemas.decoding import quoted
 from rampit_schemas.design import PlannedPit, pit_key
 from rampit_schemas.errors import RefusedError
 from rampit_schemas.folder import SiteFolder
 from rampit_schemas.schedules import Schedule
 from rampit_schemas.site import SiteConfig
-from rampit_schemas.tables.table import quoted
 
 Status = Literal["new", "changed", "unchanged", "kept"]
 Plans = dict[str, PlannedPit]

@@ -6,11 +6,11 @@ from rampit_calc.design.card import Card, Case, design_card
 from rampit_journal import read_journal
 from rampit_journal.schedules import schedule_in_force
 from rampit_journal.stores import store_of
+from rampit_schemas.decoding import quoted
 from rampit_schemas.design import PlannedPit, pit_key
 from rampit_schemas.errors import RampitError
 from rampit_schemas.folder import SiteFolder
 from rampit_schemas.records.works import ReferenceAdopted
-from rampit_schemas.tables.table import quoted
 
 
 def read_card(path: Path, pit: str | None = None) -> Card:

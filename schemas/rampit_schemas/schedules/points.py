@@ -8,11 +8,12 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
+from rampit_schemas.decoding import quoted
 from rampit_schemas.design import pit_key
 from rampit_schemas.errors import RampitError
 from rampit_schemas.problems import cause_of
 from rampit_schemas.tables import LENGTH, Column, Row, Table, read_table
-from rampit_schemas.tables.table import label, quoted
+from rampit_schemas.tables.table import label
 from rampit_schemas.texts import Phrase, phrase
 
 ModelT = TypeVar("ModelT", bound=BaseModel)

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
+from rampit_schemas.decoding import quoted
 from rampit_schemas.design import PlannedPit, pit_key
 from rampit_schemas.errors import RampitError
 from rampit_schemas.schedules.columns import COLUMNS, DEPTH, HEIGHT, KIND, KIND_WORDS, RAMMER, STONE
@@ -13,7 +14,6 @@ from rampit_schemas.schedules.points import NUMBER, Axes, find_axes, numbered, p
 from rampit_schemas.schedules.spacing import Mouth, all_far_apart, first_overlap, mouth_of
 from rampit_schemas.site import SiteConfig
 from rampit_schemas.tables import Row, Table
-from rampit_schemas.tables.table import quoted
 from rampit_schemas.texts import Phrase, phrase
 
 

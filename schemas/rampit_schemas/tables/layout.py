@@ -4,13 +4,13 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from rampit_schemas.decoding import read_bytes
+from rampit_schemas.decoding import quoted, read_bytes
 from rampit_schemas.errors import RampitError
 from rampit_schemas.tables.columns import Column
 from rampit_schemas.tables.grid import LIMIT_MB, Grid, written
 from rampit_schemas.tables.header import SEARCHED_LINES, Found, Header, find_header
 from rampit_schemas.tables.numerals import parse
-from rampit_schemas.tables.table import label, quoted
+from rampit_schemas.tables.table import label
 from rampit_schemas.tables.text_file import TextFile
 from rampit_schemas.tables.units import LENGTH
 

@@ -4,13 +4,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from rampit_schemas.decoding import quoted
 from rampit_schemas.errors import RampitError
 from rampit_schemas.tables.body import Body
 from rampit_schemas.tables.columns import Column
 from rampit_schemas.tables.grid import MOST_ROWS, Line, written
 from rampit_schemas.tables.header import Found, Header
 from rampit_schemas.tables.layout import find_layout
-from rampit_schemas.tables.table import Table, label, quoted
+from rampit_schemas.tables.table import Table, label
 from rampit_schemas.tables.values import read_rows
 from rampit_schemas.texts import Phrase, phrase
 

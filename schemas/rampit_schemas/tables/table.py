@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
+from rampit_schemas.decoding import quoted
 from rampit_schemas.errors import RampitError
 from rampit_schemas.tables.grid import letter
 from rampit_schemas.tables.header import Found
@@ -46,9 +47,3 @@ class Table:
 def label(index: int, heading: str) -> Phrase:
     key = "table.column" if heading else "table.bare_column"
     return phrase(key, letter=letter(index), heading=quoted(heading))
-
-
-def quoted(text: str) -> str:
-    """A file's text made fit for a message: short, on one line, and unable to drive a terminal."""
-    line = "".join(char if char.isprintable() else "?" for char in " ".join(text.split()))
-    return line if len(line) <= 60 else f"{line[:59]}…"

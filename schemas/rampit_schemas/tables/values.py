@@ -2,11 +2,12 @@
 
 import re
 
+from rampit_schemas.decoding import quoted
 from rampit_schemas.tables.grid import BLANKS, DATE, Cell, Line, Spoilt, written
 from rampit_schemas.tables.header import Found
 from rampit_schemas.tables.numerals import Habits, Numeral, parse
 from rampit_schemas.tables.spelling import words_of
-from rampit_schemas.tables.table import Row, Table, quoted
+from rampit_schemas.tables.table import Row, Table
 from rampit_schemas.tables.units import Unit
 from rampit_schemas.texts import phrase
 

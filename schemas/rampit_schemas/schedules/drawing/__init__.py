@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from rampit_schemas.decoding import quoted
 from rampit_schemas.errors import RampitError
 from rampit_schemas.schedules.columns import HEIGHT, PARTICULARS
 from rampit_schemas.schedules.drawing.labels import label_symbols
@@ -11,7 +12,6 @@ from rampit_schemas.schedules.points import NUMBER, coordinate_columns
 from rampit_schemas.tables import Table
 from rampit_schemas.tables.grid import Cell, Line, tidy
 from rampit_schemas.tables.header import Found, Header, header_at
-from rampit_schemas.tables.table import quoted
 from rampit_schemas.tables.values import read_rows
 from rampit_schemas.texts import Phrase, phrase
 

@@ -16,13 +16,12 @@ from ezdxf.layouts.layout import Modelspace
 from ezdxf.lldxf.encoding import decode_dxf_unicode
 from ezdxf.math import Vec3
 
-from rampit_schemas.decoding import encoding_of, read_bytes
+from rampit_schemas.decoding import encoding_of, quoted, read_bytes
 from rampit_schemas.errors import RampitError
 from rampit_schemas.schedules.drawing.plan import DrawingChoices, Plan, Symbol, Text
 from rampit_schemas.schedules.nearby import Nearby
 from rampit_schemas.tables import LENGTH
 from rampit_schemas.tables.grid import LIMIT_MB, MOST_ROWS
-from rampit_schemas.tables.table import quoted
 from rampit_schemas.texts import phrase
 
 _UNITS = {2: "ft", 4: "mm", 5: "cm", 6: "m", 14: "dm"}  # by $INSUNITS

@@ -2,10 +2,10 @@
 
 from collections import defaultdict
 
+from rampit_schemas.decoding import quoted
 from rampit_schemas.errors import RampitError
 from rampit_schemas.schedules.drawing.plan import Plan, Text
 from rampit_schemas.schedules.nearby import Nearby
-from rampit_schemas.tables.table import quoted
 from rampit_schemas.texts import Phrase, phrase
 
 _REACH_M = 3.0
