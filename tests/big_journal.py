@@ -11,14 +11,14 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from rampit.demo.job import write_site
-from rampit_calc.planning import design_pit
+from rampit_calc.works.pit.planning import design_pit
 from rampit_journal import read_journal
-from rampit_journal.rows import HASHED
-from rampit_schemas.advice import Advice
-from rampit_schemas.design import PlannedPit
-from rampit_schemas.folder import SiteFolder
-from rampit_schemas.records import Correction, blows, pits, works
-from rampit_schemas.rig import RigConfig
+from rampit_journal.store.rows import HASHED
+from rampit_schemas.config.folder import SiteFolder
+from rampit_schemas.config.rig import RigConfig
+from rampit_schemas.records import Correction, blows, job, pits
+from rampit_schemas.works.advice import Advice
+from rampit_schemas.works.design import PlannedPit
 from rampit_simulators import SimulatedClock
 from tests.bulk import bulk_chain, unique_chunks
 from tests.rigs import MORNING
@@ -28,7 +28,7 @@ PITS_A_WARNING, PITS_A_CORRECTION, SPARE_PITS = 5, 100, 500
 SCRATCH = Path(__file__).parents[1] / "build" / "benchmarks"  # on a real disk, which /tmp may not be
 
 _FORMAT = "SELECT sql FROM sqlite_master UNION ALL SELECT body FROM records WHERE seq > 1"
-_BENCHMARK = works.Benchmark(name="Rp1", level_m=100.85, backsight_m=1.384)
+_BENCHMARK = job.Benchmark(name="Rp1", level_m=100.85, backsight_m=1.384)
 _GO = Advice(signal="go", reason="short_of_depth", drop_m=6.0)
 
 
@@ -44,7 +44,7 @@ def build(path, blow_count=200_000, rig="A", *, full=False, strip=0):
     count = blow_count // (RAMMING_BLOWS + FINISHING_BLOWS)
     plans = _plans(rig, count + (min(count, SPARE_PITS) if full else 100), strip)
     with bulk_chain(folder.journal_file, rig, clock) as chain:
-        chain.append(works.ScheduleRevised(pits=plans))
+        chain.append(job.ScheduleRevised(pits=plans))
         crew = (_FullCrew if full else _Crew)(chain, clock, folder.site())
         for first in range(0, count, PITS_A_SHIFT):
             crew.work_shift(plans[first : min(first + PITS_A_SHIFT, count)])
@@ -99,13 +99,13 @@ class _Crew:
         self._append, self._clock, self._site = chain.append, clock, site
 
     def work_shift(self, plans):
-        shift = self._append(works.ShiftOpened(foreman="Foreman", air_c=12))
+        shift = self._append(job.ShiftOpened(foreman="Foreman", air_c=12))
         for plan in plans:
             design = design_pit(plan, self._site, None, None)
             pit = self._append(pits.PitBegun(design=design), ref=shift)
             self._ram(pit, design)
             self._append(pits.PitClosed(outcome="done", verdict="conforms"), pit=pit)
-        self._append(works.ShiftClosed(), ref=shift)
+        self._append(job.ShiftClosed(), ref=shift)
 
     def _ram(self, pit, design):
         surface_m = 0.0
@@ -143,8 +143,8 @@ class _FullCrew(_Crew):
         )
 
     def work_shift(self, plans):
-        self._append(works.RunBegun(version="0.1.0"), "daemon")
-        self._set_up = self._append(works.LevelSetUp(benchmark=_BENCHMARK), "level")
+        self._append(job.RunBegun(version="0.1.0"), "daemon")
+        self._set_up = self._append(job.LevelSetUp(benchmark=_BENCHMARK), "level")
         super().work_shift(plans)
 
     def _ram(self, pit, design):
@@ -155,9 +155,9 @@ class _FullCrew(_Crew):
     def _reach_depth(self, pit):
         shot = self._append(blows.LevelShot(readings_m=(2.02,)), "level", pit, self._set_up)
         if self._pits % PITS_A_WARNING == 0:
-            warning = works.Alarm(code="pull_high", about=pit, measured=150, allowed=141)
+            warning = job.Alarm(code="pull_high", about=pit, measured=150, allowed=141)
             alarm = self._append(warning, "daemon", pit)
-            self._append(works.AlarmAcknowledged(author="Foreman"), pit=pit, ref=alarm)
+            self._append(job.AlarmAcknowledged(author="Foreman"), pit=pit, ref=alarm)
         if self._pits % PITS_A_CORRECTION == 0:
             right = blows.LevelShot(readings_m=(2.021,))
             fix = Correction(action="replace", body=right, author="Foreman", reason="misread")

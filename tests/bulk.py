@@ -9,8 +9,8 @@ from functools import cache
 from itertools import count, cycle
 
 from rampit_calc.detector import DetectorConfig
-from rampit_journal.rows import hash_of
-from rampit_journal.writer import sole_writer, write_journal
+from rampit_journal.store.rows import hash_of
+from rampit_journal.write.writer import sole_writer, write_journal
 from rampit_schemas.records.pits import PitBegun
 from rampit_simulators import RigSpec, offline
 from tests.calc.detector.shifts import record

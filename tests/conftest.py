@@ -3,7 +3,9 @@ import gc
 import pytest
 from hypothesis.internal.conjecture import providers
 
-from rampit_tui import desk, feed, link, view
+from rampit_services.http import client
+from rampit_tui import view
+from rampit_tui.actions import context
 from tests.steady_loop import SteadyLoop
 from tests.stores import office, store
 
@@ -30,6 +32,6 @@ def _thaw():
 @pytest.fixture(autouse=True)
 def _patient_terminal(monkeypatch):
     """Daemon and terminal share a process here, and its pauses neither lose the link nor age an answer."""
-    for module, wait in ((feed, "STALE_AFTER_S"), (link, "_SILENCE_S"), (desk, "CATCH_UP_S")):
+    for module, wait in ((view, "STALE_AFTER_S"), (client, "_SILENCE_S"), (context, "CATCH_UP_S")):
         monkeypatch.setattr(module, wait, 120.0)
     monkeypatch.setattr(view, "_SHOWN_S", {tone: 30 * shown_s for tone, shown_s in view._SHOWN_S.items()})

@@ -5,7 +5,7 @@ import resource
 import shutil
 from contextlib import contextmanager
 
-from rampit_daemon import scribe
+from rampit_daemon.recording import write_queue
 
 
 @contextmanager
@@ -27,8 +27,8 @@ def report_free(monkeypatch, megabytes):
 def hurry(monkeypatch):
     """A roomy disk, whatever the machine's, which the daemon tries again at once."""
     report_free(monkeypatch, 10_000)
-    monkeypatch.setattr(scribe, "RETRY_S", 0.02)
-    monkeypatch.setattr(scribe, "_LONGEST_REST_S", 0.05)
+    monkeypatch.setattr(write_queue, "RETRY_S", 0.02)
+    monkeypatch.setattr(write_queue, "_LONGEST_REST_S", 0.05)
 
 
 def is_saved(state, live):

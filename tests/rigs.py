@@ -7,15 +7,14 @@ from datetime import datetime, timedelta, timezone
 import tomlkit
 
 from rampit.demo.foreman import Foreman
-from rampit.demo.job import write_site
-from rampit.demo.scenarios import SCENARIOS
-from rampit.exporting import export_in_subprocess
+from rampit.demo.job import SCENARIOS, write_site
 from rampit.remote import Remote
 from rampit_daemon import serve
+from rampit_daemon.background.chores import export_in_subprocess
 from rampit_journal import read_journal
-from rampit_schemas.commands import AddBlow, TypeDepth
-from rampit_schemas.folder import SiteFolder
-from rampit_schemas.rig import RigConfig
+from rampit_schemas.api.commands import AddBlow, TypeDepth
+from rampit_schemas.config.folder import SiteFolder
+from rampit_schemas.config.rig import RigConfig
 from rampit_simulators import RigSpec, SimulatedClock, SimulatedRig
 
 MORNING = datetime(2026, 5, 12, 8, 0, tzinfo=timezone(timedelta(hours=5)))

@@ -8,8 +8,8 @@ from contextlib import contextmanager
 import psycopg
 import pytest
 
-from rampit_journal.stores import store_of
-from rampit_schemas.folder import SiteFolder
+from rampit_journal.store.location import store_of
+from rampit_schemas.config.folder import SiteFolder
 
 SERVER = os.environ.get("RAMPIT_TEST_POSTGRESQL")
 

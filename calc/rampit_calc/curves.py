@@ -13,16 +13,16 @@ _SHORTEST_SPAN_M = 0.015  # over less, the reading's error would swamp the set
 _SPIKE = 3.0  # times the sets on both sides
 
 
-class Point(NamedTuple):
+class CurvePoint(NamedTuple):
     """`blows` counts working blows, so a light one is a fraction."""
 
     blows: float
     depth_m: float
 
 
-class Span(NamedTuple):
-    start: Point
-    end: Point
+class CurveSpan(NamedTuple):
+    start: CurvePoint
+    end: CurvePoint
 
     @property
     def blows(self) -> float:
@@ -37,11 +37,13 @@ class Span(NamedTuple):
         return self.sunk_m / self.blows
 
     @property
-    def middle(self) -> Point:
-        return Point((self.start.blows + self.end.blows) / 2, (self.start.depth_m + self.end.depth_m) / 2)
+    def middle(self) -> CurvePoint:
+        return CurvePoint(
+            (self.start.blows + self.end.blows) / 2, (self.start.depth_m + self.end.depth_m) / 2
+        )
 
 
-class Line(NamedTuple):
+class LineFit(NamedTuple):
     """A weighted straight fit. `scatter` is the residuals' root mean square."""
 
     x: float
@@ -66,7 +68,7 @@ class Trend(NamedTuple):
     per_m: float
     growth: float
     roughness: float
-    line: Line
+    line: LineFit
 
     def at(self, depth_m: float) -> float:
         return self.per_m + self.growth * (depth_m - self.depth_m)
@@ -79,7 +81,7 @@ class Trend(NamedTuple):
         return self.roughness * math.hypot(1, self.line.leverage(depth_m) * self.line.y / self.at(depth_m))
 
 
-def trend_of(curve: Sequence[Point]) -> Trend | None:
+def trend_of(curve: Sequence[CurvePoint]) -> Trend | None:
     """None before the second span."""
     spans = _spans_of(curve)
     line = fit_line([(span.middle.depth_m, 1 / span.set_m, weight) for span, weight in fading(spans)])
@@ -96,12 +98,12 @@ def trend_of(curve: Sequence[Point]) -> Trend | None:
     return Trend(depth_m, per_m, growth, roughness, line)
 
 
-def fading(spans: Sequence[Span]) -> list[tuple[Span, float]]:
+def fading(spans: Sequence[CurveSpan]) -> list[tuple[CurveSpan, float]]:
     """The latest spans with their weights."""
     return [(span, _MEMORY**age) for age, span in enumerate(reversed(spans[-_REMEMBERED:]))]
 
 
-def fit_line(points: Sequence[tuple[float, float, float]]) -> Line | None:
+def fit_line(points: Sequence[tuple[float, float, float]]) -> LineFit | None:
     """Through (x, y, weight)."""
     if len(points) < 2:
         return None
@@ -112,13 +114,13 @@ def fit_line(points: Sequence[tuple[float, float, float]]) -> Line | None:
         return None
     slope = sum(w * (x - x0) * (y - y0) for x, y, w in points) / spread
     scatter = math.sqrt(sum(w * (y - y0 - slope * (x - x0)) ** 2 for x, y, w in points) / weight)
-    return Line(x0, y0, slope, scatter, weight, spread)
+    return LineFit(x0, y0, slope, scatter, weight, spread)
 
 
-def believable(curve: Iterable[tuple[float, float]]) -> list[Point]:
+def believable(curve: Iterable[tuple[float, float]]) -> list[CurvePoint]:
     """Without readings that no ground could give. A sudden plunge at the end waits for the next reading."""
-    kept: list[Point] = []
-    for point in map(Point._make, curve):
+    kept: list[CurvePoint] = []
+    for point in map(CurvePoint._make, curve):
         if kept and point.depth_m < kept[-1].depth_m - _NOISE_M:
             if len(kept) < 2 or point.depth_m < kept[-2].depth_m - _NOISE_M:
                 continue
@@ -127,11 +129,11 @@ def believable(curve: Iterable[tuple[float, float]]) -> list[Point]:
     return kept[:-1] if _ends_in_plunge(kept) else kept
 
 
-def _spans_of(curve: Sequence[Point]) -> list[Span]:
+def _spans_of(curve: Sequence[CurvePoint]) -> list[CurveSpan]:
     """Counted back from the end, so that the last one is whole."""
-    spans: list[Span] = []
+    spans: list[CurveSpan] = []
     for start in reversed(curve[:-1]):
-        span = Span(start, spans[-1].start if spans else curve[-1])
+        span = CurveSpan(start, spans[-1].start if spans else curve[-1])
         if span.sunk_m >= _SHORTEST_SPAN_M:
             spans.append(span)
         if len(spans) == _REMEMBERED:
@@ -139,16 +141,16 @@ def _spans_of(curve: Sequence[Point]) -> list[Span]:
     return spans[::-1]
 
 
-def blows_at(curve: Sequence[Point], depth_m: float) -> float | None:
+def blows_at(curve: Sequence[CurvePoint], depth_m: float) -> float | None:
     """None outside the curve."""
     for start, end in pairwise(curve):
         if start.depth_m <= depth_m <= end.depth_m and end.depth_m > start.depth_m:
-            return start.blows + (depth_m - start.depth_m) / Span(start, end).set_m
+            return start.blows + (depth_m - start.depth_m) / CurveSpan(start, end).set_m
     return None
 
 
-def _ends_in_plunge(curve: Sequence[Point]) -> bool:
+def _ends_in_plunge(curve: Sequence[CurvePoint]) -> bool:
     if len(curve) < 3:
         return False
-    *before, last = (Span(*pair) for pair in pairwise(curve[-5:]))
+    *before, last = (CurveSpan(*pair) for pair in pairwise(curve[-5:]))
     return last.sunk_m > _SPIKE * last.blows * max(span.set_m for span in before) + _SHORTEST_SPAN_M

@@ -12,10 +12,10 @@ from itertools import accumulate
 from typing import Any, NamedTuple
 
 from rampit_calc.detector import Detector, DetectorConfig, Impact, Phase, PickUp
-from rampit_calc.detector.ledger import Memory
+from rampit_calc.detector.events import DetectorMemory
 from rampit_schemas.errors import RampitError
-from rampit_schemas.samples import Channel, Sample
-from rampit_schemas.traces import MEMORY_PREFIX, TIME_DIGITS, Note, Row
+from rampit_schemas.sensors.samples import Channel, Sample
+from rampit_schemas.traces import MEMORY_PREFIX, TIME_DIGITS, Row, TraceNote
 
 __all__ = ["Recorder", "config_of", "quantise", "unpack"]
 
@@ -44,7 +44,7 @@ class _Start(NamedTuple):
 
     row: int
     t_s: float
-    memory: Memory | None
+    memory: DetectorMemory | None
     mass_t: float
     taken: bool = False
 
@@ -73,7 +73,7 @@ class Recorder:
     def reweigh(self, mass_t: float) -> None:
         self._detector.reweigh(mass_t)
         self._mass_t = mass_t
-        self._rows.append(Note(self._rows[-1].t_s if self._rows else 0.0, "mass_t", mass_t))
+        self._rows.append(TraceNote(self._rows[-1].t_s if self._rows else 0.0, "mass_t", mass_t))
 
     def feed(self, sample: Sample) -> Sequence[Impact | PickUp]:
         if sample.t_s <= self._last_s[sample.channel] or not math.isfinite(sample.value):
@@ -113,7 +113,7 @@ class Recorder:
             "continues": start.taken,
         }
 
-    def _mark_start(self, memory: Memory) -> None:
+    def _mark_start(self, memory: DetectorMemory) -> None:
         now_s = self._detector.changed_s
         self._latest = _Start(self._row_at(now_s - _LEAD_S), now_s, memory, self._mass_t)
         if not self._holds_event or (len(self._rows) > _MOST_ROWS // 2 and not memory.waiting):
@@ -138,11 +138,11 @@ class Recorder:
         first = max(self._row_at(self._detector.changed_s + _IDLE_HEAD_S), self._repeats, 1)
         last = self._row_at(rows[-1].t_s - _IDLE_TAIL_S)
         if last - first > _TIDY_EVERY:
-            self._cut(first, last, Note(rows[last].t_s, "wait", rows[last].t_s + _IDLE_WAIT_S))
+            self._cut(first, last, TraceNote(rows[last].t_s, "wait", rows[last].t_s + _IDLE_WAIT_S))
         elif len(rows) > _MOST_ROWS:
             self._cut(_MOST_ROWS // 4, len(rows) - _MOST_ROWS // 4)
 
-    def _cut(self, first: int, last: int, *notes: Note) -> None:
+    def _cut(self, first: int, last: int, *notes: TraceNote) -> None:
         masses = [row for row in self._rows[first:last] if row[1] == "mass_t"]
         kept = [*masses[-1:], *notes]
         self._rows[first:last] = kept
@@ -166,7 +166,7 @@ def unpack(chunks: Iterable[bytes]) -> Iterator[Row]:
         if not joins and previous is not None:
             shift_s = float(max(0, math.ceil(end_s - first_s) + 10))
             notes = [("load_lag_s", header["load_lag_s"]), ("restart", shift_s), *notes]
-        for row in [*(Note(first_s, *note) for note in notes), *rows]:
+        for row in [*(TraceNote(first_s, *note) for note in notes), *rows]:
             yield row._replace(t_s=round(row.t_s + shift_s, TIME_DIGITS))
         previous, end_s = zlib.crc32(chunk), max(end_s, max(row.t_s for row in rows) + shift_s)
 
@@ -188,7 +188,7 @@ def _opening(header: dict[str, Any]) -> list[tuple[str, float]]:
 def _pack(header: dict[str, Any], rows: list[Row]) -> bytes:
     samples = [row for row in rows if isinstance(row, Sample)]
     body = header | {
-        "notes": [(index, *row) for index, row in enumerate(rows) if isinstance(row, Note)],
+        "notes": [(index, *row) for index, row in enumerate(rows) if isinstance(row, TraceNote)],
         "order": "".join(sample.channel[0] for sample in samples),
         "ticks": _differences(sample.t_s * _TICKS_PER_S for sample in samples),
     }
@@ -215,5 +215,5 @@ def _unpack(chunk: bytes) -> tuple[dict[str, Any], list[Row]]:
         channel, steps, values = columns[letter]
         rows.append(Sample(ticks / _TICKS_PER_S, channel, next(values) / steps))
     for index, *note in body["notes"]:
-        rows.insert(index, Note(*note))
+        rows.insert(index, TraceNote(*note))
     return body, rows

@@ -4,18 +4,18 @@ import math
 from collections.abc import Mapping
 from datetime import datetime, timedelta
 
-from rampit_calc.design.compaction import MOST_SATURATION
-from rampit_calc.planning import design_pit
-from rampit_calc.rules.acceptance import density_limits, judge_densities, refusal_limits
+from rampit_calc.design.ramming import MOST_SATURATION
+from rampit_calc.works.control_tests import density_limits, judge_densities, refusal_limits
+from rampit_calc.works.pit.planning import design_pit
+from rampit_schemas.api.commands import ApprovePit, RecordDensities, RecordRefusals, ReviseSchedule
+from rampit_schemas.api.sync import PITS_A_RECORD
 from rampit_schemas.clock import WATCH_SLACK_S
-from rampit_schemas.commands import ApprovePit, RecordDensities, RecordRefusals, ReviseSchedule
-from rampit_schemas.design import PlannedPit, pit_key
+from rampit_schemas.config.site import SiteConfig
 from rampit_schemas.errors import RefusedError
-from rampit_schemas.office import PITS_A_RECORD
-from rampit_schemas.pit import Pit
+from rampit_schemas.records.job import DensityTested, RefusalTested, ScheduleRevised
 from rampit_schemas.records.pits import BottomPoint, Concreted, PitApproved, Surveyed
-from rampit_schemas.records.works import DensityTested, RefusalTested, ScheduleRevised
-from rampit_schemas.site import SiteConfig
+from rampit_schemas.works.design import PlannedPit, pit_key
+from rampit_schemas.works.pit import Pit
 
 _ANOTHER_PLACE_M = 2.0
 _ANOTHER_DATUM_M = 0.5

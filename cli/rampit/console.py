@@ -15,7 +15,7 @@ from rich.console import Console
 from rich.padding import Padding
 from rich.text import Text
 
-from rampit_schemas.folder import SiteFolder
+from rampit_schemas.config.folder import SiteFolder
 from rampit_schemas.texts import LANGUAGES, Lang, text
 
 _LOOK_S, _READING_S, _LEAVING_S = 0.5, 10, 5

@@ -15,14 +15,15 @@ import tempfile
 from pathlib import Path
 
 from rampit_journal import read_journal
-from rampit_journal.stores import store_of
+from rampit_journal.errors import NewerFormatError
+from rampit_journal.store.location import store_of
+from rampit_schemas.config.folder import SiteFolder
 from rampit_schemas.errors import RampitError
-from rampit_schemas.folder import SiteFolder
 from rampit_schemas.texts import Lang
 
 _NEWER_FORMAT = 3
 _START_S = 300
-_LOADED_LATE = ("rampit_reports", "rampit_tui", "rampit_office")
+_LOADED_LATE = ("rampit_reports", "rampit_services", "rampit_tui", "rampit_office")
 _RAMPIT = (sys.executable, "-I", "-m", "rampit")
 
 
@@ -75,7 +76,7 @@ def main(arguments: list[str]) -> int:
         read(SiteFolder(Path(folder)), is_a_rig=kind == "site")
     except RampitError as error:
         print(" ".join(error.message(lang).split()), file=sys.stderr)
-        return _NEWER_FORMAT if error.phrase.key == "store.newer_format" else 2
+        return _NEWER_FORMAT if isinstance(error, NewerFormatError) else 2
     return 0
 
 

@@ -12,6 +12,7 @@ import typer
 if TYPE_CHECKING:
     from rampit_schemas.texts import Lang
 
+
 EXIT_FAULT_FOUND = 1
 EXIT_BAD_INPUT = 2
 
@@ -34,7 +35,7 @@ LangOption = Annotated[
 def speaking(chosen: Language | None, site: Path | None = None) -> Iterator["Lang"]:
     """Gives the language to speak, and turns bad input into one message in it and exit status 2."""
     from rampit_schemas.errors import RampitError
-    from rampit_schemas.spoken import SPOKEN
+    from rampit_schemas.texts import SPOKEN
 
     before = SPOKEN.set(lang := _language(chosen, site))
     try:
@@ -51,9 +52,18 @@ def print_json(value: object) -> None:
 
 
 def _language(chosen: Language | None, site: Path | None) -> "Lang":
-    from rampit_schemas.folder import SiteFolder
+    from rampit_schemas.config.folder import SiteFolder
     from rampit_schemas.texts import locale_language
 
     if chosen:
         return "ru" if chosen is Language.ru else "en"
     return (site and SiteFolder(site).language()) or locale_language()
+
+
+# The arguments that the office's commands share.
+
+OfficeArgument = Annotated[Path, typer.Argument(metavar="OFFICE", help="The office folder.")]
+DatabaseOption = Annotated[
+    str | None,
+    typer.Option(metavar="URL", help="Keep a new office's journal in this PostgreSQL database."),
+]

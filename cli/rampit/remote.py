@@ -5,10 +5,10 @@ from typing import Self
 import httpx
 from pydantic import TypeAdapter
 
-from rampit_schemas.api import Live, PlanEntry, Problem, Receipt, State
-from rampit_schemas.commands import Command
+from rampit_schemas.api.answers import Live, PlanEntry, Problem, Receipt, State
+from rampit_schemas.api.commands import Command
 from rampit_schemas.errors import QueriedError, RefusedError
-from rampit_schemas.samples import StaffReading
+from rampit_schemas.sensors.samples import StaffReading
 
 _TIMEOUT_S = 120
 

@@ -4,18 +4,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from rampit_journal.heads import Head
-from rampit_journal.reader import read_journal
-from rampit_journal.schedules import taken_by
-from rampit_office.client.link import Link, NoLinkError, printable
-from rampit_office.client.pace import Pace
-from rampit_office.client.pushing import Pusher
+from rampit_journal.read.reader import Head, read_journal
+from rampit_journal.read.schedules import taken_by
+from rampit_office.sync.client import NoLinkError, OfficeClient, Pace, Pusher, printable
+from rampit_schemas.api.sync import FETCH, MOST_MARKS, RevisionsTaken
+from rampit_schemas.config.folder import SiteFolder
+from rampit_schemas.config.rig import SyncReport
 from rampit_schemas.errors import RampitError
-from rampit_schemas.folder import SiteFolder
 from rampit_schemas.records.office import Mark
-from rampit_schemas.sync import FETCH, MOST_MARKS, RevisionsTaken
 from rampit_schemas.texts import Lang, Phrase, phrase
-from rampit_schemas.uplink import SyncReport
 
 
 @dataclass
@@ -30,7 +27,7 @@ class _Folder:
 class Sync:
     """What was done before a failure stays done, and is told."""
 
-    def __init__(self, site: SiteFolder, link: Link, pace: Pace | None = None) -> None:
+    def __init__(self, site: SiteFolder, link: OfficeClient, pace: Pace | None = None) -> None:
         self._site, self._link, self._rig = site, link, site.rig().name
         self._pusher = Pusher(site.journal_file, self._rig, link, pace or Pace())
         self._fork: int | None = None
@@ -65,8 +62,10 @@ class Sync:
 
     def _take_schedule(self, taken: list[str]) -> None:
         while new := self._link.ask(FETCH, RevisionsTaken(taken=tuple(taken))).revisions:
-            from rampit.revising import take  # most syncs bring none, and need not load the daemon
-            from rampit.sending import is_at_home
+            from rampit_services.entries.sending import is_at_home
+            from rampit_services.importing.handout import (
+                take,  # most syncs bring none, and need not load the daemon
+            )
 
             if not is_at_home(self._site):
                 return self._remarks.append(phrase("sync.not_at_home", folder=self._site.path))

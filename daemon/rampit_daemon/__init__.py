@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from rampit_daemon.server import serve
+    from rampit_daemon.service import serve
 
 __all__ = ["serve"]
 
@@ -12,6 +12,6 @@ def __getattr__(name: str) -> object:
     # On demand, so that the office's commands can use the desk without the POSIX-only drivers.
     if name != "serve":
         raise AttributeError(name)
-    from rampit_daemon.server import serve
+    from rampit_daemon.service import serve
 
     return serve

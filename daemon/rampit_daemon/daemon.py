@@ -6,31 +6,30 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from functools import cache, partial
 
-from rampit_calc.rules.advice import advise
-from rampit_daemon import recording, timekeeping
-from rampit_daemon.desk import Desk, Written
-from rampit_daemon.keeping import keep_journal
-from rampit_daemon.lamp import DARK, Lamp
-from rampit_daemon.orders import Circumstances, carry_out
-from rampit_daemon.parting import DiskLog, part
-from rampit_daemon.scribe import Scribe
-from rampit_daemon.sensing import STALE_S, Sensing
-from rampit_daemon.shift_clock import ShiftClock
-from rampit_daemon.staff import Staff, reads_backsight
-from rampit_daemon.watch import Watch
+from rampit_calc.works.pit.advice import advise
+from rampit_daemon.acquisition.samples import SampleProcessor
+from rampit_daemon.acquisition.sensing import DARK, STALE_S, AdviceLamp, Sensing
+from rampit_daemon.acquisition.staff import StaffReadings, reads_backsight
+from rampit_daemon.commands.context import CommandContext
+from rampit_daemon.commands.dispatch import carry_out
+from rampit_daemon.recording import own_records
+from rampit_daemon.recording.opening import keep_journal
+from rampit_daemon.recording.shutdown import DiskLog, part
+from rampit_daemon.recording.transactions import TransactionRunner, WriteResult
+from rampit_daemon.recording.write_queue import WriteQueue
+from rampit_daemon.state.clock import ShiftClock, watch_clock
 from rampit_drivers import Instruments
-from rampit_schemas.advice import Advice
-from rampit_schemas.api import Live, State, Unsaved
+from rampit_schemas.api.answers import Live, State, Unsaved
+from rampit_schemas.api.commands import Command, TakeShot
 from rampit_schemas.clock import Clock
-from rampit_schemas.commands import Command, TakeShot
-from rampit_schemas.errors import RefusedError
-from rampit_schemas.folder import SiteFolder
+from rampit_schemas.config.folder import SiteFolder
+from rampit_schemas.config.rig import OfficeNews, RigConfig
+from rampit_schemas.config.site import SiteConfig
+from rampit_schemas.errors import LevelBusyError
 from rampit_schemas.records import Record
-from rampit_schemas.rig import RigConfig
-from rampit_schemas.samples import DeviceHealth, Output, Sample, StaffReading
-from rampit_schemas.site import SiteConfig
+from rampit_schemas.sensors.samples import DeviceHealth, Output, Sample, StaffReading
 from rampit_schemas.texts import Phrase
-from rampit_schemas.uplink import OfficeNews
+from rampit_schemas.works.advice import Advice
 
 _NO_DATA = Advice(signal="none", reason="no_data")
 _CANNOT_RECORD = Advice(signal="none", reason="cannot_record")
@@ -49,8 +48,8 @@ class Daemon:
     ) -> None:
         self.folder, self._site, self._rig, self._clock = folder, site, rig, ShiftClock(clock)
         self._instruments = Instruments(rig, folder, clock, self, wait_for_ports=wait_for_ports)
-        self._lamp, self._lit = Lamp(), DARK
-        self._staff = Staff()
+        self._lamp, self._lit = AdviceLamp(), DARK
+        self._staff = StaffReadings()
         self._level_busy = asyncio.Lock()
         self._changed = asyncio.Event()
         self._log = DiskLog(site.language)
@@ -61,7 +60,7 @@ class Daemon:
     async def running(self) -> AsyncIterator[None]:
         async with AsyncExitStack() as stack:
             await self._open_journal(stack)
-            end_run = partial(recording.end_run, cache(self._watch.last_evidence))  # it may be run twice
+            end_run = partial(own_records.end_run, cache(self._watch.last_evidence))  # it may be run twice
             stack.push_async_exit(lambda _, failure, __: part(self._scribe, end_run, self._log, failure))
             await stack.enter_async_context(self._instruments)
             yield
@@ -71,7 +70,7 @@ class Daemon:
         async with asyncio.TaskGroup() as tasks:
             tasks.create_task(self._scribe.run())
             tasks.create_task(self._scribe.tend())
-            tasks.create_task(timekeeping.watch_clock(self._clock, self._scribe.submit))
+            tasks.create_task(watch_clock(self._clock, self._scribe.submit))
             tasks.create_task(self._instruments.watch())
 
     async def command(self, command: Command) -> list[Record]:
@@ -89,7 +88,7 @@ class Daemon:
 
     async def measure_staff(self) -> StaffReading:
         if self._level_busy.locked():
-            raise RefusedError("refused.level_busy")
+            raise LevelBusyError("refused.level_busy")
         with self._staff.measuring():
             async with self._level_busy:
                 self._signal()
@@ -163,16 +162,20 @@ class Daemon:
         keeper = stack.enter_context(keep_journal(self.folder, rig, self._clock))
         thread = stack.enter_context(ThreadPoolExecutor(1, thread_name_prefix="desk"))
         self.chain_id, self.journal = keeper.chain_id, keeper.journal
-        desk = keeper.anyhow(lambda: Desk(keeper, self._site, rig, self.folder, self._clock))
-        self._scribe = Scribe(desk, keeper, thread, self._announce)
+        desk = keeper.run_with_memory_fallback(
+            lambda: TransactionRunner(keeper, self._site, rig, self.folder, self._clock)
+        )
+        self._scribe = WriteQueue(desk, keeper, thread, self._announce)
         mass_t = self._site.rammers[self._site.default_rammer].lifted_t
-        self._watch = Watch(rig, mass_t, self._clock.monotonic(), self._scribe.submit, self._in_force)
-        await self._scribe.write(recording.begin_run)
+        self._watch = SampleProcessor(
+            rig, mass_t, self._clock.monotonic(), self._scribe.submit, self._in_force
+        )
+        await self._scribe.write(own_records.begin_run)
 
     def _in_force(self) -> Advice:
         return _CANNOT_RECORD if self._scribe.stopped else self._advice
 
-    def _announce(self, written: Written | None) -> None:
+    def _announce(self, written: WriteResult | None) -> None:
         if written:
             self._take(written)
         if self.state.saved_seq != (saved_seq := self._scribe.news.saved_seq):
@@ -183,7 +186,7 @@ class Daemon:
         changed, self._changed = self._changed, asyncio.Event()
         changed.set()
 
-    def _take(self, written: Written) -> None:
+    def _take(self, written: WriteResult) -> None:
         self.worksite = worksite = written.worksite
         self.state = written.state
         self._watch.sensing = sensing = Sensing.of(self._rig, worksite.set_aside)
@@ -197,10 +200,10 @@ class Daemon:
             return not (command.readings_m or self._staff.waiting) and self.worksite.open_pit is not None
         return reads_backsight(command)
 
-    def _circumstances(self) -> Circumstances:
+    def _circumstances(self) -> CommandContext:
         """Read in the command's own turn at the desk, since what is written before it changes them."""
         readings_m = tuple(reading.staff_m for reading in self._staff.waiting)
-        return Circumstances(
+        return CommandContext(
             self._advice, self._watch.phase, self._watch.sensing, self._is_fresh(), readings_m
         )
 

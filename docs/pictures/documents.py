@@ -8,10 +8,10 @@ from tempfile import TemporaryDirectory
 
 from PIL import Image
 
-from rampit.sending import send
 from rampit_journal import read_journal
-from rampit_schemas.commands import NoteMoisture
-from rampit_schemas.folder import SiteFolder
+from rampit_schemas.api.commands import NoteMoisture
+from rampit_schemas.config.folder import SiteFolder
+from rampit_services.entries.sending import send
 
 SCENARIOS = ("trial", "plain", "plain", "widened", "plain", "cross", "plain", "plain")
 HERE = Path(__file__).parent

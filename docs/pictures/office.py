@@ -9,9 +9,9 @@ from tempfile import TemporaryDirectory
 import tomlkit
 from PIL import Image, ImageOps
 
-from rampit_schemas.design import PlannedPit
-from rampit_schemas.folder import SiteFolder
+from rampit_schemas.config.folder import SiteFolder
 from rampit_schemas.records import pits
+from rampit_schemas.works.design import PlannedPit
 from tests.calc.story import TO_DEPTH, Story, site_with
 from tests.office.linked import rampit, served
 from tests.office.page.browser import PHONE, chromium, resize

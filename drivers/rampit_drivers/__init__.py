@@ -3,8 +3,7 @@
 from rampit_drivers.errors import DeviceError, PortError, SilenceError
 from rampit_drivers.instruments import Instruments, Listener
 from rampit_drivers.probe import Probe, RawReading
-from rampit_drivers.profiles import load_profile, profile_files
-from rampit_drivers.profiles.model import Profile
+from rampit_drivers.profiles import Profile, load_profile, profile_files
 from rampit_drivers.survey import Survey, read_survey
 from rampit_drivers.wiring import rig_profiles
 

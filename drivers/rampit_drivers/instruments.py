@@ -6,23 +6,20 @@ from dataclasses import dataclass
 from functools import partial
 from typing import NoReturn, Protocol, Self
 
-from rampit_drivers.calibration import LoadScale, PositionScale
+from rampit_drivers.devices.feed import LoadScale, Monitor, PositionScale, SampleFeed
+from rampit_drivers.devices.lamp import RelayLamp
+from rampit_drivers.devices.plausibility import FrozenValueCheck
+from rampit_drivers.devices.sensors import TalkingSensor, asked_sensor, modbus_station
 from rampit_drivers.errors import PortError
-from rampit_drivers.feed import Feed
-from rampit_drivers.health import Monitor
-from rampit_drivers.lamp import Lamp
 from rampit_drivers.lines.bus import Bus, Unpaced
 from rampit_drivers.lines.port import Port
-from rampit_drivers.listening import LevelPost, follow
-from rampit_drivers.plausibility import FrozenWatch
-from rampit_drivers.polling import Duty, Reading, Signalling, poll
-from rampit_drivers.sensors import TalkingSensor, asked_sensor, modbus_station
+from rampit_drivers.polling import LevelListener, PollTask, Reading, Signalling, follow, poll
 from rampit_drivers.wiring import rig_profiles
 from rampit_schemas.clock import Clock
+from rampit_schemas.config.folder import SiteFolder
+from rampit_schemas.config.rig import RigConfig
 from rampit_schemas.errors import RampitError
-from rampit_schemas.folder import SiteFolder
-from rampit_schemas.rig import RigConfig
-from rampit_schemas.samples import DeviceHealth, Output, Role, Sample, StaffReading
+from rampit_schemas.sensors.samples import DeviceHealth, Output, Role, Sample, StaffReading
 from rampit_schemas.texts import phrase
 
 _REOPEN_S = 0.25
@@ -43,7 +40,7 @@ class Listener(Protocol):
 
 
 @dataclass(frozen=True)
-class _Line:
+class _PolledLine:
     name: str
     port: Port
     clock: Clock
@@ -72,8 +69,8 @@ class Instruments:
             for role, device in rig.devices.items()
         }
         self._feeds = self._make_feeds()
-        self._lamp: Lamp | None = None
-        self._level: LevelPost | None = None
+        self._lamp: RelayLamp | None = None
+        self._level: LevelListener | None = None
         self._lines = [self._make_line(name) for name in dict.fromkeys(d.line for d in rig.devices.values())]
         self._tasks: list[asyncio.Task[NoReturn]] = []
 
@@ -127,16 +124,18 @@ class Instruments:
         never: asyncio.Future[NoReturn] = asyncio.get_running_loop().create_future()
         await never
 
-    def _make_feeds(self) -> dict[Role, Feed]:
+    def _make_feeds(self) -> dict[Role, SampleFeed]:
         scales: dict[Role, LoadScale | PositionScale] = {}
         if self._rig.load:
             scales["load"] = LoadScale(self._rig.load)
         if self._rig.position:
             scales["position"] = PositionScale(self._rig.position, self._profiles["position"].wrap_counts)
-        frozen, deliver = FrozenWatch(), self._listener.on_sample
-        return {role: Feed(scale, self._monitors[role], frozen, deliver) for role, scale in scales.items()}
+        frozen, deliver = FrozenValueCheck(), self._listener.on_sample
+        return {
+            role: SampleFeed(scale, self._monitors[role], frozen, deliver) for role, scale in scales.items()
+        }
 
-    def _make_line(self, name: str) -> _Line:
+    def _make_line(self, name: str) -> _PolledLine:
         roles = [role for role, device in self._rig.devices.items() if device.line == name]
         port, profile = Port(self._rig.lines[name]), self._profiles[roles[0]]
         clock = self._clock if self._feeds.keys() & roles else Unpaced(self._clock)
@@ -145,18 +144,18 @@ class Instruments:
             bus = Bus(port, clock)
             work = partial(poll, bus, [self._make_duty(bus, role) for role in roles], self._step_s)
         elif profile.role == "level":
-            self._level = LevelPost(port, profile, self._monitors["level"], self._listener.on_staff)
+            self._level = LevelListener(port, profile, self._monitors["level"], self._listener.on_staff)
             work = self._level.attend
         else:
             work = partial(
                 follow, TalkingSensor(port, profile, clock), self._feeds[roles[0]], clock, self._step_s
             )
-        return _Line(name, port, clock, [self._monitors[role] for role in roles], work)
+        return _PolledLine(name, port, clock, [self._monitors[role] for role in roles], work)
 
-    def _make_duty(self, bus: Bus, role: Role) -> Duty:
+    def _make_duty(self, bus: Bus, role: Role) -> PollTask:
         profile = self._profiles[role]
         if role == "lamp" and self._rig.lamp:
-            self._lamp = Lamp(modbus_station(bus, profile.address), self._rig.lamp.coils, self._clock)
+            self._lamp = RelayLamp(modbus_station(bus, profile.address), self._rig.lamp.coils, self._clock)
             return Signalling(self._lamp, self._monitors[role])
         return Reading(asked_sensor(bus, profile), self._feeds[role], self._step_s)
 
@@ -174,7 +173,7 @@ class Instruments:
         for line in self._lines:
             line.port.close()
 
-    async def _keep(self, line: _Line) -> NoReturn:
+    async def _keep(self, line: _PolledLine) -> NoReturn:
         while True:
             line.port.turns += 1
             try:

@@ -7,20 +7,19 @@ from contextlib import suppress
 from typing import Literal, NamedTuple, Self
 
 from rampit_drivers.codecs import modbus
+from rampit_drivers.devices.level import MEASURING_S, GsiOnlineLevel, level_on
+from rampit_drivers.devices.sensors import AskedSensor, Raw, TalkingSensor, asked_sensor, modbus_station
 from rampit_drivers.errors import DeviceError, SilenceError
-from rampit_drivers.level import MEASURING_S, LeicaLevel, level_on
-from rampit_drivers.lines.bus import Bus
+from rampit_drivers.lines.bus import Bus, Station
 from rampit_drivers.lines.port import Port
-from rampit_drivers.lines.station import Station
-from rampit_drivers.profiles.model import Profile
-from rampit_drivers.sensors import AskedSensor, Raw, TalkingSensor, asked_sensor, modbus_station
-from rampit_drivers.tasks import until_first_ends
+from rampit_drivers.polling import until_first_ends
+from rampit_drivers.profiles import Profile
 from rampit_drivers.units import Unit
 from rampit_drivers.wiring import misfits_on
 from rampit_schemas.clock import Clock, SystemClock
+from rampit_schemas.config.rig import LineConfig
 from rampit_schemas.errors import RampitError
-from rampit_schemas.rig import LineConfig
-from rampit_schemas.samples import StaffReading
+from rampit_schemas.sensors.samples import StaffReading
 
 _STREAM_SILENCE_S = 2.0
 _STALE_S = 0.3
@@ -121,7 +120,7 @@ class Probe:
         await until_first_ends(self._level.listen(), self._push.wait(), self._measure())
 
     async def _measure(self) -> None:
-        if isinstance(self._level, LeicaLevel):
+        if isinstance(self._level, GsiOnlineLevel):
             self._waiting.append(await self._level.measure())
         else:
             await asyncio.sleep(MEASURING_S)

@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Literal
 
 from rampit_drivers.codecs import gsi, zeiss
-from rampit_drivers.codecs.survey_record import Record
+from rampit_drivers.codecs.frames import SurveyRecord
 from rampit_drivers.errors import DeviceError
 from rampit_schemas.decoding import decode, read_bytes
 from rampit_schemas.errors import RampitError
-from rampit_schemas.samples import StaffReading, SurveyPoint
+from rampit_schemas.sensors.samples import StaffReading, SurveyPoint
 from rampit_schemas.texts import Phrase, phrase
 
 Format = Literal["GSI", "M5", "REC 500"]
@@ -96,7 +96,7 @@ class _LineReader:
         own = [] if found == "GSI" else list(filter(_RECOGNISERS[found], lines))
         self._exact = 2 * sum(map(keeps_columns, own)) >= len(own)
 
-    def record(self, line: str) -> Record:
+    def record(self, line: str) -> SurveyRecord:
         if self._format == "GSI":
             return gsi.decode(line)
         if self._format == "M5":

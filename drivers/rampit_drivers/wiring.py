@@ -5,13 +5,12 @@ from collections.abc import Iterator
 from itertools import combinations
 
 from rampit_drivers.errors import PortError
-from rampit_drivers.lines.opening import is_modbus_tcp, network_address
-from rampit_drivers.profiles import load_profile, profile_files
-from rampit_drivers.profiles.model import Profile
+from rampit_drivers.lines.port import is_modbus_tcp, network_address
+from rampit_drivers.profiles import Profile, load_profile, profile_files
+from rampit_schemas.config.folder import SiteFolder
+from rampit_schemas.config.rig import DeviceConfig, LineConfig, LoadConfig, PositionConfig, RigConfig
 from rampit_schemas.errors import RampitError
-from rampit_schemas.folder import SiteFolder
-from rampit_schemas.rig import DeviceConfig, LineConfig, LoadConfig, PositionConfig, RigConfig
-from rampit_schemas.samples import Role
+from rampit_schemas.sensors.samples import Role
 from rampit_schemas.texts import Phrase, phrase
 
 Problems = Iterator[tuple[str, Phrase]]

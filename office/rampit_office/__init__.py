@@ -1,3 +1,3 @@
-"""The place for several rigs' records in one office. It has nothing yet."""
+"""Several rigs' records in one place: merge, sync and the web page."""
 
 __all__: list[str] = []

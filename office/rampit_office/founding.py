@@ -7,19 +7,18 @@ from pathlib import Path
 import tomlkit
 from pydantic import ValidationError
 
-from rampit_journal.backups.shelf import LABEL
+from rampit_journal.backups.catalogue import LABEL
 from rampit_journal.migrations.older import as_of_today
-from rampit_journal.reader import Journal, read_journal
-from rampit_journal.rows import trunk_of
-from rampit_journal.stores import Store, store_of
-from rampit_journal.turns import turn
-from rampit_office.merging.untouched import untouched
-from rampit_office.tokens import OfficeTokens
-from rampit_schemas.errors import RampitError
-from rampit_schemas.folder import SiteFolder, sync_folder, write_whole
-from rampit_schemas.office import OfficeConfig
-from rampit_schemas.problems import cause_of
+from rampit_journal.read.reader import Journal, read_journal
+from rampit_journal.store.location import Store, store_of
+from rampit_journal.store.rows import trunk_of
+from rampit_journal.write.office import turn
+from rampit_office.sync.sources import untouched
+from rampit_schemas.api.sync import OfficeConfig
+from rampit_schemas.config.folder import SiteFolder, sync_folder, write_whole
+from rampit_schemas.errors import RampitError, UnwritableFileError, cause_of
 from rampit_schemas.texts import Lang, text
+from rampit_services.admin.tokens import OfficeTokens
 
 _EXAMPLE = "postgresql://rampit@localhost/rampit"
 
@@ -35,7 +34,7 @@ def open_office(folder: SiteFolder, database: str | None, lang: Lang) -> Store:
             if store != kept or not folder.office_file.exists():
                 _write_settings(folder.office_file, store.url, lang)
     except OSError as error:
-        raise RampitError("file.unwritable", file=folder.path, cause=error.strerror) from None
+        raise UnwritableFileError("file.unwritable", file=folder.path, cause=error.strerror) from None
     return store
 
 

@@ -4,11 +4,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from rampit_reports.package import export_site
-    from rampit_reports.selection import Selection
+    from rampit_reports.export.package import export_site
+    from rampit_reports.export.selection import Selection
 
 __all__ = ["Selection", "export_site"]
-_MODULES = {"Selection": "selection", "export_site": "package"}
+_MODULES = {"Selection": "export.selection", "export_site": "export.package"}
 
 
 def __getattr__(name: str) -> object:

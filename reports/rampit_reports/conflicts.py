@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from rampit_journal import Chain
-from rampit_journal.roll import Conflict, Rammed, Roll
-from rampit_journal.rows import fork_of
-from rampit_schemas.pit import Pit
+from rampit_journal.read.pit_index import Conflict, PitIndex, RigPit
+from rampit_journal.store.rows import fork_of
 from rampit_schemas.records.office import ConflictSettled
 from rampit_schemas.texts import Phrase, phrase
+from rampit_schemas.works.pit import Pit
 
 if TYPE_CHECKING:
     from rampit_reports.source import Overview
@@ -40,7 +40,7 @@ class Dispute:
         return phrase(key, others=others, winner=self.winner, **signed)
 
 
-def by_label(conflict: Conflict) -> dict[str, Rammed]:
+def by_label(conflict: Conflict) -> dict[str, RigPit]:
     """By the rig's name. The two sides of a fork share one, so the second is `NAME#2`."""
     seen, labelled = Counter[str](), {}
     for claim in conflict.claims:
@@ -49,7 +49,7 @@ def by_label(conflict: Conflict) -> dict[str, Rammed]:
     return labelled
 
 
-def disputes_in(roll: Roll) -> dict[tuple[str, int], Dispute]:
+def disputes_in(roll: PitIndex) -> dict[tuple[str, int], Dispute]:
     """By `(pit.chain, pit.id)`."""
     return dict(pair for conflict in roll.conflicts.values() for pair in disputes_of(conflict))
 

@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
-from rampit_calc.rules.acceptance import control_refusal_m, judge_densities, judge_refusals
+from rampit_calc.works.control_tests import control_refusal_m, judge_densities, judge_refusals
 from rampit_schemas.clock import marked
 from rampit_schemas.records import Record
+from rampit_schemas.records.job import DensityTested, RefusalTested
 from rampit_schemas.records.pits import Verdict
-from rampit_schemas.records.works import DensityTested, RefusalTested
 from rampit_schemas.texts import Phrase, phrase
 
 

@@ -8,12 +8,12 @@ from rampit_calc.detector import DetectorConfig, replay
 from rampit_calc.evidence import config_of, unpack
 from rampit_reports.source import pits_numbered, read_site
 from rampit_schemas.errors import RampitError
-from rampit_schemas.pit import Pit
 from rampit_schemas.records import Record
 from rampit_schemas.records.blows import SetMeasured
-from rampit_schemas.records.works import RunEnded
+from rampit_schemas.records.job import RunEnded
 from rampit_schemas.texts import Phrase, phrase
 from rampit_schemas.traces import write_trace
+from rampit_schemas.works.pit import Pit
 
 
 @dataclass(frozen=True)

@@ -7,18 +7,18 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from rampit_journal import Chain, Journal, read_journal
-from rampit_journal.register import read_register
-from rampit_journal.roll import Roll
-from rampit_journal.stores import Store, store_of
+from rampit_journal.read.pit_index import PitIndex
+from rampit_journal.read.register import read_register
+from rampit_journal.store.location import Store, store_of
+from rampit_reports.checks.restoration import losses
 from rampit_reports.conflicts import Dispute, disputes_in, fork_words
-from rampit_reports.objections import some_of
-from rampit_reports.restoration import losses
-from rampit_schemas.design import pit_key
+from rampit_reports.export.objections import some_of
+from rampit_schemas.config.folder import SiteFolder
 from rampit_schemas.errors import RampitError
-from rampit_schemas.folder import SiteFolder
-from rampit_schemas.pit import Pit
 from rampit_schemas.records import Record
 from rampit_schemas.texts import Phrase, phrase
+from rampit_schemas.works.design import pit_key
+from rampit_schemas.works.pit import Pit
 
 _MOST_NAMED = 12
 
@@ -89,7 +89,7 @@ def read_site(site: Path) -> AbstractContextManager[Journal]:
     return read_journal(journal_store(site))
 
 
-def overview_of(journal: Journal, roll: Roll | None = None) -> Overview:
+def overview_of(journal: Journal, roll: PitIndex | None = None) -> Overview:
     """`roll` saves reading the registers again."""
     chains = journal.rigs
     # A rig is simulated or real for the whole of a run.
@@ -102,7 +102,7 @@ def overview_of(journal: Journal, roll: Roll | None = None) -> Overview:
         simulated=True in flags,
         real=False in flags,
         several_rigs=len(chains) > 1,
-        disputes=disputes_in(roll or Roll(journal)) if len(chains) > 1 else {},
+        disputes=disputes_in(roll or PitIndex(journal)) if len(chains) > 1 else {},
         held_back=tuple(branch.head() for branch in journal.held_back),
         forks=tuple(map(fork_words, journal.held_back)),
         losses=tuple(losses(journal)),

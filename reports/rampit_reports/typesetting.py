@@ -17,7 +17,7 @@ from tempfile import TemporaryDirectory
 
 import pikepdf
 
-from rampit_reports.document import MOST_ANCHORS, Edition
+from rampit_reports.export.context import MOST_ANCHORS, ExportContext
 from rampit_schemas.errors import RampitError
 from rampit_schemas.texts import Lang, Phrase, phrase, text
 
@@ -37,7 +37,7 @@ sys.stdout.buffer.flush()
 
 
 @dataclass(frozen=True)
-class Frame:
+class PageFrame:
     """What stands on every page: the running title, the mark of simulated data and the head hashes."""
 
     lang: Lang
@@ -46,22 +46,22 @@ class Frame:
     anchors: tuple[Phrase, ...] = ()
 
 
-def frame_of(edition: Edition, title: Phrase) -> Frame:
+def frame_of(edition: ExportContext, title: Phrase) -> PageFrame:
     heads = edition.overview.heads
     anchors = tuple(phrase("export.rig_anchor", rig=head.rig, seq=head.seq, hash=head.hash) for head in heads)
     if len(heads) > MOST_ANCHORS:
         anchors = (phrase("office.seal", n=len(heads), seal=edition.overview.seal),)
-    return Frame(edition.lang, title, edition.overview.simulated, anchors)
+    return PageFrame(edition.lang, title, edition.overview.simulated, anchors)
 
 
-def typeset(path: Path, frame: Frame, template: str, data: Data) -> None:
+def typeset(path: Path, frame: PageFrame, template: str, data: Data) -> None:
     """A document of one part."""
     with typesetting(path, frame) as parts:
         parts.add(template, data)
 
 
 @contextmanager
-def typesetting(path: Path, frame: Frame) -> Iterator["Parts"]:
+def typesetting(path: Path, frame: PageFrame) -> Iterator["Parts"]:
     """The PDF is written when the block is left, unless no part was added."""
     with TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         parts = Parts(Path(scratch), frame)
@@ -76,7 +76,7 @@ def typesetting(path: Path, frame: Frame) -> Iterator["Parts"]:
 class Parts:
     """Sets one part in the background while the next is prepared."""
 
-    def __init__(self, scratch: Path, frame: Frame) -> None:
+    def __init__(self, scratch: Path, frame: PageFrame) -> None:
         self.frame = frame
         self._scratch = scratch
         self._count = 0

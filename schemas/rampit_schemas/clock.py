@@ -1,12 +1,40 @@
-"""The clock is a parameter, so that the demo and the tests can run faster than life."""
+"""The clock, which is a parameter so that the demo and the tests can run faster than life."""
 
 import asyncio
 import time
 from datetime import UTC, datetime
+from pathlib import Path
 from typing import Protocol
 
-from rampit_schemas.computer import read_boot
-from rampit_schemas.records.clocks import Boot
+from rampit_schemas.records.job import Boot
+
+# What Linux can tell of the computer's clock. Elsewhere there is no such knowledge.
+
+_BOOT_ID = Path("proc/sys/kernel/random/boot_id")
+_UPTIME = Path("proc/uptime")
+_BATTERY_CLOCKS = "sys/class/rtc/rtc*/since_epoch"
+_SYNCHRONISED = Path("run/systemd/timesync/synchronized")
+_AGREE_S = 60
+
+
+def read_boot(root: Path = Path("/")) -> Boot | None:
+    try:
+        name, since_s = (root / _BOOT_ID).read_text().strip(), float((root / _UPTIME).read_text().split()[0])
+    except (OSError, ValueError, IndexError):
+        return None
+    kept = (root / _SYNCHRONISED).exists() or any(map(_agrees, root.glob(_BATTERY_CLOCKS)))
+    return Boot(id=name, since_s=since_s, time_kept=kept)
+
+
+def _agrees(battery_clock: Path) -> bool:
+    """With a flat battery it restarts in 1970, while the system goes on from the last time that it saved."""
+    try:
+        return abs(int(battery_clock.read_text()) - time.time()) <= _AGREE_S
+    except (OSError, ValueError):
+        return False
+
+
+# The clock is a parameter, so that the demo and the tests can run faster than life.
 
 DOUBT_MARK = "?"
 WATCH_SLACK_S = 180  # a watch is read to the minute, and a form takes a while to fill

@@ -7,12 +7,12 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
+from rampit_schemas.api.sync import Revision
 from rampit_schemas.base import Model
+from rampit_schemas.config.folder import write_whole
 from rampit_schemas.decoding import read_text
-from rampit_schemas.design import Job, PlannedPit, pit_key
 from rampit_schemas.errors import RampitError
-from rampit_schemas.folder import write_whole
-from rampit_schemas.office import Revision
+from rampit_schemas.works.design import Job, PlannedPit, pit_key
 
 FILE_NAME = "rampit-schedule.json"
 

@@ -12,10 +12,10 @@ from pathlib import Path
 from typing import NamedTuple, get_args
 
 from rampit_schemas.decoding import decode, read_bytes
-from rampit_schemas.errors import RampitError
-from rampit_schemas.samples import Channel, Sample
+from rampit_schemas.errors import RampitError, UnwritableFileError
+from rampit_schemas.sensors.samples import Channel, Sample
 
-__all__ = ["Note", "Row", "read_trace", "write_trace"]
+__all__ = ["Note", "Row", "TraceNote", "read_trace", "write_trace"]
 
 TIME_DIGITS = 4
 MEMORY_PREFIX = "memory."
@@ -29,7 +29,7 @@ _LARGEST = 1e10
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 
 
-class Note(NamedTuple):
+class TraceNote(NamedTuple):
     """A row that is no sample. It lets a trace cut from a shift replay as it ran: see docs/measurement.md."""
 
     t_s: float
@@ -37,7 +37,7 @@ class Note(NamedTuple):
     value: float
 
 
-Row = Sample | Note
+Row = Sample | TraceNote
 
 
 def read_trace(path: Path) -> Iterator[Row]:
@@ -67,7 +67,7 @@ def write_trace(path: Path, rows: Iterable[Row]) -> None:
     except OSError as error:
         with suppress(OSError):
             partial.unlink()
-        raise RampitError("file.unwritable", file=path, cause=error.strerror) from None
+        raise UnwritableFileError("file.unwritable", file=path, cause=error.strerror) from None
 
 
 def _text(path: Path) -> str:
@@ -127,7 +127,7 @@ def _row(cells: tuple[str, str, str], path: Path, line: int) -> Row:
     if name == "mass_t" and value <= 0:
         raise RampitError("trace.mass", file=path, line=line, written=_shown(cells[2]))
     if name in _NOTES or name.startswith(MEMORY_PREFIX):
-        return Note(t_s, name, value)
+        return TraceNote(t_s, name, value)
     raise RampitError("trace.channel", file=path, line=line, written=_shown(cells[1]))
 
 
@@ -145,3 +145,6 @@ def _number(cell: str, path: Path, line: int) -> float:
     if not abs(value) < _LARGEST:
         raise RampitError("trace.number", file=path, line=line, written=_shown(cell))
     return value
+
+
+Note = TraceNote  # its released name

@@ -6,8 +6,7 @@ from rampit_simulators.ground import TrueBlow, Truth
 from rampit_simulators.offline import OfflineRig, Recording, record
 from rampit_simulators.random_rigs import NOISY, UNTIDY, WORN, Flaw, random_spec
 from rampit_simulators.rig import SimulatedRig
-from rampit_simulators.soil import COMPACTION_SOIL, Layer, Soil
-from rampit_simulators.spec import RigSpec
+from rampit_simulators.spec import COMPACTION_SOIL, Layer, RigSpec, Soil
 from rampit_simulators.survey import BENCHMARK_LEVEL_M
 from rampit_simulators.wiring import Profiles
 

@@ -1,10 +1,14 @@
-"""A clock that moves only when told to, so that sample times are exact on a busy machine."""
+"""A clock that moves only when told to, and passing time on either kind of clock."""
 
 import asyncio
 import heapq
 import itertools
 import time
 from datetime import datetime, timedelta
+
+from rampit_schemas.clock import Clock
+
+# A clock that moves only when told to, so that sample times are exact on a busy machine.
 
 # A real sleep overshoots by about a millisecond. So much lateness is made good; a stall is not.
 _CATCH_UP_S = 0.02
@@ -69,3 +73,22 @@ class SimulatedClock:
         self._due_real_s = max(due_s, real_s - _CATCH_UP_S)
         self._throttled_to_s = target_s
         return max(0.0, due_s - real_s)
+
+
+# Passing time on either kind of clock.
+
+
+async def spend(clock: Clock, seconds: float) -> None:
+    """Time that a poll itself takes, which is what moves a simulated clock."""
+    if isinstance(clock, SimulatedClock):
+        clock.advance(seconds)
+    else:
+        await asyncio.sleep(seconds)
+
+
+async def wait(clock: Clock, seconds: float) -> None:
+    """Time that passes beside the polling."""
+    if isinstance(clock, SimulatedClock):
+        await clock.until(clock.monotonic() + seconds)
+    else:
+        await asyncio.sleep(seconds)

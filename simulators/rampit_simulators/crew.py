@@ -5,15 +5,12 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from random import Random
 
-from rampit_schemas.samples import Output
+from rampit_schemas.sensors.samples import Output
 from rampit_simulators.crane import Crane
-from rampit_simulators.crane_operator import Operator
-from rampit_simulators.ground import Ground
-from rampit_simulators.lamp import Lamp
-from rampit_simulators.levers import Levers, Script
-from rampit_simulators.soil import Soil
-from rampit_simulators.spec import RigSpec
-from rampit_simulators.survey import Survey
+from rampit_simulators.crane_operator import Levers, Operator, Script, SeenLamp
+from rampit_simulators.ground import SimulatedGround
+from rampit_simulators.spec import RigSpec, Soil
+from rampit_simulators.survey import SimulatedSurvey
 
 
 class Order:
@@ -36,8 +33,10 @@ class Order:
 class Crew:
     """After any order that moves the rammer, it is left where it is until `start`."""
 
-    def __init__(self, spec: RigSpec, rng: Random, crane: Crane, ground: Ground, lamp: Lamp) -> None:
-        self.survey = Survey(spec, Random(rng.random()), crane, ground)
+    def __init__(
+        self, spec: RigSpec, rng: Random, crane: Crane, ground: SimulatedGround, lamp: SeenLamp
+    ) -> None:
+        self.survey = SimulatedSurvey(spec, Random(rng.random()), crane, ground)
         self._spec = spec
         self._crane = crane
         self._ground = ground

@@ -1,14 +1,50 @@
-"""The simulated rig with no lines and no event loop: samples come straight from its sensors."""
+"""Ground, crane, crew and sensors together, and the same with no lines and no event loop."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from pathlib import Path
 from random import Random
 
-from rampit_schemas.samples import Sample
-from rampit_simulators.crew import Order
-from rampit_simulators.ground import TrueBlow, Truth
-from rampit_simulators.physics import Physics
+from rampit_schemas.sensors.samples import Sample
+from rampit_simulators.crane import STEP_S, Crane
+from rampit_simulators.crane_operator import GLANCE_S, SeenLamp
+from rampit_simulators.crew import Crew, Order
+from rampit_simulators.ground import SimulatedGround, TrueBlow, Truth
+from rampit_simulators.sensors import Sensors
 from rampit_simulators.spec import RigSpec
+
+# Ground, crane, crew and sensors together, worked out only as far as someone has asked.
+
+_STEPS_A_GLANCE = round(GLANCE_S / STEP_S)
+
+
+class Physics:
+    """It moves in fixed steps, so what happens does not depend on when or how often it is read."""
+
+    def __init__(
+        self, spec: RigSpec, seed: int, first_pit: str, ground_file: Path | None = None, start_s: float = 0.0
+    ) -> None:
+        self.ground = ground = SimulatedGround(spec, seed, first_pit, ground_file)
+        self.truth = ground.truth
+        self.lamp = SeenLamp()
+        self._crane = Crane(spec, ground)
+        self.sensors = Sensors(spec, seed, self._crane, self.truth)
+        self.crew = Crew(spec, Random(f"{seed} crew {len(self.truth.blows)}"), self._crane, ground, self.lamp)
+        self._work = self.crew.work()
+        self._steps = int(start_s / STEP_S)
+
+    def advance_to(self, t_s: float) -> None:
+        while self._steps * STEP_S < t_s:
+            if self._steps % _STEPS_A_GLANCE == 0:
+                self.lamp.glance(self._steps * STEP_S)
+                next(self._work)
+            self._steps += 1
+            reached_s = self._steps * STEP_S
+            self._crane.step(reached_s)
+            self.sensors.step(reached_s)
+
+
+# The simulated rig with no lines and no event loop: samples come straight from its sensors.
 
 _JITTER = 0.05  # of the polling period
 _MOST_BLOWS = 60  # where the ground refuses

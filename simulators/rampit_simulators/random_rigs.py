@@ -6,8 +6,7 @@ from dataclasses import replace
 from random import Random
 from typing import Any, Literal
 
-from rampit_simulators.soil import Soil
-from rampit_simulators.spec import RigSpec
+from rampit_simulators.spec import RigSpec, Soil
 
 Flaw = Literal[
     "tugs", "set_downs", "slews", "pauses", "low_drops",

@@ -7,9 +7,9 @@ from typing import Self
 
 from rampit_schemas.clock import Clock
 from rampit_schemas.errors import RampitError
-from rampit_schemas.samples import Output, Role
-from rampit_simulators.devices.timing import wait
-from rampit_simulators.physics import Physics
+from rampit_schemas.sensors.samples import Output, Role
+from rampit_simulators.clock import wait
+from rampit_simulators.offline import Physics
 from rampit_simulators.sensors import State
 from rampit_simulators.spec import RigSpec
 from rampit_simulators.wiring import Profiles, Wiring

@@ -4,10 +4,9 @@ import math
 from random import Random
 from typing import Literal
 
-from rampit_simulators.crane import Crane
+from rampit_simulators.crane import STEP_S, Crane
 from rampit_simulators.ground import SITE_LEVEL_M, Truth
 from rampit_simulators.spec import RigSpec
-from rampit_simulators.winch import STEP_S
 
 State = Literal["ok", "alarm", "silent"]
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from random import Random
 
 from rampit_simulators.crane import Crane
-from rampit_simulators.ground import SITE_LEVEL_M, Ground
+from rampit_simulators.ground import SITE_LEVEL_M, SimulatedGround
 from rampit_simulators.spec import RigSpec
 
 BENCHMARK_LEVEL_M = SITE_LEVEL_M + 0.85
@@ -14,13 +14,13 @@ _DIGITAL_NOISE_M = 0.0003
 _EYE_NOISE_M = 0.001
 
 
-class Survey:
+class SimulatedSurvey:
     """The level stands on the excavation's edge, high enough to see over a rammer on the floor.
 
     The staff goes back to the same place for each reading until it is sent elsewhere.
     """
 
-    def __init__(self, spec: RigSpec, rng: Random, crane: Crane, ground: Ground) -> None:
+    def __init__(self, spec: RigSpec, rng: Random, crane: Crane, ground: SimulatedGround) -> None:
         self._spec = spec
         self._rng = rng
         self._crane = crane

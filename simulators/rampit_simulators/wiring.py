@@ -6,12 +6,19 @@ from pathlib import Path
 from typing import Literal, get_args
 
 from rampit_schemas.clock import Clock
-from rampit_schemas.rig import DeviceConfig, LampConfig, LineConfig, LoadConfig, PositionConfig, RigConfig
-from rampit_schemas.samples import Output, Role
+from rampit_schemas.config.rig import (
+    DeviceConfig,
+    LampConfig,
+    LineConfig,
+    LoadConfig,
+    PositionConfig,
+    RigConfig,
+)
+from rampit_schemas.sensors.samples import Output, Role
 from rampit_simulators import devices
 from rampit_simulators.devices import Device, RelayModule, SerialLine
 from rampit_simulators.ground import SITE_LEVEL_M
-from rampit_simulators.physics import Physics
+from rampit_simulators.offline import Physics
 from rampit_simulators.spec import RigSpec
 
 _COILS: dict[Output, int] = {output: coil for coil, output in enumerate(get_args(Output))}

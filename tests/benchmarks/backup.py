@@ -9,7 +9,7 @@ import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from rampit_journal.salvage.mending import mend
+from rampit_journal.salvage.restoring import mend
 from rampit_schemas.clock import SystemClock
 from tests.big_journal import SCRATCH, cached
 from tests.journal.upkeep import PAGE, append, overwrite, writing

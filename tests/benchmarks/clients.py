@@ -23,8 +23,8 @@ from rampit.running import run_until_stopped
 from rampit_daemon import serve
 from rampit_daemon.daemon import Daemon
 from rampit_schemas.clock import SystemClock
-from rampit_schemas.folder import SiteFolder
-from rampit_schemas.rig import ApiConfig
+from rampit_schemas.config.folder import SiteFolder
+from rampit_schemas.config.rig import ApiConfig
 from rampit_simulators import RigSpec, SimulatedRig
 from tests.daemon.network import HOST, caller, head, make_tokens, reserved_port
 

@@ -7,9 +7,9 @@ from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from rampit_reports.edition import read_edition
-from rampit_reports.package import DOCUMENTS
-from rampit_reports.selection import Selection
+from rampit_reports.export.package import DOCUMENTS
+from rampit_reports.export.reading import read_edition
+from rampit_reports.export.selection import Selection
 from rampit_reports.source import read_site
 from rampit_schemas.records.pits import CentreMeasured
 from tests.big_journal import FINISHING_BLOWS, RAMMING_BLOWS, build

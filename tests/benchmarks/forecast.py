@@ -14,10 +14,10 @@ from pathlib import Path
 from statistics import mean, median
 from typing import NamedTuple
 
-from rampit_calc.forecast import forecast
-from rampit_calc.trial import curve_of
-from rampit_schemas.pit import Pit
+from rampit_calc.works.pit.forecast import forecast
+from rampit_calc.works.pit.planning import curve_of
 from rampit_schemas.records.blows import Blow
+from rampit_schemas.works.pit import Pit
 from rampit_simulators import COMPACTION_SOIL, Layer, RigSpec
 from tests.calc.closed_loop import ROUGH, Loop, varied
 from tests.calc.story import Story

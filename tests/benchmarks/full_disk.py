@@ -9,13 +9,13 @@ from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from rampit_calc.planning import design_pit
-from rampit_daemon.desk import Desk
-from rampit_daemon.keeping import keep_journal
-from rampit_daemon.shift_clock import ShiftClock
-from rampit_schemas.design import PlannedPit
-from rampit_schemas.folder import SiteFolder
+from rampit_calc.works.pit.planning import design_pit
+from rampit_daemon.recording.opening import keep_journal
+from rampit_daemon.recording.transactions import TransactionRunner
+from rampit_daemon.state.clock import ShiftClock
+from rampit_schemas.config.folder import SiteFolder
 from rampit_schemas.records import blows, pits
+from rampit_schemas.works.design import PlannedPit
 from rampit_simulators import SimulatedClock
 from tests.big_journal import SCRATCH, cached
 from tests.disks import no_room
@@ -58,7 +58,7 @@ def ram(desk, clock, number):
 def measure(folder):
     site, rig, clock = folder.site(), folder.rig(), SimulatedClock(MORNING)
     with keep_journal(folder, rig, shift_clock := ShiftClock(clock)) as keeper:
-        desk = Desk(keeper, site, rig, folder, shift_clock)
+        desk = TransactionRunner(keeper, site, rig, folder, shift_clock)
         saved_ms = [ms for number in range(10) for ms in ram(desk, clock, -number - 1)]
         before_mb, unsaved_ms = resident_mb(), []
         with no_room():

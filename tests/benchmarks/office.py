@@ -17,12 +17,12 @@ from tempfile import TemporaryDirectory
 
 import httpx
 
-from rampit import granting
 from rampit.syncing import Sync
-from rampit_journal.heads import heads_of
-from rampit_journal.stores import store_of
-from rampit_office.client.link import Link
-from rampit_schemas.folder import SiteFolder
+from rampit_journal.read.reader import heads_of
+from rampit_journal.store.location import store_of
+from rampit_office.sync.client import OfficeClient
+from rampit_schemas.config.folder import SiteFolder
+from rampit_services.admin.tokens import add as add_token
 from tests import big_journal
 from tests.stores import SERVER, new_database
 
@@ -52,7 +52,7 @@ def peak_mb(pid):
 
 def push_all(sites, tokens, url):
     def sync(site, token):
-        with Link(url, token, "en") as link:
+        with OfficeClient(url, token, "en") as link:
             return Sync(site, link).run("en")
 
     with ThreadPoolExecutor(len(sites)) as rigs:
@@ -74,7 +74,7 @@ def page_times_s(url):
 def measure(name, sites, blows, database=None):
     with office_on(database) as (office, url, pid):
         shutil.copy(sites[0].site_file, office.site_file)
-        tokens = [granting.add(office.path, site.rig().name, "rig")[0] for site in sites]
+        tokens = [add_token(office.path, site.rig().name, "rig")[0] for site in sites]
         clocks = (time.perf_counter, time.process_time, lambda: cpu_s(pid))
         began = [clock() for clock in clocks]
         sent = push_all(sites, tokens, url)

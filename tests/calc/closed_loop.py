@@ -4,7 +4,7 @@ from dataclasses import asdict
 from random import Random
 
 from rampit_calc.detector import Detector, DetectorConfig, Impact
-from rampit_daemon.lamp import Lamp
+from rampit_daemon.acquisition.sensing import AdviceLamp
 from rampit_schemas.records.blows import Blow, Gap, SetMeasured
 from rampit_simulators import NOISY, UNTIDY, WORN, OfflineRig, random_spec
 from tests.calc.story import Story, site_with
@@ -25,7 +25,7 @@ class Loop:
         self.rig = OfflineRig(spec, seed)
         self.story = Story(site_with(spec.rammer, **site or {}), depth_m=depth_m, sensing=sensing, **story)
         self._detector = Detector(DetectorConfig(spec.mass_t, spec.sensor, spec.load_lag_s))
-        self._lamp, self._advice, self._blow = Lamp(), self.story.advice, None
+        self._lamp, self._advice, self._blow = AdviceLamp(), self.story.advice, None
         self._seen_s = {}
         self.on_change = lambda: None
         self._feed(self.rig.run(2.0))

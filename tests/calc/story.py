@@ -5,13 +5,13 @@ Depths are given as the sensors would see them: the floor lies at the height `fl
 
 from datetime import UTC, datetime, timedelta
 
-from rampit_calc.pit import fold_pit
-from rampit_calc.planning import design_pit
-from rampit_calc.rules.advice import advise
-from rampit_calc.rules.alarms import due_alarms
-from rampit_schemas.design import PlannedPit, Rammer
-from rampit_schemas.records import Correction, Record, blows, pits, works
-from rampit_schemas.site import SiteConfig
+from rampit_calc.works.pit import fold_pit
+from rampit_calc.works.pit.advice import advise
+from rampit_calc.works.pit.alarms import due_alarms
+from rampit_calc.works.pit.planning import design_pit
+from rampit_schemas.config.site import SiteConfig
+from rampit_schemas.records import Correction, Record, blows, job, pits
+from rampit_schemas.works.design import PlannedPit, Rammer
 
 RAMMER = Rammer(base_m=1.0, top_m=1.4, height_m=1.5, mass_t=5.0, drop_m=6.0)
 START = datetime(2026, 5, 12, 8, 0, tzinfo=UTC)
@@ -34,7 +34,7 @@ class Story:
         self.records, self.now_s, self.id = [], 0.0, None
         self.trial, self.sensing, self.floor_m = trial, sensing, 10.0
         self._pit = self._set_up = self._blow = None
-        self._shift = self.write(works.ShiftOpened(foreman="Foreman", **shift)) if shift is not None else None
+        self._shift = self.write(job.ShiftOpened(foreman="Foreman", **shift)) if shift is not None else None
         self.set_down(0.0)
         if begin:
             self.begin()
@@ -72,7 +72,7 @@ class Story:
         )  # fmt: skip
         self.records.append(record)
         self._pit = None
-        if self.id and not isinstance(body, works.Alarm):
+        if self.id and not isinstance(body, job.Alarm):
             for alarm in due_alarms(self.pit):
                 self.write(alarm, origin="daemon")
         return seq
@@ -141,8 +141,8 @@ class Story:
         return self.write(blows.DepthTyped(depth_m=depth_m))
 
     def set_up(self, level_m=None, backsight_m=None):
-        benchmark = level_m and works.Benchmark(name="Rp1", level_m=level_m, backsight_m=backsight_m)
-        self._set_up = self.write(works.LevelSetUp(benchmark=benchmark))
+        benchmark = level_m and job.Benchmark(name="Rp1", level_m=level_m, backsight_m=backsight_m)
+        self._set_up = self.write(job.LevelSetUp(benchmark=benchmark))
         return self._set_up
 
     def gap(self, duration_s, of="load", frame_kept=True):

@@ -8,7 +8,7 @@ from pytest import approx  # noqa: PT013
 from rampit_calc.detector import DetectorConfig, PickUp, replay
 from rampit_calc.evidence import Recorder, config_of, quantise, unpack
 from rampit_schemas.errors import RampitError
-from rampit_schemas.samples import Sample
+from rampit_schemas.sensors.samples import Sample
 from rampit_schemas.traces import read_trace, write_trace
 from tests.calc.detector.crane import Crane
 from tests.calc.detector.shifts import assert_replays, record

@@ -2,10 +2,9 @@
 
 import pytest
 
-from rampit_calc.planning import design_pit, widened_base_radius_m
-from rampit_calc.trial import reference_from
-from rampit_schemas.design import PlannedPit
+from rampit_calc.works.pit.planning import design_pit, reference_from, widened_base_radius_m
 from rampit_schemas.errors import RefusedError
+from rampit_schemas.works.design import PlannedPit
 from tests.calc.story import RAMMER, TO_DEPTH, Story, site_with
 
 SITE = site_with(

@@ -2,10 +2,10 @@
 
 import pytest
 
-from rampit_calc.trial import reference_from, zone_factors
-from rampit_schemas.design import Rammer
+from rampit_calc.works.pit.planning import reference_from, zone_factors
 from rampit_schemas.records.pits import RammerChanged, ShaftSampled
-from rampit_schemas.trial import DensitySample, Shaft, ZoneFactors
+from rampit_schemas.works.design import Rammer
+from rampit_schemas.works.trial import DensitySample, Shaft, ZoneFactors
 from tests.calc.story import RAMMER, TO_DEPTH, Story, site_with
 
 DOWN = {(0.25, 0): 1.80, (0.75, 0): 1.65, (1.25, 0): 1.45, (1.75, 0): 1.40}

@@ -4,10 +4,10 @@ from datetime import timedelta
 
 import pytest
 
-from rampit_calc.works_journal import journal_header, journal_row
-from rampit_schemas.design import Rammer
+from rampit_calc.works.pit.journal_line import journal_header, journal_row
+from rampit_schemas.records.job import Note
 from rampit_schemas.records.pits import MoistureNoted, PitApproved, RammerChanged
-from rampit_schemas.records.works import Note
+from rampit_schemas.works.design import Rammer
 from tests.calc.story import RAMMER, START, TO_DEPTH, Story, site_with
 
 

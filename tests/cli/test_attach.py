@@ -5,8 +5,8 @@ import pytest
 from typer.testing import CliRunner
 
 from rampit.main import build_app
-from rampit_schemas import commands as do
-from rampit_schemas.design import PlannedPit
+from rampit_schemas.api import commands as do
+from rampit_schemas.works.design import PlannedPit
 from tests.rigs import bare_site
 
 # Benchmark, pit 1, a turning point read fore and back, pit 2.

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from rampit_journal.turns import new_office_chain, turn
+from rampit_journal.write.office import new_office_chain, turn
 from tests.journal.upkeep import PAGE, backed_up, contents, grow, overwrite, page_of, query, rows, writing
 from tests.reports.sites import StoryClock, finished, rampit, site_of, sql
 

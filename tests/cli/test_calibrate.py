@@ -5,18 +5,18 @@ from random import Random
 import pytest
 from typer.testing import CliRunner
 
-from rampit.commissioning.bench import open_bench
-from rampit.commissioning.saving import save
 from rampit.main import build_app
 from rampit.remote import Remote
 from rampit_calc.detector import DetectorConfig, replay
 from rampit_daemon import serve
+from rampit_daemon.commissioning.bench import open_bench
+from rampit_daemon.commissioning.history import save
 from rampit_journal import read_journal, verify_journal
-from rampit_journal.writer import Entry, sole_writer
+from rampit_journal.write.writer import ChainTransaction, sole_writer
+from rampit_schemas.api.commands import BeginPit
 from rampit_schemas.clock import SystemClock
-from rampit_schemas.commands import BeginPit
+from rampit_schemas.config.folder import SiteFolder
 from rampit_schemas.errors import RampitError
-from rampit_schemas.folder import SiteFolder
 from rampit_simulators import Profiles, RigSpec
 from tests.calc.calibration.handling import true_lag_s
 from tests.cli.yard import figure_in, open_yard, reverse_encoder, scale_load
@@ -265,14 +265,14 @@ def test_leaving_at_the_last_question_changes_nothing(tmp_path, answers, ending)
 
 
 def test_the_file_goes_back_if_the_record_cannot_be_written(tmp_path, monkeypatch):
-    append = Entry.append
+    append = ChainTransaction.append
 
     def full_disk(entry, draft):
         if draft.body.kind == "rig_configured":
             raise RampitError("store.out_of_reach", file="journal.db", cause="full")
         return append(entry, draft)
 
-    monkeypatch.setattr(Entry, "append", full_disk)
+    monkeypatch.setattr(ChainTransaction, "append", full_disk)
     with open_yard(tmp_path) as yard:
         yard.edit("load", tare_kn=0.0)
         with pytest.raises(RampitError, match="full"):

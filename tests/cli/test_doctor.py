@@ -7,17 +7,17 @@ from types import SimpleNamespace
 import pytest
 from typer.testing import CliRunner
 
-from rampit.commissioning import computer
-from rampit.commissioning.bench import open_bench
-from rampit.commissioning.examination import examine
-from rampit.commissioning.saving import save
-from rampit.commissioning.search import Search
 from rampit.main import build_app
 from rampit_daemon import serve
+from rampit_daemon.commissioning import doctor as checks
+from rampit_daemon.commissioning.bench import open_bench
+from rampit_daemon.commissioning.doctor import examine
+from rampit_daemon.commissioning.history import save
+from rampit_daemon.commissioning.search import Search
 from rampit_drivers import profile_files
-from rampit_journal.writer import sole_writer
+from rampit_journal.write.writer import sole_writer
+from rampit_schemas.config.folder import SiteFolder
 from rampit_schemas.errors import RampitError
-from rampit_schemas.folder import SiteFolder
 from rampit_simulators import Profiles, RigSpec, SimulatedClock
 from rampit_simulators.devices import SerialLine
 from tests.cli.yard import START, figure_in, open_yard, reverse_encoder, scale_load
@@ -234,12 +234,12 @@ def test_a_full_slow_or_unwritable_disk(tmp_path, monkeypatch):
         raise OSError(30, "Read-only file system")
 
     folder = SiteFolder(tmp_path)
-    monkeypatch.setattr(computer.shutil, "disk_usage", lambda _: SimpleNamespace(free=20 * 2**20))
-    monkeypatch.setattr(computer, "_SLOW_SYNC_S", 0.0)
-    assert "only 20 MB" in said(computer.check_disk(folder))["disk"]
-    assert "lamp waits" in said(computer.check_disk(folder), "warning")["disk"]
+    monkeypatch.setattr(checks.shutil, "disk_usage", lambda _: SimpleNamespace(free=20 * 2**20))
+    monkeypatch.setattr(checks, "_SLOW_SYNC_S", 0.0)
+    assert "only 20 MB" in said(checks.check_disk(folder))["disk"]
+    assert "lamp waits" in said(checks.check_disk(folder), "warning")["disk"]
     monkeypatch.setattr(os, "fsync", refuse)
-    assert "Read-only" in said(computer.check_disk(folder))["disk"]
+    assert "Read-only" in said(checks.check_disk(folder))["disk"]
     assert list(tmp_path.iterdir()) == []
 
 

@@ -1,8 +1,8 @@
 import csv
 import json
 
-from rampit.exporting import export_in_subprocess
-from rampit_schemas.api import ExportOrder
+from rampit_daemon.background.chores import export_in_subprocess
+from rampit_schemas.api.answers import ExportOrder
 from tests.reports.reading import only
 from tests.reports.sites import AWKWARD_NAMES, finished, rampit, site_of, story
 

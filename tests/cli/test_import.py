@@ -6,10 +6,10 @@ import pytest
 from typer.testing import CliRunner
 
 from rampit.main import build_app
-from rampit.sending import send
 from rampit_journal import read_journal
-from rampit_schemas.commands import BeginPit, ClosePit
-from rampit_schemas.folder import SiteFolder
+from rampit_schemas.api.commands import BeginPit, ClosePit
+from rampit_schemas.config.folder import SiteFolder
+from rampit_services.entries.sending import send
 from tests.journal.stocking import read_schedule
 
 FIRST = "А-1;100;200;1,5\nА-2;100;206;\n07;106;200;1,4"
@@ -102,7 +102,8 @@ def test_the_site_swaps_the_axes_and_a_flag_overrides_it(site):
 WITHOUT_POSIX = """
 import asyncio, filelock, subprocess, sys  # which pick their own halves by platform
 sys.modules.update(dict.fromkeys("fcntl termios tty pty pwd grp resource serial rampit_drivers".split()))
-import rampit.remote, rampit_schemas.schedules.drawing.entities, rampit_schemas.tables.workbook.xls
+import rampit_services.http.client
+import rampit_services.importing.dxf, rampit_services.importing.tables.workbook.xls
 from rampit.main import main
 main()
 """

@@ -11,9 +11,9 @@ from typer.testing import CliRunner
 
 from rampit.main import build_app
 from rampit_journal import read_journal
-from rampit_schemas.folder import SiteFolder
-from rampit_schemas.rig import RigConfig
-from rampit_schemas.site import SiteConfig
+from rampit_schemas.config.folder import SiteFolder
+from rampit_schemas.config.rig import RigConfig
+from rampit_schemas.config.site import SiteConfig
 
 
 def rampit(*arguments):

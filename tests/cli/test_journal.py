@@ -5,7 +5,7 @@ import sys
 import pytest
 
 from rampit_schemas.records.blows import LevelShot
-from rampit_schemas.records.works import Note
+from rampit_schemas.records.job import Note
 from tests.reports.sites import AWKWARD_NAMES, finished, rampit, recording, site_of, story, tell
 
 

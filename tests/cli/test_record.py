@@ -1,6 +1,6 @@
 import asyncio
 
-from rampit_schemas import commands as do
+from rampit_schemas.api import commands as do
 from tests.reports.sites import rampit
 from tests.rigs import bare_site
 

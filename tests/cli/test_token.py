@@ -4,10 +4,9 @@ import pytest
 from typer.testing import CliRunner
 
 from rampit.main import build_app
+from rampit_schemas.config.folder import SiteFolder
 from rampit_schemas.errors import RampitError
-from rampit_schemas.folder import SiteFolder
-from rampit_schemas.token_file import TokenFile, own_token
-from rampit_schemas.tokens import grant_for
+from rampit_services.http.tokens import TokenFile, grant_for, own_token
 
 TOKEN = "rampit_" + "0a" * 20
 

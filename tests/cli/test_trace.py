@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 from pytest import approx  # noqa: PT013
 
-from rampit.demo.scenarios import SCENARIOS
+from rampit.demo.job import SCENARIOS
 from rampit.demo.show import Show, run_headless
 from tests.reports.sites import finished, rampit, site_of, sql
 

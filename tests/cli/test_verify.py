@@ -3,7 +3,7 @@ import json
 import pytest
 
 from rampit_schemas.records import Draft
-from rampit_schemas.records.works import RunEnded
+from rampit_schemas.records.job import RunEnded
 from tests.journal.upkeep import backed_up, grow
 from tests.reports.sites import finished, head_of, rampit, recording, site_of, sql
 

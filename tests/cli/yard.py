@@ -7,10 +7,10 @@ from datetime import UTC, datetime
 
 import tomlkit
 
-from rampit.commissioning.calibration import calibrate_rig
-from rampit.commissioning.dialogue import Dialogue
-from rampit.commissioning.examination import examine
-from rampit_schemas.folder import SiteFolder
+from rampit_daemon.commissioning.calibration import calibrate_rig
+from rampit_daemon.commissioning.doctor import examine
+from rampit_daemon.commissioning.findings import Dialogue
+from rampit_schemas.config.folder import SiteFolder
 from rampit_simulators import Profiles, RigSpec, SimulatedClock, SimulatedRig
 from tests.calc.calibration.handling import Handling
 from tests.steady_loop import SteadyLoop

@@ -6,10 +6,10 @@ from contextlib import asynccontextmanager, contextmanager, suppress
 
 import httpx
 
-from rampit import granting
 from rampit.demo.job import write_site
-from rampit_schemas.folder import SiteFolder
-from rampit_schemas.rig import ApiConfig, RigConfig
+from rampit_schemas.config.folder import SiteFolder
+from rampit_schemas.config.rig import ApiConfig, RigConfig
+from rampit_services.admin.tokens import add as add_token
 from tests.rigs import bare_site
 
 HOST = "127.0.0.2"
@@ -25,7 +25,7 @@ def reserved_port():
 
 
 def make_tokens(path):
-    return {role: granting.add(path, role, role)[0] for role in ("view", "command")}
+    return {role: add_token(path, role, role)[0] for role in ("view", "command")}
 
 
 @asynccontextmanager

@@ -2,9 +2,9 @@
 
 import pytest
 
-from rampit_schemas import commands as do
+from rampit_schemas.api import commands as do
 from rampit_schemas.errors import RefusedError
-from rampit_schemas.trial import DensitySample, Shaft
+from rampit_schemas.works.trial import DensitySample, Shaft
 
 SIGNED = {"author": "Foreman", "reason": "mistake"}
 SHAFT = Shaft(natural_dry_density_t_m3=1.4, samples=[DensitySample(below_bottom_m=0.3, dry_density_t_m3=1.8)])

@@ -5,14 +5,14 @@ from pathlib import Path
 
 import pytest
 
-from rampit import granting
 from rampit.demo.job import write_site
 from rampit_daemon import serve
-from rampit_schemas import commands as do
+from rampit_schemas.api import commands as do
+from rampit_schemas.config.folder import SiteFolder
+from rampit_schemas.config.rig import ApiConfig, RigConfig
 from rampit_schemas.errors import RampitError
-from rampit_schemas.folder import SiteFolder
-from rampit_schemas.rig import ApiConfig, RigConfig
-from rampit_schemas.tokens import digest
+from rampit_services.admin import tokens
+from rampit_services.http.tokens import digest
 from rampit_tui import TerminalApp
 from tests.daemon.network import HOST, caller, head, open_site, rest_of, status_of
 from tests.rigs import bare_site
@@ -73,13 +73,13 @@ async def test_tokens_come_and_go_with_no_restart(tmp_path):
             site.outside_url, head("GET /api/v1/events", site.bearer["view"] | {"Connection": "close"})
         ) as stream:
             assert await status_of(stream) == 200
-            granting.revoke(tmp_path, "view")
+            tokens.revoke(tmp_path, "view")
             await rest_of(stream)
         assert told(await site.outside.get("/live", headers=site.bearer["view"])) == (
             401,
             "access.unknown_token",
         )
-        newcomer = {"Authorization": f"bearer {granting.add(tmp_path, 'new', 'view')[0]}"}
+        newcomer = {"Authorization": f"bearer {tokens.add(tmp_path, 'new', 'view')[0]}"}
         assert (await site.outside.get("/live", headers=newcomer)).status_code == 200
         (tmp_path / "tokens.json").write_text("{")
         assert told(await site.outside.get("/live", headers=newcomer)) == (503, "access.tokens_unreadable")
@@ -142,6 +142,6 @@ async def test_a_viewers_terminal_shows_the_work_and_says_why_it_cannot_command(
             await cab.until(lambda: "NO LINK" not in cab.text().upper())
             await cab.press("b")
             await cab.sees("View only")
-            granting.revoke(tmp_path, "view")
+            tokens.revoke(tmp_path, "view")
             await cab.sees("has been revoked")
         assert (await site.pit()).blows == []

@@ -4,7 +4,7 @@ import json
 import pytest
 from httpx_sse import aconnect_sse
 
-from rampit_schemas import commands as do
+from rampit_schemas.api import commands as do
 
 
 async def listen(site, until_seq, **headers):

@@ -1,11 +1,11 @@
 import asyncio
 from contextlib import asynccontextmanager
 
-from rampit.backups import chore
 from rampit.remote import Remote
 from rampit_daemon import serve
-from rampit_schemas import commands as do
-from rampit_schemas.wording import alarm_phrase
+from rampit_daemon.background import chores
+from rampit_schemas.api import commands as do
+from rampit_schemas.works.pit import alarm_phrase
 from tests.daemon.orders import ram
 from tests.journal.upkeep import PAGE, grow, overwrite, page_of, query, rows
 from tests.rigs import MORNING, bare_site
@@ -17,7 +17,7 @@ KINDS = "SELECT kind FROM records WHERE rig = 'A'"
 @asynccontextmanager
 async def with_the_chore(site):
     async with (
-        serve(site.path, clock=site.clock, chores=[chore.back_up_shifts]) as url,
+        serve(site.path, clock=site.clock, chores=[chores.back_up_shifts]) as url,
         Remote(url) as remote,
     ):
         yield remote
@@ -40,7 +40,7 @@ async def test_a_shifts_close_is_backed_up(tmp_path):
         await remote.send(do.CloseShift())
         (backup,) = await until(backups)
     assert ("shift_closed",) in query(backup / "journal.db", KINDS)
-    assert chore._due(tmp_path / "journal.db", rows(tmp_path)[0][0]) is None
+    assert chores._due(tmp_path / "journal.db", rows(tmp_path)[0][0]) is None
 
 
 async def test_a_missed_backup_is_made_up_at_the_start_and_its_failure_is_told(tmp_path, monkeypatch):
@@ -55,7 +55,7 @@ async def test_a_missed_backup_is_made_up_at_the_start_and_its_failure_is_told(t
     async def no_fault():
         return not await fault()
 
-    monkeypatch.setattr(chore, "run_aside", run_aside)
+    monkeypatch.setattr(chores, "run_aside", run_aside)
     async with bare_site(tmp_path) as site:
         await site.send(OPEN)
         await site.send(do.CloseShift())

@@ -10,19 +10,18 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from rampit.demo.job import write_site
-from rampit_calc.works_journal import journal_row
-from rampit_daemon import timekeeping
+from rampit_calc.works.pit.journal_line import journal_row
+from rampit_daemon.state import clock as timekeeping
 from rampit_journal import read_journal
-from rampit_reports.act.period import Period
-from rampit_reports.passports.output import Output
-from rampit_reports.selection import Selection, choose
-from rampit_reports.shifts import read_shifts
-from rampit_reports.tables import BLOWS
-from rampit_schemas import commands as do
-from rampit_schemas.computer import read_boot
-from rampit_schemas.folder import SiteFolder
-from rampit_schemas.records.clocks import Boot
-from rampit_schemas.rig import RigConfig
+from rampit_reports.act.works import Period
+from rampit_reports.export.selection import Selection, choose, read_shifts
+from rampit_reports.passports.summary import OutputByShift
+from rampit_reports.works_journal.tables import BLOWS
+from rampit_schemas.api import commands as do
+from rampit_schemas.clock import read_boot
+from rampit_schemas.config.folder import SiteFolder
+from rampit_schemas.config.rig import RigConfig
+from rampit_schemas.records.job import Boot
 from rampit_simulators import SimulatedClock
 from tests.daemon.orders import finish, ram, refused
 from tests.disks import no_room
@@ -80,7 +79,7 @@ class Cab(Site):
 
     def output(self):
         with read_journal(self.folder.journal_file) as journal:
-            output = Output(read_shifts(journal.rigs[0]))
+            output = OutputByShift(read_shifts(journal.rigs[0]))
             for pit in journal.pits():
                 output.add(pit)
         return [(shift.length_s, shift.idle_s) for shift in output]

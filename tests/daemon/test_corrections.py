@@ -2,11 +2,11 @@
 
 import pytest
 
-from rampit_journal.writer import write_journal
-from rampit_schemas import commands as do
-from rampit_schemas.design import PlannedPit
+from rampit_journal.write.writer import write_journal
+from rampit_schemas.api import commands as do
 from rampit_schemas.records import Draft
 from rampit_schemas.records.blows import Blow
+from rampit_schemas.works.design import PlannedPit
 from tests.daemon.orders import SIGNED, finish, journal, ram, refused
 from tests.rigs import bare_site
 

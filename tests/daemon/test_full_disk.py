@@ -8,14 +8,15 @@ import threading
 import pytest
 from sqlalchemy.dialects.sqlite.pysqlite import SQLiteDialect_pysqlite
 
-from rampit.sending import is_at_home, send
-from rampit_daemon import scribe
-from rampit_journal import backlog, read_journal, verify_journal
+from rampit_daemon.recording import write_queue
+from rampit_journal import read_journal, verify_journal
 from rampit_journal.backups.making import back_up
-from rampit_journal.writer import sole_writer
-from rampit_schemas import commands as do
-from rampit_schemas.design import PlannedPit
+from rampit_journal.write import backlog
+from rampit_journal.write.writer import sole_writer
+from rampit_schemas.api import commands as do
 from rampit_schemas.errors import RampitError, RefusedError
+from rampit_schemas.works.design import PlannedPit
+from rampit_services.entries.sending import is_at_home, send
 from tests.big_journal import build
 from tests.daemon.orders import finish, journal, ram
 from tests.disks import hurry, is_saved, no_room, report_free, until
@@ -171,8 +172,8 @@ async def test_side_files_that_a_write_protected_journal_left_are_made_writable_
 
 
 async def test_a_stop_tries_once_more_and_says_what_it_lost(tmp_path, monkeypatch):
-    monkeypatch.setattr(scribe, "RETRY_S", 10**6)
-    monkeypatch.setattr(scribe, "_LONGEST_REST_S", 10**6)
+    monkeypatch.setattr(write_queue, "RETRY_S", 10**6)
+    monkeypatch.setattr(write_queue, "_LONGEST_REST_S", 10**6)
     async with bare_site(tmp_path) as site:
         with no_room():
             await ram(site, "1", (0.6,))

@@ -5,11 +5,12 @@ import threading
 
 import pytest
 
-from rampit_daemon import measurements, scribe
-from rampit_daemon.desk import Desk
-from rampit_journal import backlog, read_journal, verify_journal
+from rampit_daemon.recording import write_queue
+from rampit_daemon.recording.transactions import TransactionRunner
+from rampit_journal import read_journal, verify_journal
+from rampit_journal.write import backlog
 from rampit_reports.raw_trace import write_pit_trace
-from rampit_schemas import commands as do
+from rampit_schemas.api import commands as do
 from tests.disks import hurry, is_saved, no_room, report_free
 from tests.rigs import simulated_site
 
@@ -70,7 +71,7 @@ async def test_the_lamp_leads_the_crew_on_and_traces_give_way_first(tmp_path, mo
 
 async def test_blows_that_nothing_could_hold_become_a_gap(tmp_path, monkeypatch):
     monkeypatch.setattr(backlog, "MOST_RECORDS", 1)
-    monkeypatch.setattr(measurements, "MOST_JOBS", 1)  # the first impact, but not its pick-up
+    monkeypatch.setattr(write_queue, "MOST_JOBS", 1)  # the first impact, but not its pick-up
     async with simulated_site(tmp_path) as site:
         await site.send(do.BeginPit(pit="A-1"))
         await site.until(lambda _, live: "go" in live.lamp)
@@ -88,17 +89,17 @@ async def test_blows_that_nothing_could_hold_become_a_gap(tmp_path, monkeypatch)
 
 
 async def test_a_disk_that_hangs_darkens_the_lamp_and_does_not_stop_the_polling(tmp_path, monkeypatch):
-    answers, sit = threading.Event(), Desk.do
+    answers, sit = threading.Event(), TransactionRunner.do
     async with simulated_site(tmp_path) as site:
         await site.send(do.BeginPit(pit="A-1"))
         await site.until(lambda *_: "go" in site.rig.lit)
-        monkeypatch.setattr(scribe, "SLOW_S", 0)
-        monkeypatch.setattr(Desk, "do", lambda *args: answers.wait() and sit(*args))
+        monkeypatch.setattr(write_queue, "SLOW_S", 0)
+        monkeypatch.setattr(TransactionRunner, "do", lambda *args: answers.wait() and sit(*args))
         holding = asyncio.create_task(site.send(do.Hold(on=True)))
         try:
             await site.until(lambda _, live: live.advice.reason == "saving" and not site.rig.lit)
             with monkeypatch.context() as patch:
-                patch.setattr(scribe, "HUNG_S", 0)
+                patch.setattr(write_queue, "HUNG_S", 0)
                 _, live = await site.until(lambda _, live: live.disk)
             assert "the disk does not answer" in live.disk.words.render("en")
             await site.wait(2)

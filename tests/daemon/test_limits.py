@@ -7,12 +7,12 @@ from contextlib import ExitStack
 
 import pytest
 
-from rampit_daemon import gate, listening, parsing
-from rampit_daemon.collector import loading_for_good
-from rampit_daemon.entrance import MOST_STREAMS
-from rampit_schemas import commands as do
-from rampit_schemas.design import PlannedPit
-from rampit_schemas.guards.connections import Limits
+from rampit_daemon.api import access, app, parsing
+from rampit_daemon.api.access import MOST_STREAMS
+from rampit_daemon.api.routes import loading_for_good
+from rampit_schemas.api import commands as do
+from rampit_schemas.works.design import PlannedPit
+from rampit_services.http.server import ConnectionLimits
 from tests.daemon.network import caller, head, open_site, rest_of, status_of
 from tests.rigs import bare_site, simulated_site
 
@@ -106,7 +106,7 @@ def test_no_full_collection_walks_a_long_schedule():
 async def test_size_is_limited_whether_declared_or_not(site, monkeypatch):
     with caller(site.url, head(COMMANDS, JSON | {"Content-Length": 32 * 2**20 + 1})) as declared:
         assert await status_of(declared) == 413
-    monkeypatch.setattr(gate, "MOST_COMMAND_BYTES", 1024)
+    monkeypatch.setattr(access, "MOST_COMMAND_BYTES", 1024)
     chunks = head(COMMANDS, JSON | {"Transfer-Encoding": "chunked"}) + b"1\r\n \r\n" * 1025
     with caller(site.url, chunks) as undeclared:
         assert await status_of(undeclared) == 413
@@ -115,12 +115,12 @@ async def test_size_is_limited_whether_declared_or_not(site, monkeypatch):
 
 
 async def test_those_who_stop_halfway_are_sent_off(tmp_path, monkeypatch):
-    monkeypatch.setattr(gate, "BODY_S", 0.01)
+    monkeypatch.setattr(access, "BODY_S", 0.01)
     async with bare_site(tmp_path) as site:
         with caller(site.url, head(COMMANDS, JSON | {"Content-Length": 99}) + b'{"do": "ask_shot"}') as slow:
             assert await status_of(slow) == 408
         await site.stop()
-        monkeypatch.setattr(listening, "LIMITS", Limits(idle_s=0.01))
+        monkeypatch.setattr(app, "LIMITS", ConnectionLimits(idle_s=0.01))
         await site.start()
         for sent in (b"", b"GET /api/v1/live HTTP/1.1\r\nHost: 12"):
             with caller(site.url, sent) as silent:
@@ -128,8 +128,8 @@ async def test_those_who_stop_halfway_are_sent_off(tmp_path, monkeypatch):
 
 
 async def test_a_viewer_who_never_reads_is_dropped_and_his_seat_freed(tmp_path, monkeypatch):
-    monkeypatch.setattr(listening, "LIMITS", Limits(stuck_s=0.05))
-    monkeypatch.setattr("rampit_daemon.entrance.MOST_STREAMS", 1)
+    monkeypatch.setattr(app, "LIMITS", ConnectionLimits(stuck_s=0.05))
+    monkeypatch.setattr("rampit_daemon.api.access.MOST_STREAMS", 1)
     async with bare_site(tmp_path) as site:
         site.remote.http.headers["Connection"] = "close"
         await asyncio.gather(site.send(SCHEDULE), return_exceptions=True)  # its receipt may be cut short too
@@ -146,7 +146,7 @@ async def _status(url, request):
 
 
 async def test_the_network_cannot_use_up_what_the_cab_needs(tmp_path, monkeypatch):
-    monkeypatch.setattr(listening, "LIMITS", Limits(connections=MOST_STREAMS + 2, idle_s=600))
+    monkeypatch.setattr(app, "LIMITS", ConnectionLimits(connections=MOST_STREAMS + 2, idle_s=600))
     async with open_site(tmp_path) as site:
         url, viewing = site.outside_url, head(EVENTS, site.bearer["view"])
         with ExitStack() as crowd:

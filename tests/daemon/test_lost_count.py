@@ -2,7 +2,7 @@
 
 import pytest
 
-from rampit_schemas import commands as do
+from rampit_schemas.api import commands as do
 from tests.daemon.test_on_the_lines import QUICK, begin, by_eye, measured, struck
 from tests.rigs import simulated_site
 

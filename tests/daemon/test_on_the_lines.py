@@ -3,7 +3,7 @@
 import pytest
 
 from rampit_journal import verify_journal
-from rampit_schemas import commands as do
+from rampit_schemas.api import commands as do
 from rampit_schemas.errors import QueriedError
 from rampit_simulators import RigSpec
 from tests.rigs import simulated_site

@@ -4,11 +4,11 @@ from datetime import timedelta
 
 import pytest
 
-from rampit_schemas import commands as do
-from rampit_schemas.acceptance import ControlSample
-from rampit_schemas.design import PlannedPit
+from rampit_schemas.api import commands as do
 from rampit_schemas.errors import QueriedError
-from rampit_schemas.trial import LoadReading, LoadTest
+from rampit_schemas.works.control_tests import ControlSample
+from rampit_schemas.works.design import PlannedPit
+from rampit_schemas.works.trial import LoadReading, LoadTest
 from tests.daemon.orders import SHAFT, SIGNED, finish, journal, ram, refused
 from tests.rigs import MORNING, bare_site
 
@@ -240,7 +240,7 @@ async def test_a_pit_taken_up_again_takes_no_other_design(site):
 
 
 async def test_a_forecast_that_fails_stops_no_recording(site, monkeypatch):
-    monkeypatch.setattr("rampit_daemon.desk.forecast", lambda *_: 1 / 0)
+    monkeypatch.setattr("rampit_daemon.recording.transactions.forecast", lambda *_: 1 / 0)
     await ram(site)
     state = await site.remote.state()
     assert (state.pit.depth_m, state.forecast) == (1.2, None)

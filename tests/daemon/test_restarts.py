@@ -2,12 +2,12 @@
 
 import pytest
 
-from rampit_daemon.offline import command_offline
-from rampit_journal.writer import write_journal
-from rampit_schemas import commands as do
+from rampit_daemon.commands.dispatch import command_offline
+from rampit_journal.write.writer import write_journal
+from rampit_schemas.api import commands as do
 from rampit_schemas.errors import RampitError
 from rampit_schemas.records import Draft
-from rampit_schemas.records.works import RigConfigured
+from rampit_schemas.records.job import RigConfigured
 from rampit_simulators import RigSpec
 from tests.rigs import bare_site, simulated_site
 

@@ -8,7 +8,7 @@ import sys
 
 import pytest
 
-from rampit_daemon import entrance
+from rampit_daemon.api import access
 from tests.daemon.network import open_site
 from tests.daemon.orders import finish, ram
 
@@ -17,8 +17,8 @@ NAMING_RECORDS = {"blows", "alarms", "records", "record", "after"}
 
 @pytest.fixture(autouse=True)
 def _unpaced(monkeypatch):
-    monkeypatch.setattr(entrance, "_NETWORK_REQUESTS_A_SECOND", 10**6)
-    monkeypatch.setattr(entrance, "_NETWORK_REST", 0)
+    monkeypatch.setattr(access, "_NETWORK_REQUESTS_A_SECOND", 10**6)
+    monkeypatch.setattr(access, "_NETWORK_REST", 0)
 
 
 async def at_work(site):

@@ -5,9 +5,9 @@ import asyncio
 import pytest
 
 from rampit_drivers import Instruments
-from rampit_schemas import commands as do
+from rampit_schemas.api import commands as do
 from rampit_schemas.errors import QueriedError, RefusedError
-from rampit_schemas.samples import StaffReading
+from rampit_schemas.sensors.samples import StaffReading
 
 
 @pytest.fixture

@@ -4,10 +4,10 @@ import subprocess
 import sys
 
 from rampit.demo.job import write_site
-from rampit_journal.writer import write_journal
+from rampit_journal.write.writer import write_journal
 from rampit_schemas.clock import SystemClock
-from rampit_schemas.folder import SiteFolder
-from rampit_schemas.rig import RigConfig
+from rampit_schemas.config.folder import SiteFolder
+from rampit_schemas.config.rig import RigConfig
 
 RUN_UNTIL_POLLING = """
 import os, sys

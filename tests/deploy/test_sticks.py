@@ -5,11 +5,11 @@ import os
 
 import pytest
 
-from rampit_daemon import sticks
-from rampit_daemon.exports import Exports
-from rampit_schemas.api import ExportOrder
+from rampit_daemon.background import exports as sticks
+from rampit_daemon.background.exports import Exports
+from rampit_schemas.api.answers import ExportOrder
+from rampit_schemas.config.folder import SiteFolder
 from rampit_schemas.errors import RampitError
-from rampit_schemas.folder import SiteFolder
 from tests.rigs import MORNING
 
 

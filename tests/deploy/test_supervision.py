@@ -11,13 +11,12 @@ from types import SimpleNamespace
 import httpx
 import pytest
 
-from rampit import supervision
 from rampit.demo.job import write_site
-from rampit.notifying import Notifier
-from rampit.supervision import supervised
+from rampit_daemon.background import systemd as supervision
+from rampit_daemon.background.systemd import Notifier, supervised
+from rampit_schemas.config.folder import SiteFolder
+from rampit_schemas.config.rig import RigConfig
 from rampit_schemas.errors import RampitError
-from rampit_schemas.folder import SiteFolder
-from rampit_schemas.rig import RigConfig
 
 
 class Systemd:

@@ -6,8 +6,8 @@ from contextlib import asynccontextmanager
 from datetime import UTC, datetime
 
 from rampit_drivers import Instruments
-from rampit_schemas.folder import SiteFolder
-from rampit_schemas.rig import RigConfig
+from rampit_schemas.config.folder import SiteFolder
+from rampit_schemas.config.rig import RigConfig
 from rampit_simulators import devices
 from rampit_simulators.clock import SimulatedClock
 

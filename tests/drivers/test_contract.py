@@ -15,8 +15,8 @@ from rampit_drivers import (
     profile_files,
 )
 from rampit_schemas.clock import SystemClock
-from rampit_schemas.folder import SiteFolder
-from rampit_schemas.rig import LineConfig, RigConfig
+from rampit_schemas.config.folder import SiteFolder
+from rampit_schemas.config.rig import LineConfig, RigConfig
 from rampit_simulators import devices
 from tests.drivers.bench import Heard, until
 
@@ -162,8 +162,8 @@ async def test_the_daemon_follows_it_through_a_replug(name, tmp_path):
 
 
 async def test_the_daemon_is_told_of_its_silence(name, tmp_path, monkeypatch):
-    monkeypatch.setattr("rampit_drivers.level.WAKING_S", 0.02)
-    monkeypatch.setattr("rampit_drivers.listening.SILENCE_S", 0.1)
+    monkeypatch.setattr("rampit_drivers.devices.level.WAKING_S", 0.02)
+    monkeypatch.setattr("rampit_drivers.polling.SILENCE_S", 0.1)
     hookup = Hookup(name, tmp_path)
     hookup.device.faults.dead = True
     async with hookup.polling():

@@ -8,9 +8,9 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from rampit_drivers import DeviceError, load_profile, read_survey
-from rampit_drivers.codecs import dimetix, gsi, modbus, registers, tenso, zeiss
-from rampit_drivers.codecs.and_ascii import AndCodec
-from rampit_drivers.codecs.text_lines import LineSplitter
+from rampit_drivers.codecs import ascii, gsi, modbus, tenso, zeiss
+from rampit_drivers.codecs.ascii import AndCodec
+from rampit_drivers.codecs.frames import LineSplitter
 from rampit_schemas.errors import RampitError
 from tests.drivers.scripted import rtu
 from tests.drivers.test_survey import GSI8, M5, REC500, STATION
@@ -25,11 +25,11 @@ FRAMINGS = {
     "rtu": (modbus.RtuFraming, READ, rtu("01 03 04 0103 0401"), b"\x01\x03\x04\x01"),
     "tcp": (modbus.TcpFraming, READ, bytes.fromhex("0001 0000 0007 01 03 04 0001 0000"), b"\x00\x01\x00\x00"),
     "tenso": (tenso.TensoFraming, tenso.WEIGH, tenso_frame("01 C3 00 50 00 10"), b"\x00\x50\x00\x10"),
-    "dimetix": (dimetix.DimetixCodec, dimetix.MEASURE, b"g1g+00012345\r\n", b"+00012345"),
+    "dimetix": (ascii.DimetixCodec, ascii.MEASURE, b"g1g+00012345\r\n", b"+00012345"),
 }
 LINE_DECODERS = {
     "and": (AndCodec().decode, "ST,GS,+0012.34kg"),
-    "dimetix": (dimetix.DimetixCodec(0).decode, "g0h+00012345"),
+    "dimetix": (ascii.DimetixCodec(0).decode, "g0h+00012345"),
     "gsi": (lambda line: gsi.decode(line.decode("cp1251", "replace")).readings, GSI8.split("\n")[2]),
     "m5": (lambda line: zeiss.decode_m5(line.decode("cp1251", "replace")).readings, M5.split("\n")[2]),
     "rec500": (lambda line: zeiss.decode_rec500(line.decode("latin-1"), "m").readings, REC500.split("\n")[2]),
@@ -124,7 +124,7 @@ def test_any_registers_give_a_finite_value_or_our_error(data):
     for profile in PROFILES:
         with suppress(DeviceError):
             block = profile.registers
-            assert math.isfinite(registers.RegisterDecoder(block, profile.unit)(data[: 2 * block.count]))
+            assert math.isfinite(modbus.RegisterDecoder(block, profile.unit)(data[: 2 * block.count]))
 
 
 @seeded

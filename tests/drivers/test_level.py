@@ -5,7 +5,7 @@ from itertools import pairwise
 import pytest
 
 from rampit_schemas.errors import RampitError
-from rampit_schemas.samples import StaffReading
+from rampit_schemas.sensors.samples import StaffReading
 from rampit_simulators import devices
 from tests.drivers.bench import Bench, until
 
@@ -90,7 +90,7 @@ async def test_the_answer_to_an_abandoned_measurement_is_dropped(bench):
 
 
 async def test_a_level_that_dies_while_measuring_is_silent(bench, monkeypatch):
-    monkeypatch.setattr("rampit_drivers.level.MEASURING_S", 0.3)
+    monkeypatch.setattr("rampit_drivers.devices.level.MEASURING_S", 0.3)
     async with with_level(bench) as level:
         measuring = asyncio.create_task(bench.instruments.measure_staff())
         await bench.run(0.5)

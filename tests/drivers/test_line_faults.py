@@ -15,7 +15,7 @@ TIMEOUT_S = 0.02
 
 @pytest.fixture
 def bench(tmp_path, monkeypatch):
-    monkeypatch.setattr("rampit_drivers.lines.station._SHORTEST_SETTLING_S", 4 * TIMEOUT_S)
+    monkeypatch.setattr("rampit_drivers.lines.bus._SHORTEST_SETTLING_S", 4 * TIMEOUT_S)
     return Bench(tmp_path)
 
 

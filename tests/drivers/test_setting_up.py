@@ -6,7 +6,7 @@ import pytest
 import serial
 
 from rampit_drivers import Instruments, load_profile
-from rampit_drivers.codecs import registers
+from rampit_drivers.codecs import modbus
 from rampit_schemas.errors import RampitError
 from tests.drivers.bench import Bench
 
@@ -156,7 +156,7 @@ async def test_a_sites_own_profile_is_polled(bench):
 def test_types_and_orders(bench, value, data, expected_m):
     write_profile(bench, OWN_PROFILE.replace('type = "uint32"', value), "lika-em58")
     profile = load_profile("lika-em58", bench.site.profiles_folder)
-    assert registers.RegisterDecoder(profile.registers, profile.unit)(bytes.fromhex(data)) == pytest.approx(
+    assert modbus.RegisterDecoder(profile.registers, profile.unit)(bytes.fromhex(data)) == pytest.approx(
         expected_m
     )
 

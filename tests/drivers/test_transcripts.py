@@ -3,7 +3,7 @@
 import pytest
 
 from rampit_drivers import DeviceError, Probe, load_profile
-from rampit_schemas.rig import LineConfig
+from rampit_schemas.config.rig import LineConfig
 from tests.drivers.scripted import rtu, scripted
 
 LAUMAS = bytes.fromhex("01 03 00 06 00 08 A4 0D")

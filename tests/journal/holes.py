@@ -5,9 +5,10 @@ from dataclasses import replace
 
 from rampit.demo.job import write_site
 from rampit_journal import read_journal
-from rampit_schemas.folder import SiteFolder
-from rampit_schemas.records import Correction, Draft, blows, pits, works
-from rampit_schemas.rig import RigConfig
+from rampit_schemas.config.folder import SiteFolder
+from rampit_schemas.config.rig import RigConfig
+from rampit_schemas.records import Correction, Draft, blows, pits
+from rampit_schemas.records.job import Benchmark, LevelSetUp, ShiftClosed, ShiftOpened, TrialWaived
 from tests.journal.upkeep import PAGE, overwrite
 from tests.reports.sites import recording, sql, story
 
@@ -41,15 +42,15 @@ def job(site):
     write_site(SiteFolder(site), RigConfig(name="A"))
     with recording(site) as writer, writer.entry() as entry:
         for first, foreman in ((1, "Иванов"), (5, "Петров")):
-            shift = entry.append(Draft(works.ShiftOpened(foreman=foreman, air_c=5, floor_prepared=True))).seq
-            benchmark = works.Benchmark(name="Rp1", level_m=100.0, backsight_m=1.5)
-            set_up = entry.append(Draft(works.LevelSetUp(benchmark=benchmark))).seq
+            shift = entry.append(Draft(ShiftOpened(foreman=foreman, air_c=5, floor_prepared=True))).seq
+            benchmark = Benchmark(name="Rp1", level_m=100.0, backsight_m=1.5)
+            set_up = entry.append(Draft(LevelSetUp(benchmark=benchmark))).seq
             for number in range(first, first + 4):
                 if number == 7:
                     _amend(entry)
                 _tell(entry, writer.clock, _pit(number), shift, set_up)
             if first == 1:
-                entry.append(Draft(works.ShiftClosed(), ref=shift))
+                entry.append(Draft(ShiftClosed(), ref=shift))
     return site
 
 
@@ -57,9 +58,9 @@ def _amend(entry):
     blow, set_up = entry.of_kinds("blow")[2], entry.of_kinds("level_set_up")[0]
     entry.append(Draft(Correction(action="void", **SIGNED), pit=blow.pit, ref=blow.seq))
     entry.append(Draft(pits.PitApproved(designer="ГИП", document="5"), pit=entry.seqs_of("pit_begun")[1]))
-    mended = works.LevelSetUp(benchmark=set_up.body.benchmark.model_copy(update={"backsight_m": 1.505}))
+    mended = LevelSetUp(benchmark=set_up.body.benchmark.model_copy(update={"backsight_m": 1.505}))
     entry.append(Draft(Correction(action="replace", body=mended, **SIGNED), ref=set_up.seq))
-    entry.append(Draft(works.TrialWaived(designer="ГИП", document="6")))
+    entry.append(Draft(TrialWaived(designer="ГИП", document="6")))
 
 
 def seqs(site, kind):

@@ -5,13 +5,12 @@ from contextlib import closing
 
 import psycopg
 
-from rampit_daemon.schedule import Schedule
+from rampit_daemon.state.site_state import ScheduledPits
 from rampit_journal import read_journal
-from rampit_journal.batches import batch_after
-from rampit_journal.intake import take_batch
-from rampit_journal.reader import chains_in, snapshot
-from rampit_journal.turns import office_entry, turn
-from rampit_schemas.office import Batch
+from rampit_journal.exchange.batches import batch_after, take_batch
+from rampit_journal.read.reader import chains_in, snapshot
+from rampit_journal.write.office import office_entry, turn
+from rampit_schemas.api.sync import Batch
 from rampit_schemas.records import Draft
 from tests.reports.sites import StoryClock, recording
 
@@ -57,7 +56,7 @@ def pits(where):
 
 def read_schedule(chain):
     """As the rig's daemon has it."""
-    return Schedule().revised(chain.of_kinds("schedule_revised"))
+    return ScheduledPits().revised(chain.of_kinds("schedule_revised"))
 
 
 def sql(store, statement):

@@ -4,9 +4,8 @@ from pathlib import Path
 import pytest
 
 from rampit_journal.backups import files
+from rampit_journal.backups.catalogue import number_of, spaced
 from rampit_journal.backups.making import back_up
-from rampit_journal.backups.shelf import number_of
-from rampit_journal.backups.thinning import spaced
 from rampit_schemas.errors import RampitError
 from tests.journal.upkeep import (
     PAGE,
@@ -55,7 +54,7 @@ def test_a_backup_is_of_one_moment_and_does_not_hold_up_the_writer(site, monkeyp
     with writing(site) as writer:
         append(writer, 5)
         before = rows(site), samples(site)
-        monkeypatch.setattr("rampit_journal.backups.room.Room.watch", lambda _: append(writer, 1))
+        monkeypatch.setattr("rampit_journal.backups.files.Room.watch", lambda _: append(writer, 1))
         backup = backed_up(site)
     assert (rows(backup), samples(backup)) == before
     assert len(rows(site)) > len(before[0]) + 1

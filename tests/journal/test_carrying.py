@@ -6,11 +6,11 @@ import shutil
 import pytest
 
 from rampit_journal import read_journal
-from rampit_journal.rescue import rescue_file
-from rampit_journal.rows import hash_of
-from rampit_journal.stored import COLUMNS
-from rampit_schemas import commands as do
-from rampit_schemas.wording import alarm_phrase
+from rampit_journal.store.rows import hash_of
+from rampit_journal.store.verify import COLUMNS
+from rampit_journal.write.backlog import rescue_file
+from rampit_schemas.api import commands as do
+from rampit_schemas.works.pit import alarm_phrase
 from tests.daemon.orders import finish, ram
 from tests.journal.holes import figures_hold, folded, job, seqs, wipe
 from tests.journal.test_salvage import mended, spoil

@@ -13,14 +13,14 @@ from alembic.runtime.migration import MigrationContext
 from alembic.script import ScriptDirectory
 
 from rampit_journal import migrations, read_journal, verify_journal
-from rampit_journal.reader import snapshot
-from rampit_journal.register import read_register
-from rampit_journal.stores import Store
-from rampit_journal.tables import metadata
-from rampit_journal.turns import office_entry, turn
+from rampit_journal.read.reader import snapshot
+from rampit_journal.read.register import read_register
+from rampit_journal.store.location import Store
+from rampit_journal.store.rows import metadata
+from rampit_journal.write.office import office_entry, turn
 from rampit_schemas.errors import RampitError
 from rampit_schemas.records import Draft
-from rampit_schemas.records.works import Note
+from rampit_schemas.records.job import Note
 from tests.journal.stocking import bring, pits, sql, write
 from tests.reports.sites import StoryClock, finished, site_of, story
 

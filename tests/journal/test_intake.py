@@ -8,17 +8,17 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from rampit_journal import read_journal, verify_journal
-from rampit_journal.intake import Taken, heads_of_sides, resume_after, take_batch
-from rampit_journal.reader import snapshot
-from rampit_journal.roll import Roll
-from rampit_journal.rows import hash_of
-from rampit_journal.stores import Store
-from rampit_journal.turns import turn_of_rig
+from rampit_journal.exchange.batches import Taken, heads_of_sides, resume_after, take_batch
+from rampit_journal.read.pit_index import PitIndex
+from rampit_journal.read.reader import snapshot
+from rampit_journal.store.location import Store
+from rampit_journal.store.rows import hash_of
+from rampit_journal.write.office import turn_of_rig
 from rampit_schemas.errors import RampitError
 from rampit_schemas.records import Draft
 from rampit_schemas.records.blows import SetMeasured
+from rampit_schemas.records.job import Note
 from rampit_schemas.records.office import ForkAdmitted
-from rampit_schemas.records.works import Note
 from tests.journal.stocking import batches, bring, contents, pits, take, write, write_on_rig
 from tests.reports.sites import finished, head_of, recording, site_of, story
 
@@ -139,8 +139,8 @@ def test_both_sides_of_a_fork_are_kept_and_the_second_counts_once_admitted(store
     assert bring(store, clone) == [Taken(0)]
     assert [pit.number for pit in pits(store)] == ["1", "2", "3"]
     with read_journal(store) as journal:
-        assert (journal.held_back, Roll(journal).conflicts) == ([], {})
-        assert sorted(Roll(journal).standing) == ["1", "2", "3"]
+        assert (journal.held_back, PitIndex(journal).conflicts) == ([], {})
+        assert sorted(PitIndex(journal).standing) == ["1", "2", "3"]
         assert {chain.head().hash for chain in journal.rigs} == {head_of(site)[1], head_of(clone)[1]}
 
 

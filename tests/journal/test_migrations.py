@@ -7,8 +7,9 @@ import sys
 
 import pytest
 
-from rampit_journal import migrations, read_journal, turns, verify_journal, writer
-from rampit_journal.salvage.mending import mend
+from rampit_journal import migrations, read_journal, verify_journal
+from rampit_journal.salvage.restoring import mend
+from rampit_journal.write import office, writer
 from rampit_schemas.errors import RampitError
 from rampit_simulators import SimulatedClock
 from tests.journal.upkeep import PAGE, backed_up, contents, disk, grow, overwrite, query, rows
@@ -46,7 +47,7 @@ def release(tmp_path, monkeypatch):
         script = SCRIPT.format(next=NEXT, today=TODAY, half_way=half_way)
         (scripts / "versions/made_up.py").write_text(script, encoding="utf-8")
         monkeypatch.setattr(migrations, "SCRIPTS", scripts)
-        for module in (writer, turns, migrations):
+        for module in (writer, office, migrations):
             monkeypatch.setattr(module, "FORMATS", (*migrations.FORMATS, NEXT), raising=False)
         return scripts
 

@@ -5,23 +5,21 @@ from typing import get_args
 import pytest
 
 from rampit.demo.job import write_site
-from rampit_calc.planning import design_pit
-from rampit_daemon import bookmark
-from rampit_daemon.schedule import Schedule
-from rampit_daemon.worksite import Programme, after, read_worksite
-from rampit_journal.register import listing, read_register
-from rampit_journal.skimming import REMARKS
-from rampit_journal.writer import write_journal
-from rampit_schemas.design import PlannedPit, StageRule
-from rampit_schemas.folder import SiteFolder
-from rampit_schemas.records import Correction, Draft, blows, office, pits, works
-from rampit_schemas.rig import RigConfig
-from rampit_schemas.trial import LoadReading, LoadTest
+from rampit_calc.works.pit.planning import design_pit
+from rampit_daemon.state import bookmark
+from rampit_daemon.state.site_state import ScheduledPits, WorkList, after, read_worksite
+from rampit_journal.read.register import REMARKS, listing, read_register
+from rampit_journal.write.writer import write_journal
+from rampit_schemas.config.folder import SiteFolder
+from rampit_schemas.config.rig import RigConfig
+from rampit_schemas.records import Correction, Draft, blows, job, office, pits
+from rampit_schemas.works.design import PlannedPit, StageRule
+from rampit_schemas.works.trial import LoadReading, LoadTest
 from rampit_simulators import SimulatedClock
 from tests.daemon.orders import SHAFT, SIGNED
 from tests.rigs import MORNING
 
-BENCHMARK = works.Benchmark(name="Rp1", level_m=100, backsight_m=1.5)
+BENCHMARK = job.Benchmark(name="Rp1", level_m=100, backsight_m=1.5)
 LOAD_TEST = LoadTest(readings=[LoadReading(minutes=60, load_kn=500, settlement_m=0.004)])
 
 
@@ -31,7 +29,7 @@ class History:
     def __init__(self, entry, folder):
         self.entry, self.folder = entry, folder
         self.register, self.seq, self.folds = {}, 1, []
-        self.worksite = read_worksite(entry, Programme.of(Schedule(), {}))
+        self.worksite = read_worksite(entry, WorkList.of(ScheduledPits(), {}))
 
     def write(self, body, pit=None, ref=None, origin="typed"):
         seq = self.entry.append(Draft(body, origin, pit, ref)).seq
@@ -42,7 +40,7 @@ class History:
         assert [listed.plan for listed in folded.values()] == [pit.design.plan for pit in folds]
         changed = [pit for pit in folds if pit not in self.folds]
         self.worksite = after(self.worksite, self.entry, self.entry.written[-1:], changed)
-        programme = Programme.of(Schedule().revised(self.entry.written), folded)
+        programme = WorkList.of(ScheduledPits().revised(self.entry.written), folded)
         assert self.worksite == read_worksite(self.entry, programme)
         self.register, self.seq, self.folds = folded, seq, folds
         return seq
@@ -86,13 +84,13 @@ def test_remarks_leave_a_closed_pit_as_it_was_and_it_is_not_folded(history, monk
     pit, _ = history.ram("1")
     before = history.register[pit]
     remarks = [
-        works.Alarm(code="pull_high", about=pit),
-        works.AlarmAcknowledged(author="Foreman"),
+        job.Alarm(code="pull_high", about=pit),
+        job.AlarmAcknowledged(author="Foreman"),
         pits.CentreMeasured(north_m=0.4, east_m=0, measured_from="mark"),
         pits.Concreted(time=MORNING),
         pits.LoadTested(test=LOAD_TEST),
         pits.MoistureNoted(moisture_pct=40),
-        works.Note(text="cracked"),
+        job.Note(text="cracked"),
         pits.PitApproved(designer="Designer", document="Letter 1"),
         pits.ShaftSampled(shaft=SHAFT),
         pits.Surveyed(point=pits.BottomPoint(point="1", level_m=97, north_m=1, east_m=1), source=""),
@@ -101,7 +99,7 @@ def test_remarks_leave_a_closed_pit_as_it_was_and_it_is_not_folded(history, monk
     assert set(get_args(office.Late)) <= set(map(type, remarks))  # so an office's addenda need no look
     for body in remarks:
         history.write(body, pit)
-    monkeypatch.delattr("rampit_journal.chain.fold_pit")
+    monkeypatch.delattr("rampit_journal.read.chain.fold_pit")
     assert read_register(history.entry) == {pit: before}
 
 
@@ -132,14 +130,14 @@ def test_a_pit_resumed_backfilled_and_rammed_anew(history):
 
 
 def test_a_corrected_back_sight_changes_the_verdict_of_pits_shot_from_it(history):
-    set_up = history.write(works.LevelSetUp(benchmark=BENCHMARK))
+    set_up = history.write(job.LevelSetUp(benchmark=BENCHMARK))
     pit = history.write(history.begun("1"))
     history.write(blows.Blow(), pit)
     history.write(blows.Blow(), pit)
     history.write(blows.LevelShot(readings_m=(1.2,)), pit, set_up)  # on a rammer 1.5 m high
     history.finish(pit)
     assert history.register[pit].verdict == "conforms"
-    history.correct(set_up, works.LevelSetUp(benchmark=BENCHMARK.model_copy(update={"backsight_m": 1.0})))
+    history.correct(set_up, job.LevelSetUp(benchmark=BENCHMARK.model_copy(update={"backsight_m": 1.0})))
     assert history.register[pit].verdict == "deviates"
 
 
@@ -173,7 +171,7 @@ def recalled(history):
 def test_a_start_reads_only_the_pits_past_the_bookmark(history, marked, monkeypatch):
     history.ram("2")
     read = []
-    monkeypatch.setattr("rampit_journal.register.pit_key", lambda number: read.append(number) or number)
+    monkeypatch.setattr("rampit_journal.read.register.pit_key", lambda number: read.append(number) or number)
     assert recalled(history) == recalled(history) == history.register
     assert read == ["2"]
 
@@ -182,7 +180,7 @@ def test_a_start_takes_up_revisions_of_the_schedule_past_the_bookmark(history, m
     first, second = PlannedPit(pit="7", north_m=0.1, rammer="main"), PlannedPit(pit="К-8", depth_m=2)
     deeper = PlannedPit(pit="7", depth_m=3)
     for revision, expected in (((first, second), [first, second]), ((deeper,), [deeper, second])):
-        history.write(works.ScheduleRevised(pits=revision))
+        history.write(job.ScheduleRevised(pits=revision))
         for _ in range(2):
             schedule = bookmark.recall_programme(history.entry, history.folder).schedule
             assert list(schedule.items()) == list(zip(["7", "K-8"], expected, strict=True))

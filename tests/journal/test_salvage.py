@@ -7,13 +7,13 @@ from pathlib import Path
 import pytest
 
 from rampit_journal import read_journal, verify_journal
-from rampit_journal.rescue import rescue_file
 from rampit_journal.salvage import diagnosis
-from rampit_journal.salvage.mending import mend
-from rampit_schemas.design import PlannedPit
+from rampit_journal.salvage.restoring import mend
+from rampit_journal.write.backlog import rescue_file
 from rampit_schemas.errors import RampitError
 from rampit_schemas.records import Draft
-from rampit_schemas.records.works import ScheduleRevised
+from rampit_schemas.records.job import ScheduleRevised
+from rampit_schemas.works.design import PlannedPit
 from rampit_simulators import SimulatedClock
 from tests.journal import upkeep
 from tests.journal.upkeep import PAGE, backed_up, contents, cut_off, grow, overwrite, page_of, rows, samples

@@ -1,10 +1,10 @@
 """Whose revision of the schedule holds, among rigs and offices."""
 
 from rampit_journal import read_journal
-from rampit_journal.schedules import office_revisions, schedule_in_force, take_revisions, taken_by
-from rampit_journal.stores import Store
-from rampit_schemas.design import PlannedPit
-from rampit_schemas.records.works import ScheduleRevised
+from rampit_journal.read.schedules import office_revisions, schedule_in_force, take_revisions, taken_by
+from rampit_journal.store.location import Store
+from rampit_schemas.records.job import ScheduleRevised
+from rampit_schemas.works.design import PlannedPit
 from tests.journal.stocking import bring, read_schedule, write, write_on_rig
 from tests.reports.sites import head_of, recording
 

@@ -7,20 +7,18 @@ from contextlib import closing
 import pytest
 from sqlalchemy import select
 
-from rampit_daemon.worksite import Programme, read_worksite
+from rampit_daemon.state.site_state import WorkList, read_worksite
 from rampit_journal import Journal, read_journal, verify_journal
-from rampit_journal.backlog import MOST_TRACE_BYTES, Backlog
-from rampit_journal.catching_up import InDoubtError
-from rampit_journal.engines import StoreError
-from rampit_journal.reader import snapshot
-from rampit_journal.register import read_register
-from rampit_journal.rescue import Rescue
-from rampit_journal.standby import Standby
-from rampit_journal.tables import records
-from rampit_journal.writer import write_journal
+from rampit_journal.errors import InDoubtError, StoreError
+from rampit_journal.read.reader import snapshot
+from rampit_journal.read.register import read_register
+from rampit_journal.store.rows import records
+from rampit_journal.write.backlog import MOST_TRACE_BYTES, Backlog, Rescue
+from rampit_journal.write.standby import Standby
+from rampit_journal.write.writer import write_journal
 from rampit_schemas.records import Draft
 from rampit_schemas.records.blows import Blow, SetMeasured
-from rampit_schemas.records.works import Note
+from rampit_schemas.records.job import Note
 from rampit_simulators import SimulatedClock
 from tests.big_journal import build
 from tests.disks import no_room
@@ -143,7 +141,7 @@ QUERIES = {
     "pit": lambda chain: chain.pit(chain.latest("pit_begun").seq),
     "strays": lambda chain: chain.stray_blows(),
     "alarms": lambda chain: chain.open_alarms(),
-    "worksite": lambda chain: read_worksite(chain, Programme.of(read_schedule(chain), read_register(chain))),
+    "worksite": lambda chain: read_worksite(chain, WorkList.of(read_schedule(chain), read_register(chain))),
 }
 
 

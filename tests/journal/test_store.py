@@ -7,11 +7,11 @@ from pathlib import PureWindowsPath
 import pytest
 
 from rampit_journal import read_journal, verify_journal
-from rampit_journal.stores import sqlite_uri
-from rampit_journal.writer import sole_writer, write_journal
+from rampit_journal.store.location import sqlite_uri
+from rampit_journal.write.writer import sole_writer, write_journal
 from rampit_schemas.errors import RampitError
 from rampit_schemas.records import Draft
-from rampit_schemas.records.works import Note
+from rampit_schemas.records.job import Note
 from rampit_simulators import SimulatedClock
 from tests.rigs import MORNING
 

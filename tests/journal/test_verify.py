@@ -7,12 +7,12 @@ import psycopg
 import pytest
 
 from rampit_journal import Fault, verify_journal
-from rampit_journal.stored import COLUMNS
-from rampit_journal.turns import new_office_chain, turn
+from rampit_journal.store.verify import COLUMNS
+from rampit_journal.write.office import new_office_chain, turn
 from rampit_schemas.records import Draft
 from rampit_schemas.records.blows import SetMeasured
+from rampit_schemas.records.job import Note
 from rampit_schemas.records.upkeep import EvidenceLost
-from rampit_schemas.records.works import Note
 from tests.reports.sites import StoryClock
 
 

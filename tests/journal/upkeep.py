@@ -9,12 +9,12 @@ from types import SimpleNamespace
 
 from rampit.demo.job import write_site
 from rampit_journal.backups.making import back_up
-from rampit_journal.writer import sole_writer, write_journal
-from rampit_schemas.folder import SiteFolder
+from rampit_journal.write.writer import sole_writer, write_journal
+from rampit_schemas.config.folder import SiteFolder
+from rampit_schemas.config.rig import RigConfig
 from rampit_schemas.records import Draft
 from rampit_schemas.records.blows import SetMeasured
-from rampit_schemas.records.works import Note
-from rampit_schemas.rig import RigConfig
+from rampit_schemas.records.job import Note
 from rampit_simulators import SimulatedClock
 from tests.rigs import MORNING
 

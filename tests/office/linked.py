@@ -14,17 +14,17 @@ from tempfile import TemporaryDirectory
 from sqlalchemy import select
 from typer.testing import CliRunner
 
-from rampit import granting
 from rampit.main import build_app
-from rampit_journal.reader import snapshot
-from rampit_journal.stores import store_of
-from rampit_journal.tables import evidence, records
-from rampit_journal.writer import sole_writer, write_journal
+from rampit_journal.read.reader import snapshot
+from rampit_journal.store.location import store_of
+from rampit_journal.store.rows import evidence, records
+from rampit_journal.write.writer import sole_writer, write_journal
+from rampit_office.app import serving
 from rampit_office.founding import open_office
-from rampit_office.server import serving
-from rampit_schemas.folder import SiteFolder
+from rampit_schemas.config.folder import SiteFolder
 from rampit_schemas.records import Draft
-from rampit_schemas.records.works import Note
+from rampit_schemas.records.job import Note
+from rampit_services.admin import tokens
 from rampit_simulators import SimulatedClock
 from tests import big_journal
 from tests.rigs import MORNING
@@ -93,7 +93,7 @@ def held(*folders):
 
 
 def give_token(office, site, rig="A"):
-    (site / "office.token").write_text(token := granting.add(office.path, rig, "rig")[0])
+    (site / "office.token").write_text(token := tokens.add(office.path, rig, "rig")[0])
     return token
 
 

@@ -7,10 +7,10 @@ import shutil
 import pytest
 
 from rampit_journal import read_journal, verify_journal
-from rampit_journal.intake import Taken
-from rampit_journal.stores import Store, store_of
-from rampit_schemas import commands as do
-from rampit_schemas.folder import SiteFolder
+from rampit_journal.exchange.batches import Taken
+from rampit_journal.store.location import Store, store_of
+from rampit_schemas.api import commands as do
+from rampit_schemas.config.folder import SiteFolder
 from tests.journal.stocking import bring, pits, write, write_on_rig
 from tests.journal.test_schedules import in_force, revision, send_down
 from tests.reports.reading import exported, pages

@@ -6,9 +6,9 @@ from contextlib import closing
 
 import pytest
 
-from rampit_journal.reader import snapshot
-from rampit_office.contacts import contacts_in
-from rampit_schemas.commands import BeginPit
+from rampit_journal.read.reader import snapshot
+from rampit_office.sync.holdings import contacts_in
+from rampit_schemas.api.commands import BeginPit
 from tests.office.linked import as_json, copied, edit_journal, go_on, held, rampit, worked_site
 from tests.rigs import bare_site
 from tests.stores import new_database
@@ -109,8 +109,8 @@ def test_a_bad_source_is_refused_whole_and_the_others_are_taken(a, b, tmp_path, 
 
 
 def test_a_record_refused_late_takes_the_earlier_batches_back(office, a, monkeypatch):
-    monkeypatch.setattr("rampit_journal.batches._TEXT_BYTES", 2000)
-    monkeypatch.setattr("rampit_journal.intake.OFFICE_KINDS", ("shift_closed",))
+    monkeypatch.setattr("rampit_journal.exchange.batches._TEXT_BYTES", 2000)
+    monkeypatch.setattr("rampit_journal.exchange.batches.OFFICE_KINDS", ("shift_closed",))
     assert "not rig A's to add" in rampit("merge", office.path, a).stderr
     assert held(office.path) == set()
 

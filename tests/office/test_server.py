@@ -12,18 +12,17 @@ from contextlib import closing, contextmanager
 import httpx
 import pytest
 
-from rampit import granting
 from rampit.syncing import Sync
-from rampit_journal.batches import batch_after
-from rampit_journal.reader import chains_in, snapshot
-from rampit_journal.stores import Store
-from rampit_journal.turns import new_office_chain, turn
-from rampit_office.client.link import Link
-from rampit_office.client.pace import Pace
-from rampit_office.server import answers
+from rampit_journal.exchange.batches import batch_after
+from rampit_journal.read.reader import chains_in, snapshot
+from rampit_journal.store.location import Store
+from rampit_journal.write.office import new_office_chain, turn
+from rampit_office.sync import routes
+from rampit_office.sync.client import OfficeClient, Pace
+from rampit_schemas.api.sync import ADD, ENQUIRE, FETCH
 from rampit_schemas.clock import SystemClock
-from rampit_schemas.folder import SiteFolder
-from rampit_schemas.sync import ADD, ENQUIRE, FETCH
+from rampit_schemas.config.folder import SiteFolder
+from rampit_services.admin import tokens
 from tests.office.linked import as_json, give_token, held, rampit, served, worked_site
 
 sqlite_only = pytest.mark.parametrize("office", ["sqlite"], indirect=True)
@@ -114,11 +113,11 @@ def test_no_body_is_read_without_a_rigs_token_and_a_revocation_counts_at_once(of
 
 @sqlite_only
 def test_a_token_revoked_while_its_batch_arrives_adds_nothing(office, site, client, monkeypatch):
-    def revoke_and_add(caller, batch, add=answers._turn_of):
-        granting.revoke(office.path, "A")
+    def revoke_and_add(caller, batch, add=routes._turn_of):
+        tokens.revoke(office.path, "A")
         return add(caller, batch)
 
-    monkeypatch.setattr(answers, "_turn_of", revoke_and_add)
+    monkeypatch.setattr(routes, "_turn_of", revoke_and_add)
     assert client.post(ADD.path, json=batch_of(site / "journal.db")).status_code == 401
     assert held(office.path) == set()
 
@@ -130,7 +129,7 @@ def test_the_page_is_open_only_on_this_computer_and_only_until_there_is_a_token(
 
     assert sees()
     assert not any(sees(**{name: "example"}) for name in ("Host", "X-Forwarded-For", "Via", "Forwarded"))
-    token, _ = granting.add(office.path, "viewer", "view")
+    token, _ = tokens.add(office.path, "viewer", "view")
     assert (sees(), sees(Authorization=f"Bearer {token}"), sees(Cookie=f"rampit_viewer={token}")) == (
         False,
         True,
@@ -178,12 +177,12 @@ def test_two_processes_share_one_database(office, site, tmp_path):
 
     def sync(site, url):
         (pace := Pace()).was_too_large(40)
-        with Link(url, sites[site], "en") as link:
+        with OfficeClient(url, sites[site], "en") as link:
             return Sync(SiteFolder(site), link, pace).run("en").problem
 
     with office_process(office.path) as one, served(office) as two, ThreadPoolExecutor(4) as rigs:
         assert list(rigs.map(sync, [site, site, other, other], [one, two] * 2)) == [None] * 4
-        granting.revoke(office.path, "A")
+        tokens.revoke(office.path, "A")
         assert all("revoked" in sync(site, url) for url in (one, two))
     assert held(office.path) == held(*sites)
 

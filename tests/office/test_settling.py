@@ -8,8 +8,8 @@ import docx
 import pytest
 
 from rampit_schemas.records import Draft
+from rampit_schemas.records.job import Note
 from rampit_schemas.records.pits import PitClosed
-from rampit_schemas.records.works import Note
 from tests.cli.test_export import blows
 from tests.journal.stocking import bring, pits, write_on_rig
 from tests.office.test_entries import LETTER, ON_SQLITE, SIGNED, done, refused
@@ -125,6 +125,6 @@ def test_a_pit_in_an_open_conflict_is_neither_presented_nor_counted_twice(office
 
 @pytest.mark.parametrize("words", [["settle", "--fork", "A"], ["record", "withdraw", "1", "note"]])
 async def test_a_running_rig_is_not_waited_for(tmp_path, monkeypatch, words):
-    monkeypatch.setattr("rampit_journal.turns._PATIENCE_S", 3600)
+    monkeypatch.setattr("rampit_journal.write.office._PATIENCE_S", 3600)
     async with bare_site(tmp_path):
         assert "already runs" in refused(*words[:-2], tmp_path, *words[-2:], *SIGNED)

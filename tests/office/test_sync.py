@@ -2,10 +2,10 @@ import socket
 
 import pytest
 
-from rampit.uplink import pause_s
-from rampit_journal.reader import snapshot
-from rampit_office.client import pace
-from rampit_office.contacts import contacts_in
+from rampit_daemon.background.chores import pause_s
+from rampit_journal.read.reader import snapshot
+from rampit_office.sync import client
+from rampit_office.sync.holdings import contacts_in
 from tests.office.linked import (
     Relay,
     as_json,
@@ -24,9 +24,9 @@ sqlite_only = pytest.mark.parametrize("office", ["sqlite"], indirect=True)
 
 @pytest.fixture(autouse=True)
 def _small_batches_and_no_pauses(monkeypatch):
-    monkeypatch.setattr(pace, "_FIRST_ROWS", 16)
-    monkeypatch.setattr(pace, "_PAUSES_S", (0, 0))
-    monkeypatch.setattr(pace, "_QUICK_S", 1e9)
+    monkeypatch.setattr(client, "_FIRST_ROWS", 16)
+    monkeypatch.setattr(client, "_PAUSES_S", (0, 0))
+    monkeypatch.setattr(client, "_QUICK_S", 1e9)
     monkeypatch.delenv("RAMPIT_TOKEN", raising=False)
 
 
@@ -153,7 +153,7 @@ def test_bad_input_is_told(office, site, relay, tmp_path):
 
 def test_batches_follow_the_link(monkeypatch):
     monkeypatch.undo()
-    sizes, steps = [], pace.Pace(sleep=lambda seconds: None)
+    sizes, steps = [], client.Pace(sleep=lambda seconds: None)
     for took_s in (1, 1, 1, 1, 10, 60):
         steps.went_through(took_s)
         sizes.append(steps.rows)

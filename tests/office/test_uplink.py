@@ -7,16 +7,15 @@ from contextlib import asynccontextmanager
 
 import pytest
 
-from rampit import uplink
 from rampit.demo.job import write_site
 from rampit_daemon import serve
-from rampit_schemas.commands import BeginPit
-from rampit_schemas.folder import SiteFolder
-from rampit_schemas.rig import RigConfig
-from rampit_schemas.uplink import SyncReport, Uplink
+from rampit_daemon.background import chores
+from rampit_schemas.api.commands import BeginPit
+from rampit_schemas.config.folder import SiteFolder
+from rampit_schemas.config.rig import RigConfig, SyncReport, Uplink
 from rampit_simulators import SimulatedClock
-from rampit_tui import repeats
-from rampit_tui.jobs.catalogue import MENU
+from rampit_tui import keys
+from rampit_tui.actions.menu import MENU
 from tests.office.linked import as_json, copied, give_token, held, rampit, served
 from tests.rigs import MORNING, bare_site
 from tests.tui.cab import cab_at, cab_on
@@ -48,7 +47,7 @@ async def choose_in_the_menu(cab):
 
 
 async def test_a_revision_reaches_a_working_rig_once(office, site, monkeypatch):
-    monkeypatch.setattr("rampit_office.server.answers._PITS_AN_ANSWER", 1)
+    monkeypatch.setattr("rampit_office.sync.routes._PITS_AN_ANSWER", 1)
     revise(office, K=1.2, L=1.2)
     revise(office, L=1.5)
     with served(office) as url:
@@ -62,7 +61,7 @@ async def test_a_revision_reaches_a_working_rig_once(office, site, monkeypatch):
 
 
 async def test_a_revision_comes_by_stick(office, site, tmp_path, monkeypatch):
-    monkeypatch.setattr(repeats, "QUIET_S", 0.0)
+    monkeypatch.setattr(keys, "QUIET_S", 0.0)
     (stick := site / "exports").mkdir()  # the one place that the daemon offers on any computer
     assert "No schedule" in rampit("schedule", office.path, "--out", stick).stderr
     revise(office, K=1.2, L=1.2)
@@ -108,7 +107,7 @@ def test_a_file_that_is_not_the_offices_word_for_this_job_is_refused(office, sit
 @asynccontextmanager
 async def syncing_rig(site, url, every_s=86_400):
     write_site(SiteFolder(site), RigConfig(name="A", office=Uplink(url=url, every_s=every_s)))
-    running = serve(site, clock=SimulatedClock(MORNING), chores=[uplink.keep_in_step])
+    running = serve(site, clock=SimulatedClock(MORNING), chores=[chores.keep_in_step])
     async with running as own_url, cab_at(lambda: own_url) as cab:
         yield cab
 
@@ -125,8 +124,8 @@ async def test_the_daemon_syncs_by_itself_and_the_terminal_tells(office, site):
 
 async def test_trouble_is_shown_until_a_sync_succeeds_and_no_link_is_no_trouble(office, site, monkeypatch):
     reports = asyncio.Queue()
-    monkeypatch.setattr(uplink, "sync_in_subprocess", lambda *_: reports.get())
-    monkeypatch.setattr(uplink, "pause_s", lambda *_: 0)
+    monkeypatch.setattr(chores, "sync_in_subprocess", lambda *_: reports.get())
+    monkeypatch.setattr(chores, "pause_s", lambda *_: 0)
     (site / "office.reached").write_text("2026-05-10T17:00:00+05:00")
     async with syncing_rig(site, "http://127.0.0.1:1") as cab:
         await cab.sees("office 10.05")

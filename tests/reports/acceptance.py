@@ -6,12 +6,13 @@ from xml.etree import ElementTree
 
 from pypdf import PdfReader
 
-from rampit_reports.edition import read_edition
-from rampit_reports.package import DOCUMENTS
-from rampit_reports.selection import Selection
+from rampit_reports.export.package import DOCUMENTS
+from rampit_reports.export.reading import read_edition
+from rampit_reports.export.selection import Selection
 from rampit_reports.source import read_site
-from rampit_schemas.design import PlannedPit
-from rampit_schemas.records import Draft, pits, works
+from rampit_schemas.records import Draft, pits
+from rampit_schemas.records.job import ScheduleRevised
+from rampit_schemas.works.design import PlannedPit
 from tests.calc.story import site_with
 from tests.reports.sites import GROUND, JOB, recording, story, tell
 
@@ -96,7 +97,7 @@ def every_state():
 def job(folder, stories, *, schedule=(), toml=None, **rig):
     with recording(folder, **rig) as writer:
         with writer.entry() as entry:
-            entry.append(Draft(works.ScheduleRevised(pits=[PlannedPit(**line) for line in schedule])))
+            entry.append(Draft(ScheduleRevised(pits=[PlannedPit(**line) for line in schedule])))
         for told in stories:
             tell(writer, told)
     if toml:

@@ -5,7 +5,7 @@ from unittest.mock import patch
 from pypdf import PdfReader
 
 from rampit_reports import Selection, export_site
-from rampit_reports.package import DOCUMENTS
+from rampit_reports.export.package import DOCUMENTS
 
 
 def only(*names):

@@ -7,7 +7,7 @@ from datetime import datetime, timedelta, timezone
 from typer.testing import CliRunner
 
 from rampit.main import build_app
-from rampit_journal.writer import write_journal
+from rampit_journal.write.writer import write_journal
 from rampit_schemas.records import Draft
 from tests.calc.story import Story, site_with
 

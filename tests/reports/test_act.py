@@ -2,8 +2,9 @@ import re
 
 import pytest
 
-from rampit_schemas.acceptance import ControlSample, DensityLimits
-from rampit_schemas.records import Draft, pits, works
+from rampit_schemas.records import Draft, pits
+from rampit_schemas.records.job import DensityTested, TrialWaived
+from rampit_schemas.works.control_tests import ControlSample, DensityLimits
 from tests.reports.acceptance import (
     SHIFT,
     SITE,
@@ -115,8 +116,8 @@ def test_a_failed_density_test_takes_its_pit_out_of_the_conforming(tmp_path):
     sample = ControlSample(place="2", below_bottom_m=0.3, dry_density_t_m3=1.6)
     site = job(tmp_path, [rammed(pit, offset=(0, 0)) for pit in "12"])
     with recording(site) as writer, writer.entry() as entry:
-        entry.append(Draft(works.DensityTested(report="L-9", limits=limits, samples=[sample])))
-        entry.append(Draft(works.TrialWaived(designer="Designer", document="letter 3")))
+        entry.append(Draft(DensityTested(report="L-9", limits=limits, samples=[sample])))
+        entry.append(Draft(TrialWaived(designer="Designer", document="letter 3")))
     path, _ = make("act.docx", site)
     lines, (good, loose) = paragraphs(path), rows(path)
     assert good[7] == "conforms"

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from rampit_reports import export_site
-from rampit_reports.delivery import delivery
+from rampit_reports.export.delivery import delivery
 from rampit_schemas.errors import RampitError
 from tests.reports.sites import finished, site_of
 

@@ -3,9 +3,10 @@ import re
 import pytest
 from pypdf import PdfReader
 
-from rampit_reports import journal_pdf, typesetting
+from rampit_reports import typesetting
+from rampit_reports.works_journal import pdf
 from rampit_schemas.errors import RampitError
-from rampit_schemas.records.works import Note
+from rampit_schemas.records.job import Note
 from tests.reports.reading import exported, pages, squeezed
 from tests.reports.sites import AWKWARD_NAMES, finished, head_of, site_of, sql, story
 
@@ -40,7 +41,7 @@ def test_it_is_the_form_of_appendix_two(tmp_path):
 
 
 def test_every_page_of_every_part_is_a4_headed_numbered_anchored_and_marked(tmp_path, monkeypatch):
-    monkeypatch.setattr(journal_pdf, "_ROWS_A_PART", 44)
+    monkeypatch.setattr(pdf, "_ROWS_A_PART", 44)
     monkeypatch.setattr(typesetting, "_NUMBERS_A_PART", 2)
     site = site_of(tmp_path, *(finished(f"P-{n}") for n in range(50)), simulated=True)
     found, (seq, digest) = journal(site), head_of(site)

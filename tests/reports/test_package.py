@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from rampit_schemas.records import Draft, pits, works
+from rampit_schemas.records import Draft, job, pits
 from tests.calc.story import site_with
 from tests.reports.reading import exported, only
 from tests.reports.sites import GROUND, JOB, finished, head_of, rampit, recording, site_of, sql, story, tell
@@ -25,7 +25,7 @@ def three_days(tmp_path_factory):
         ):
             writer.clock.now_s = day * 86400
             with writer.entry() as entry:
-                entry.append(Draft(works.ShiftOpened(foreman="Foreman")))
+                entry.append(Draft(job.ShiftOpened(foreman="Foreman")))
             for told in stories:
                 tell(writer, told)
         with writer.entry() as entry:
@@ -92,7 +92,7 @@ def test_a_trial_or_its_waiver_is_asked_for(tmp_path):
     site = site_of(tmp_path / "untried", flawless("1"))
     assert ["neither a trial ramming nor" in line for line in objections(site)] == [True]
     with recording(site) as writer, writer.entry() as entry:
-        entry.append(Draft(works.TrialWaived(designer="Designer", document="Letter 4")))
+        entry.append(Draft(job.TrialWaived(designer="Designer", document="Letter 4")))
     assert objections(site) == []
 
 

@@ -2,13 +2,12 @@ import math
 
 import pytest
 
-from rampit_calc.rules.acceptance import density_limits
+from rampit_calc.works.control_tests import density_limits
 from rampit_reports import passports
-from rampit_reports.passports.curve import curve, known_runs, shot_points
-from rampit_reports.passports.quantities import concrete_m3
-from rampit_schemas.acceptance import ControlSample
-from rampit_schemas.design import PlannedPit, Rammer
-from rampit_schemas.records import Draft, blows, works
+from rampit_reports.passports.passport import concrete_m3, curve, known_runs, shot_points
+from rampit_schemas.records import Draft, blows, job
+from rampit_schemas.works.control_tests import ControlSample
+from rampit_schemas.works.design import PlannedPit, Rammer
 from tests.calc.story import site_with
 from tests.reports.reading import exported, pages, squeezed
 from tests.reports.sites import AWKWARD_NAMES, finished, recording, site_of, story, tell
@@ -28,7 +27,7 @@ def append(writer, body, **where):
 
 def densities(report, **by_place):
     samples = [ControlSample(place=p, below_bottom_m=0.3, dry_density_t_m3=v) for p, v in by_place.items()]
-    return works.DensityTested(report=report, limits=density_limits(1.7, None), samples=samples)
+    return job.DensityTested(report=report, limits=density_limits(1.7, None), samples=samples)
 
 
 def test_a_passport_gives_the_figures_and_each_rule(tmp_path):
@@ -58,7 +57,7 @@ def test_the_summary_counts_every_pit_once_and_comes_first(tmp_path, monkeypatch
     dropped.close("backfilled", "a boulder")
     widened.stage("portion", volume_m3=0.35)
     with recording(tmp_path) as writer:
-        append(writer, works.ScheduleRevised(pits=[PlannedPit(pit=f"P{n}") for n in range(1, 7)]))
+        append(writer, job.ScheduleRevised(pits=[PlannedPit(pit=f"P{n}") for n in range(1, 7)]))
         for told in (finished("P1"), finished("P2", depth_m=0.9), unseen, dropped, widened):
             tell(writer, told)
     summary, *rest = read(tmp_path)
@@ -82,15 +81,15 @@ def test_the_summary_counts_every_pit_once_and_comes_first(tmp_path, monkeypatch
 def two_shifts(tmp_path):
     """The first is open for an hour: 12 minutes idle, a pit, 30 idle, a pit, then 16 idle."""
     with recording(tmp_path) as writer:
-        shift = append(writer, works.ShiftOpened(foreman="Day"))
+        shift = append(writer, job.ShiftOpened(foreman="Day"))
         writer.clock.now_s = 12 * 60 - 15
         tell(writer, finished("1"))
         writer.clock.now_s += 30 * 60 - 15
         tell(writer, finished("2"))
         writer.clock.now_s = 3600
-        append(writer, works.ShiftClosed(), ref=shift)
+        append(writer, job.ShiftClosed(), ref=shift)
         tell(writer, finished("3"))
-        append(writer, works.ShiftOpened(foreman="Night"))
+        append(writer, job.ShiftOpened(foreman="Night"))
         writer.clock.now_s += 9 * 60
         tell(writer, finished("4"))
     return tmp_path

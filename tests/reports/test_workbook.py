@@ -5,7 +5,7 @@ import openpyxl
 import pytest
 
 from rampit_reports import export_site
-from rampit_schemas.records.works import Note
+from rampit_schemas.records.job import Note
 from tests.calc.story import RAMMER, site_with
 from tests.reports.reading import only
 from tests.reports.sites import AWKWARD_NAMES, GROUND, JOB, finished, head_of, site_of, sql, story

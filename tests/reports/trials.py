@@ -1,8 +1,8 @@
 """A trial pit with all that the record can hold of one."""
 
-from rampit_calc.trial import reference_from
-from rampit_schemas.records import pits, works
-from rampit_schemas.trial import DensitySample, LoadReading, LoadTest, Shaft
+from rampit_calc.works.pit.planning import reference_from
+from rampit_schemas.records import job, pits
+from rampit_schemas.works.trial import DensitySample, LoadReading, LoadTest, Shaft
 from tests.calc.story import TO_DEPTH
 from tests.reports.acceptance import SHIFT, SITE
 from tests.reports.sites import story
@@ -48,5 +48,5 @@ def full_trial(pit="T-1", **how):
     told = bare_trial(pit, **how)
     told.write(pits.ShaftSampled(shaft=SHAFT))
     told.write(pits.LoadTested(test=LOAD_TEST))
-    told.write(works.ReferenceAdopted(reference=reference_from(told.pit), author="Engineer"))
+    told.write(job.ReferenceAdopted(reference=reference_from(told.pit), author="Engineer"))
     return told

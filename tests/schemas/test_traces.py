@@ -3,8 +3,8 @@ import gzip
 import pytest
 
 from rampit_schemas.errors import RampitError
-from rampit_schemas.samples import Sample
-from rampit_schemas.traces import Note, read_trace, write_trace
+from rampit_schemas.sensors.samples import Sample
+from rampit_schemas.traces import TraceNote, read_trace, write_trace
 
 PLAIN = "t_s,channel,value\n0.2,load_kn,2.12\n0.21,position_m,-16.783\n"
 SAMPLES = [Sample(0.2, "load_kn", 2.12), Sample(0.21, "position_m", -16.783)]
@@ -87,7 +87,7 @@ def test_writes_the_documented_form(tmp_path):
 
 
 def test_notes_keep_every_digit(tmp_path):
-    rows = [Note(0.2, "memory.stretch_m_kn", 0.0012091220045071232), *SAMPLES]
+    rows = [TraceNote(0.2, "memory.stretch_m_kn", 0.0012091220045071232), *SAMPLES]
     write_trace(tmp_path / "a.csv", rows)
     assert list(read_trace(tmp_path / "a.csv")) == rows
 

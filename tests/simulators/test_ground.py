@@ -8,7 +8,7 @@ import pytest
 
 from rampit_schemas.errors import RampitError
 from rampit_simulators import COMPACTION_SOIL, Layer, OfflineRig, RigSpec, Soil, record
-from rampit_simulators.physics import Physics
+from rampit_simulators.offline import Physics
 from tests.simulators.rigs import obey, ram_until, strike
 
 SLOW = replace(RigSpec(), poll_hz=5)

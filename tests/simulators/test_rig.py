@@ -11,8 +11,8 @@ import pytest
 
 from rampit_drivers import Instruments
 from rampit_schemas.clock import SystemClock
+from rampit_schemas.config.folder import SiteFolder
 from rampit_schemas.errors import RampitError
-from rampit_schemas.folder import SiteFolder
 from rampit_simulators import BENCHMARK_LEVEL_M, Profiles, RigSpec, SimulatedClock, SimulatedRig
 from tests.simulators.rigs import channel, pick_up_line
 

@@ -1,6 +1,6 @@
 """Giving the time from the terminal, on a computer that woke in 1970."""
 
-from rampit_schemas.commands import BeginPit, Hold
+from rampit_schemas.api.commands import BeginPit, Hold
 from tests.daemon.test_clock import cab as computer
 from tests.rigs import MORNING
 from tests.tui.cab import cab_on

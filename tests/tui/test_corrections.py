@@ -1,6 +1,6 @@
 import pytest
 
-from rampit_schemas.commands import AddNote, NoteCentre, SetUpLevel, TakeShot
+from rampit_schemas.api.commands import AddNote, NoteCentre, SetUpLevel, TakeShot
 from tests.tui import works
 from tests.tui.cab import cab_on
 

@@ -5,10 +5,10 @@ import asyncio
 import httpx
 from textual.events import Key
 
-from rampit_schemas.commands import AddBlow
-from rampit_tui import repeats
-from rampit_tui.feed import STALE_AFTER_S
-from rampit_tui.link import Link
+from rampit_schemas.api.commands import AddBlow
+from rampit_services.http.client import DaemonClient
+from rampit_tui import keys
+from rampit_tui.view import STALE_AFTER_S
 from tests.tui import works
 from tests.tui.cab import cab_at, cab_on
 
@@ -41,7 +41,7 @@ async def test_advice_goes_with_the_daemon_and_both_terminals_catch_up_on_its_ne
 
 
 async def test_a_daemon_that_hangs_with_the_connection_open_goes_stale(by_hand, monkeypatch):
-    monkeypatch.setattr("rampit_tui.feed.STALE_AFTER_S", STALE_AFTER_S)
+    monkeypatch.setattr("rampit_tui.view.STALE_AFTER_S", STALE_AFTER_S)
     async with by_hand as site:
         await works.ram(site, "K-1", ())
         frames = (await site.remote.state(), await site.remote.live())
@@ -62,7 +62,7 @@ async def test_a_daemon_that_hangs_with_the_connection_open_goes_stale(by_hand, 
 
 
 async def test_a_fault_in_a_job_leaves_the_screen_alive(by_hand, monkeypatch):
-    monkeypatch.setattr(Link, "get", None)
+    monkeypatch.setattr(DaemonClient, "get", None)
     async with by_hand as site, cab_on(site) as cab:
         await cab.press("e")
         await cab.sees("A fault in the terminal", "TypeError")
@@ -71,7 +71,7 @@ async def test_a_fault_in_a_job_leaves_the_screen_alive(by_hand, monkeypatch):
 
 
 async def test_a_key_pressed_twice_counts_one_blow(by_hand, monkeypatch):
-    monkeypatch.setattr(repeats, "QUIET_S", 1000)
+    monkeypatch.setattr(keys, "QUIET_S", 1000)
     async with by_hand as site:
         await works.ram(site, "K-1", ())
         async with cab_on(site) as cab:
@@ -84,7 +84,7 @@ async def test_a_key_pressed_twice_counts_one_blow(by_hand, monkeypatch):
 
 
 async def test_a_letter_pressed_twice_is_not_typed_into_the_form_that_it_opened(by_hand, monkeypatch):
-    monkeypatch.setattr(repeats, "QUIET_S", 1000)
+    monkeypatch.setattr(keys, "QUIET_S", 1000)
     async with by_hand as site:
         await works.ram(site, "K-1", ())
         async with cab_on(site) as cab:
@@ -107,7 +107,7 @@ async def test_keys_typed_ahead_of_a_slow_screen_land_in_their_own_fields(by_han
 
 
 async def test_the_second_stroke_of_f2_does_not_confirm_a_doubtful_value(by_hand, monkeypatch):
-    monkeypatch.setattr(repeats, "QUIET_S", 1000)
+    monkeypatch.setattr(keys, "QUIET_S", 1000)
     async with by_hand as site:
         await works.ram(site, "K-1", [None])
         async with cab_on(site) as cab:
@@ -133,7 +133,7 @@ async def test_a_command_whose_answer_is_lost_is_sent_again_and_done_once(by_han
 
     async with by_hand as site:
         await works.ram(site, "K-1", ())
-        link = Link(lambda: site.url)
+        link = DaemonClient(lambda: site.url)
         monkeypatch.setattr(httpx.AsyncClient, "request", lose_the_first_answer)
         receipt = await link.command(AddBlow(id="once", confirmed=True))
         await link.close()

@@ -3,7 +3,7 @@
 import pytest
 from rich.color import ColorSystem
 
-from rampit_schemas.commands import AddNote, BeginPit, ClosePit, CloseShift
+from rampit_schemas.api.commands import AddNote, BeginPit, ClosePit, CloseShift
 from tests.tui import works
 from tests.tui.cab import cab_on
 

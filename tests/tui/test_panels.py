@@ -6,17 +6,16 @@ from typing import get_args
 
 import pytest
 
-from rampit_schemas.advice import Advice, AdviceReason
-from rampit_schemas.api import Live, PlanEntry, State
-from rampit_schemas.design import Ground, Job, Limits, PitDesign, PlannedPit, Rammer, Shots, StageRule
-from rampit_schemas.pit import Pit, PitBlow, Stage
+from rampit_schemas.api.answers import Live, PlanEntry, State
 from rampit_schemas.texts import LANGUAGES, phrase
+from rampit_schemas.works.advice import Advice, AdviceReason
+from rampit_schemas.works.design import Ground, Job, Limits, PitDesign, PlannedPit, Rammer, Shots, StageRule
+from rampit_schemas.works.pit import Pit, PitBlow, Stage
 from rampit_tui import look
 from rampit_tui.panels import plan
 from rampit_tui.panels.banner import paint_banner
 from rampit_tui.panels.big_type import big_figure
-from rampit_tui.panels.figures import paint_figures
-from rampit_tui.panels.gauges import paint_gauges
+from rampit_tui.panels.figures import paint_figures, paint_gauges
 from rampit_tui.panels.section import paint_section
 from rampit_tui.view import Answer, View
 
@@ -130,14 +129,14 @@ def test_pits_on_one_spot_and_one_far_away_can_all_be_reached_on_the_plan():
     entries = [
         PlanEntry(plan=PlannedPit(pit=f"K-{k}", north_m=n, east_m=e)) for k, (n, e) in enumerate(spots)
     ]
-    ground = plan.Ground([*entries, PlanEntry(plan=PlannedPit(pit="K-4"))])
+    ground = plan.PlanGrid([*entries, PlanEntry(plan=PlannedPit(pit="K-4"))])
     for place in range(5):
         assert f"[· K-{place}]" in words(plan.paint_map(view_of(), ground, place, 0, 80, 12))
     assert [ground.towards(0, *way) for way in ((1, 0), (0, 1), (0, -1), (-1, 0))] == [2, 3, 4, 0]
 
 
 def test_the_plan_survives_a_window_with_no_room():
-    ground = plan.Ground([PlanEntry(plan=PlannedPit(pit="K-1"))])
+    ground = plan.PlanGrid([PlanEntry(plan=PlannedPit(pit="K-1"))])
     assert plan.paint_map(view_of(), ground, 0, 0, 2, -1) == []
 
 

@@ -5,8 +5,8 @@ from datetime import timedelta
 
 import pytest
 
-from rampit_schemas.commands import ReviseSchedule
-from rampit_schemas.design import PlannedPit
+from rampit_schemas.api.commands import ReviseSchedule
+from rampit_schemas.works.design import PlannedPit
 from rampit_simulators import BENCHMARK_LEVEL_M
 from tests.rigs import MORNING, simulated_site
 from tests.tui import works

@@ -3,7 +3,7 @@
 import asyncio
 import shutil
 
-from rampit_schemas.commands import AddNote
+from rampit_schemas.api.commands import AddNote
 from tests.daemon.orders import ram
 from tests.disks import hurry, no_room
 from tests.rigs import bare_site
@@ -13,7 +13,7 @@ from tests.tui.cab import cab_on
 async def test_every_page_says_so_until_the_disk_has_room(tmp_path, monkeypatch):
     mark, warning = "НЕ СОХРАНЕНО", "Не выключайте!"
     hurry(monkeypatch)
-    monkeypatch.setattr("rampit_daemon.sticks.MOUNT_ROOTS", ())
+    monkeypatch.setattr("rampit_daemon.background.exports.MOUNT_ROOTS", ())
     monkeypatch.setattr("tests.rigs.export_in_subprocess", lambda *_: asyncio.sleep(0))
     async with bare_site(tmp_path) as site, cab_on(site, "ru") as cab:
         with no_room():

@@ -9,14 +9,14 @@ from typing import get_args
 import pytest
 
 import rampit_tui
-from rampit_schemas.api import Phase
-from rampit_schemas.commands import Command
-from rampit_schemas.design import StageKind
+from rampit_schemas.api.answers import Phase
+from rampit_schemas.api.commands import Command
 from rampit_schemas.errors import RampitError
-from rampit_schemas.samples import DeviceHealth, Role
+from rampit_schemas.sensors.samples import DeviceHealth, Role
 from rampit_schemas.texts import LANGUAGES, catalogue, template
+from rampit_schemas.works.design import StageKind
 from rampit_tui import fields
-from rampit_tui.jobs.catalogue import JOBS, MENU
+from rampit_tui.actions.menu import JOBS, MENU
 
 AREAS = ("tui", "tui_advice", "tui_journal", "tui_menu", "tui_pit", "tui_plan", "form")
 SOURCE = "\n".join(

@@ -1,7 +1,7 @@
 """Work done behind the terminal's back, so that a test can begin where it matters."""
 
-from rampit_schemas.commands import BeginPit, BeginStage, ClosePit, OpenShift, ReviseSchedule
-from rampit_schemas.design import PlannedPit
+from rampit_schemas.api.commands import BeginPit, BeginStage, ClosePit, OpenShift, ReviseSchedule
+from rampit_schemas.works.design import PlannedPit
 
 SOUND = (0.5, 0.9, 1.2)
 

@@ -12,19 +12,18 @@ from textual.binding import BindingType
 from textual.filter import LineFilter
 
 from rampit_schemas.texts import Lang, locale_language
+from rampit_services.http.client import DaemonClient
 from rampit_tui import look
-from rampit_tui.desk import Desk
-from rampit_tui.feed import Feed
-from rampit_tui.jobs.catalogue import JOBS, Job, choose_job
+from rampit_tui.actions.context import ActionContext
+from rampit_tui.actions.menu import JOBS, Action, choose_job
 from rampit_tui.keys import any_layout
-from rampit_tui.link import Link
 from rampit_tui.screens.dialog import Dialog
 from rampit_tui.screens.form import FormScreen
 from rampit_tui.screens.journal import JournalScreen
-from rampit_tui.screens.page import Page
+from rampit_tui.screens.page import PageScreen
+from rampit_tui.screens.pit import RammingPage
 from rampit_tui.screens.plan import PlanPage
-from rampit_tui.screens.ramming import RammingPage
-from rampit_tui.view import View
+from rampit_tui.view import EventFeed, View
 
 _GATHER_S = 0.02  # a state and the advice that belongs to it arrive together, and are painted together
 
@@ -56,7 +55,7 @@ class TerminalApp(App[None]):
         self._console_filter = [look.ConsoleFilter()] if self._bare else []
         self._view = View(lang=lang or locale_language(), palette=self._palettes[0])
         self._lang_chosen = lang is not None
-        self._desk = Desk(self, self._view, Link(locate, token), self._repaint)
+        self._desk = ActionContext(self, self._view, DaemonClient(locate, token), self._repaint)
         self._painting: asyncio.TimerHandle | None = None
         self._only_live = True
         self._opening_key: str | None = None
@@ -74,7 +73,7 @@ class TerminalApp(App[None]):
 
     def on_mount(self) -> None:
         self.push_screen(RammingPage(self._desk))
-        self.run_worker(Feed(self._desk.link, self._view, self._changed, self._ticked).follow())
+        self.run_worker(EventFeed(self._desk.link, self._view, self._changed, self._ticked).follow())
 
     async def on_unmount(self) -> None:
         self.workers.cancel_all()
@@ -129,7 +128,7 @@ class TerminalApp(App[None]):
             self._opening_key = None
         return self._opening_key is not None
 
-    def _begin(self, job: Job) -> None:
+    def _begin(self, job: Action) -> None:
         if job.run:
             self._view.clear_answers()
             self._repaint()
@@ -137,12 +136,12 @@ class TerminalApp(App[None]):
         else:
             self.call_later(self.run_action, job.name)
 
-    def _turn_to(self, page: type[Page]) -> None:
-        if isinstance(self.screen, Page) and not isinstance(self.screen, page):
+    def _turn_to(self, page: type[PageScreen]) -> None:
+        if isinstance(self.screen, PageScreen) and not isinstance(self.screen, page):
             self.switch_screen(page(self._desk))
 
-    def _pages(self) -> list[Page]:
-        return [screen for screen in self.screen_stack if isinstance(screen, Page)]
+    def _pages(self) -> list[PageScreen]:
+        return [screen for screen in self.screen_stack if isinstance(screen, PageScreen)]
 
     def _changed(self) -> None:
         state = self._view.state

@@ -25,7 +25,7 @@ class Field:
 
 
 @dataclass(frozen=True)
-class Typed(Field):
+class TypedField(Field):
     """Left empty, it gives no value at all."""
 
     read: Callable[[str], Any] = str
@@ -33,20 +33,20 @@ class Typed(Field):
 
 
 @dataclass(frozen=True)
-class Table(Field):
+class TableField(Field):
     """A line of text to each row."""
 
     read_row: Callable[[list[str]], Any]
 
 
 @dataclass(frozen=True)
-class Choice(Field):
+class ChoiceField(Field):
     options: Mapping[Any, str]
     start: Any = None
 
 
 @dataclass(frozen=True)
-class Ticks(Field):
+class TicksField(Field):
     """Several out of a list or, with `one`, the line that the cursor is on."""
 
     options: Mapping[Any, str]

@@ -1,4 +1,8 @@
-"""Letter keys go by their place on the keyboard, whatever the layout or Caps Lock."""
+"""Key presses as they are meant, whatever the layout or Caps Lock, and without a hand's repeats."""
+
+import time
+
+# Letter keys go by their place on the keyboard, whatever the layout or Caps Lock.
 
 _RUSSIAN = dict(zip("QWERTYUIOPASDFGHJKLZXCVBNM", "ЙЦУКЕНГШЩЗФЫВАПРОЛДЯЧСМИТЬ", strict=True))
 
@@ -8,3 +12,18 @@ def any_layout(key: str) -> str:
     if key not in _RUSSIAN:
         return key.lower()
     return ",".join((key.lower(), key, _RUSSIAN[key].lower(), _RUSSIAN[key]))
+
+
+# A shaking hand presses a key twice, and a glove holds it down.
+
+QUIET_S = 0.8
+
+
+class Repeats:
+    def __init__(self) -> None:
+        self._pressed_s: dict[str, float] = {}
+
+    def is_repeat(self, name: str) -> bool:
+        """Every press starts the wait anew, so a key held down counts once however long it is held."""
+        before_s, self._pressed_s[name] = self._pressed_s.get(name), time.monotonic()
+        return before_s is not None and self._pressed_s[name] - before_s < QUIET_S

@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rampit_calc.detector.bottom import damping_lead_s
+from rampit_calc.detector.lift import damping_lead_s
 from rampit_schemas.errors import RampitError
-from rampit_schemas.samples import Channel, Sample
+from rampit_schemas.sensors.samples import Channel, Sample
 
 Array = NDArray[np.float64]
 
@@ -39,7 +39,7 @@ class Lag(NamedTuple):
     fastest_m_s: float
 
 
-class PickUp(NamedTuple):
+class RampSamples(NamedTuple):
     """The samples of one ramp."""
 
     load_kn: Array
@@ -51,7 +51,7 @@ class PickUp(NamedTuple):
         return float(self.speed_m_s.mean())
 
 
-def find_pick_ups(samples: Sequence[Sample], weight_kn: float) -> list[PickUp]:
+def find_pick_ups(samples: Sequence[Sample], weight_kn: float) -> list[RampSamples]:
     """Each rise of the load from slack to the whole weight, with the winch hoisting throughout."""
     load_s, load_kn = _channel(samples, "load_kn")
     position_s, position_m = _channel(samples, "position_m")
@@ -62,11 +62,11 @@ def find_pick_ups(samples: Sequence[Sample], weight_kn: float) -> list[PickUp]:
             before, at, after = (
                 np.interp(t_s + side * _SPEED_OVER_S, position_s, position_m) for side in (-1, 0, 1)
             )
-            found.append(PickUp(load_kn[ramp], at, (after - before) / (2 * _SPEED_OVER_S)))
+            found.append(RampSamples(load_kn[ramp], at, (after - before) / (2 * _SPEED_OVER_S)))
     return [pick_up for pick_up in found if pick_up.speed_m_s.min() > _SLOWEST_M_S]
 
 
-def fit_lag(pick_ups: Sequence[PickUp], weight_kn: float) -> Lag:
+def fit_lag(pick_ups: Sequence[RampSamples], weight_kn: float) -> Lag:
     """Refuses a lag that the pick-ups do not pin down."""
     count = len(pick_ups)
     if count < FEWEST_PICK_UPS:
@@ -112,9 +112,9 @@ def _covers(times_s: Array, from_s: float, to_s: float) -> bool:
     return bool(inside and np.diff(times_s[first - 1 : last + 1]).max() <= _LONGEST_GAP_S)
 
 
-def _solve(pick_ups: Sequence[PickUp], weight_kn: float) -> Array:
+def _solve(pick_ups: Sequence[RampSamples], weight_kn: float) -> Array:
     """The spot, the stretch and the lag. A straight fit starts it, and Gauss-Newton steps finish it."""
-    ramp = PickUp(*(np.concatenate(column) for column in zip(*pick_ups, strict=True)))
+    ramp = RampSamples(*(np.concatenate(column) for column in zip(*pick_ups, strict=True)))
     plain = np.column_stack((np.ones_like(ramp.load_kn), ramp.load_kn, ramp.speed_m_s))
     guess: Array = np.linalg.lstsq(plain, ramp.position_m)[0].astype(np.float64)
     for _ in range(12):
@@ -127,7 +127,7 @@ def _solve(pick_ups: Sequence[PickUp], weight_kn: float) -> Array:
     return guess
 
 
-def _miss_m(guess: Array, ramp: PickUp, weight_kn: float) -> Array:
+def _miss_m(guess: Array, ramp: RampSamples, weight_kn: float) -> Array:
     """The filter falls behind gradually after the foot of the ramp, as one of the first order does."""
     spot_m, stretch_m_kn, lag_s = guess
     wound_m = ramp.position_m - spot_m

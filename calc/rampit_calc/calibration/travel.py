@@ -18,7 +18,7 @@ _LAYER_GAIN = (1.02, 1.16)
 _CLIMB_M = 0.3  # the rope takes part of a turn to climb, so a mark there suits either layer
 
 
-class Mark(NamedTuple):
+class TapedMark(NamedTuple):
     reading: float
     height_m: float
 
@@ -40,7 +40,7 @@ class _Layer(NamedTuple):
         return self.zero_m + self.scale * reading
 
 
-def fit_travel(marks: Sequence[Mark], layered: bool) -> Travel:
+def fit_travel(marks: Sequence[TapedMark], layered: bool) -> Travel:
     """With the fewest layers that bring every mark within the tolerance."""
     rising = sorted(marks, key=lambda mark: mark.height_m)
     if len(rising) < FEWEST_MARKS or _reach_m(rising) < _SHORTEST_REACH_M:
@@ -54,7 +54,7 @@ def fit_travel(marks: Sequence[Mark], layered: bool) -> Travel:
     raise RampitError("calibrate.marks_disagree", tolerance_mm=1000 * TOLERANCE_M)
 
 
-def odd_mark(marks: Sequence[Mark], layered: bool) -> int | None:
+def odd_mark(marks: Sequence[TapedMark], layered: bool) -> int | None:
     """The place of the mark without which the rest agree best, if they then agree at all."""
     fits = []
     for place in range(len(marks)):
@@ -66,23 +66,23 @@ def odd_mark(marks: Sequence[Mark], layered: bool) -> int | None:
     return min(fits)[-1] if fits else None
 
 
-def _reach_m(rising: Sequence[Mark]) -> float:
+def _reach_m(rising: Sequence[TapedMark]) -> float:
     return rising[-1].height_m - rising[0].height_m
 
 
-def _splits(rising: Sequence[Mark], count: int) -> Iterator[list[Sequence[Mark]]]:
+def _splits(rising: Sequence[TapedMark], count: int) -> Iterator[list[Sequence[TapedMark]]]:
     for cuts in combinations(range(1, len(rising)), count - 1):
         runs = [rising[start:end] for start, end in pairwise((0, *cuts, len(rising)))]
         if all(map(_proves_a_line, runs)):
             yield runs
 
 
-def _proves_a_line(run: Sequence[Mark]) -> bool:
+def _proves_a_line(run: Sequence[TapedMark]) -> bool:
     moved = run[0].reading != run[-1].reading
     return moved and len(run) >= _MARKS_A_LAYER and _reach_m(run) >= _SHORTEST_LAYER_M
 
 
-def _fit(runs: list[Sequence[Mark]]) -> Travel | None:
+def _fit(runs: list[Sequence[TapedMark]]) -> Travel | None:
     layers = [_line(run) for run in runs]
     worst_m = max(
         abs(layer.height_m(mark.reading) - mark.height_m)
@@ -98,18 +98,18 @@ def _fit(runs: list[Sequence[Mark]]) -> Travel | None:
             return None
         knees.append(knee)
     ends = [(layers[0], runs[0][0].reading), (layers[-1], runs[-1][-1].reading)]
-    rows = sorted([*knees, *(Mark(reading, layer.height_m(reading)) for layer, reading in ends)])
+    rows = sorted([*knees, *(TapedMark(reading, layer.height_m(reading)) for layer, reading in ends)])
     scales, knees_m = tuple(layer.scale for layer in layers), tuple(knee.height_m for knee in knees)
     return Travel(scales, knees_m, tuple(rows) if knees else (), worst_m)
 
 
-def _line(run: Sequence[Mark]) -> _Layer:
+def _line(run: Sequence[TapedMark]) -> _Layer:
     return _Layer(*linear_regression([mark.reading for mark in run], [mark.height_m for mark in run]))
 
 
-def _knee(lower: _Layer, upper: _Layer) -> Mark | None:
+def _knee(lower: _Layer, upper: _Layer) -> TapedMark | None:
     """Hoisting winds rope on, so each layer must give more of it a turn than the one below."""
     if not _LAYER_GAIN[0] < upper.scale / lower.scale < _LAYER_GAIN[1]:
         return None
     reading = (lower.zero_m - upper.zero_m) / (upper.scale - lower.scale)
-    return Mark(reading, lower.height_m(reading))
+    return TapedMark(reading, lower.height_m(reading))

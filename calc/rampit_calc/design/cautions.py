@@ -3,13 +3,18 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from rampit_calc.design.base import Base
-from rampit_calc.design.compaction import MOST_SATURATION, USUAL_COMPACTED_VOID_RATIO
-from rampit_calc.design.footing import DIAMETERS_M, Bedding, Capacity, overburden_under_zone_kpa, strongest
-from rampit_calc.design.rammer import TESTED_SLOPES_DEG, crane_t
+from rampit_calc.design.footing import (
+    DIAMETERS_M,
+    Base,
+    Bedding,
+    Capacity,
+    overburden_under_zone_kpa,
+    strongest,
+)
+from rampit_calc.design.ramming import MOST_SATURATION, TESTED_SLOPES_DEG, USUAL_COMPACTED_VOID_RATIO, crane_t
 from rampit_calc.design.strata import Share
 from rampit_schemas.base import G
-from rampit_schemas.soil import Layer
+from rampit_schemas.config.soil import SoilLayer
 from rampit_schemas.texts import Phrase, phrase
 
 TYPE_I_COLLAPSE_M = 0.05
@@ -59,7 +64,7 @@ def about_size(base: Base) -> Iterator[Phrase]:
         yield phrase("design.unusual_size", given=base.diameter_m, least=least_m, most=most_m)
 
 
-def about_last_layer(collapsed: Sequence[Share], layers: Sequence[Layer]) -> Iterator[Phrase]:
+def about_last_layer(collapsed: Sequence[Share], layers: Sequence[SoilLayer]) -> Iterator[Phrase]:
     depth_m = sum(layer.thickness_m for layer in layers)
     if collapsed and math.isclose(collapsed[-1].bottom_m, depth_m):
         yield phrase("design.ends_collapsing", depth_m=depth_m)

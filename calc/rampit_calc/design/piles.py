@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from rampit_calc.design.strata import layers_too_short
 from rampit_schemas.base import G
-from rampit_schemas.soil import PileLayer
+from rampit_schemas.config.soil import PileLayer
 
 _SETTLED = 0.02
 _PLAIN_ROUNDS = 8

@@ -6,10 +6,10 @@ from itertools import pairwise
 from statistics import fmean
 from typing import Generic, NamedTuple, TypeVar
 
-from rampit_calc.design.base import Base
+from rampit_calc.design.footing import Base
 from rampit_schemas.base import G
+from rampit_schemas.config.soil import CollapsibleLayer, CompressibleLayer, HeavyLayer
 from rampit_schemas.errors import RampitError
-from rampit_schemas.soil import CollapsibleLayer, CompressibleLayer, HeavyLayer
 
 LEAST_COLLAPSE_STRAIN = 0.01
 USUAL_CUTOFF = 0.2

@@ -1,14 +1,28 @@
-"""Samples in, impacts and pick-ups out."""
+"""Samples in, impacts and pick-ups out: one by one, or over a whole trace."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
 
-from rampit_calc.detector.events import DetectorConfig, Event, Phase
-from rampit_calc.detector.ledger import Ledger, Memory
-from rampit_calc.detector.senses import Senses
-from rampit_calc.detector.stages import Lying, Stage, Unknown
-from rampit_calc.detector.unloading import hanging_height_m
-from rampit_schemas.samples import Sample
+from rampit_calc.detector.events import (
+    BlowMatcher,
+    DetectorConfig,
+    DetectorMemory,
+    Event,
+    Impact,
+    Phase,
+    PickUp,
+    Reason,
+    set_between,
+)
+from rampit_calc.detector.release import hanging_height_m
+from rampit_calc.detector.signals import Signals
+from rampit_calc.detector.stages import CycleStage, Lying, Unknown
+from rampit_schemas.sensors.samples import Sample
+from rampit_schemas.traces import MEMORY_PREFIX, TIME_DIGITS, Row, TraceNote
+
+# Samples in, impacts and pick-ups out.
 
 _SHORTEST_CYCLE_S = 3.0
 
@@ -17,8 +31,8 @@ class Detector:
     """Pure and causal, with bounded memory. Each channel's times must rise; other samples are ignored."""
 
     def __init__(self, config: DetectorConfig) -> None:
-        self._senses, self._ledger = Senses(config), Ledger()
-        self._stage: Stage = Unknown(self._senses, self._ledger)
+        self._senses, self._ledger = Signals(config), BlowMatcher()
+        self._stage: CycleStage = Unknown(self._senses, self._ledger)
         self._wait_s: float | None = None
         self.changed_s = -math.inf
 
@@ -27,7 +41,7 @@ class Detector:
         return self._stage.phase
 
     @property
-    def memory(self) -> Memory:
+    def memory(self) -> DetectorMemory:
         return self._ledger.memory
 
     @property
@@ -63,7 +77,7 @@ class Detector:
     def reweigh(self, mass_t: float) -> None:
         self._senses.reweigh(mass_t)
 
-    def recall(self, memory: Memory) -> None:
+    def recall(self, memory: DetectorMemory) -> None:
         """For a replay: the rammer lies, and this is what was known."""
         self._ledger.memory = memory
         self._stage = Lying(self._senses, self._ledger)
@@ -80,3 +94,85 @@ class Detector:
     def _events(self) -> list[Event]:
         events, self._ledger.events = self._ledger.events, []
         return events
+
+
+# Runs the detector over a whole trace.
+
+
+@dataclass(frozen=True)
+class ReplayedBlow:
+    """Depth is counted from where the rammer lay before the trace's first blow."""
+
+    t_s: float
+    drop_m: float | None
+    set_m: float | None = None
+    depth_m: float | None = None
+    depth_sigma_m: float | None = None
+    pull_kn: float | None = None
+    lifted_kn: float | None = None
+    seated: bool = False
+    reason: Reason | None = "not_lifted"
+
+
+def replay(rows: Iterable[Row], config: DetectorConfig) -> list[ReplayedBlow]:
+    blows: list[ReplayedBlow] = []
+    first = waiting = None
+    for event in events_of(rows, config):
+        if isinstance(event, Impact):
+            first, waiting = first or event, event
+            blows.append(
+                ReplayedBlow(event.t_s, event.drop_m, lifted_kn=event.lifted_kn, seated=event.seated)
+            )
+        elif first and waiting:
+            blows[-1], waiting = _measured(blows[-1], first, waiting, event), None
+    return blows
+
+
+def events_of(rows: Iterable[Row], config: DetectorConfig) -> Iterator[Event]:
+    detector, shift_s, remembered = Detector(config), 0.0, {}
+    for row in rows:
+        if isinstance(row, Sample):
+            sample = row._replace(t_s=round(row.t_s - shift_s, TIME_DIGITS)) if shift_s else row
+            for event in detector.feed(sample):
+                yield replace(event, t_s=event.t_s + shift_s)
+        elif row.name == "load_lag_s":
+            config = replace(config, load_lag_s=row.value)
+        elif row.name == "restart":
+            detector, shift_s = Detector(config), row.value
+        elif row.name.startswith(MEMORY_PREFIX):
+            remembered[row.name.removeprefix(MEMORY_PREFIX)] = row.value
+        else:
+            _obey(detector, row, remembered)
+    yield from detector.flush()
+
+
+def _obey(detector: Detector, note: TraceNote, remembered: dict[str, float]) -> None:
+    if note.name == "mass_t":
+        detector.reweigh(note.value)
+    elif note.name == "wait":
+        detector.wait(note.value)
+    else:
+        known: dict[str, Any] = {
+            name: remembered.get(name, empty) for name, empty in DetectorMemory()._asdict().items()
+        }
+        flags = {
+            name: bool(known[name])
+            for name, empty in DetectorMemory()._asdict().items()
+            if isinstance(empty, bool)
+        }
+        detector.recall(DetectorMemory(**known | flags))
+        remembered.clear()
+
+
+def _measured(blow: ReplayedBlow, first: Impact, impact: Impact, pick_up: PickUp) -> ReplayedBlow:
+    """After a restart the new detector's first lift answers for the blow that was waiting."""
+    blow = replace(blow, pull_kn=pick_up.pull_kn, reason=pick_up.reason)
+    if pick_up.bottom_m is None:
+        return blow
+    set_m, reason = set_between(impact.surface_m, pick_up.bottom_m)
+    if first.surface_m is None:
+        return replace(blow, set_m=set_m, reason=reason or "gap")
+    sigma_m = math.hypot(first.surface_sigma_m or 0.0, pick_up.sigma_m or 0.0)
+    return replace(
+        blow, set_m=set_m, depth_m=first.surface_m - pick_up.bottom_m, depth_sigma_m=sigma_m, reason=reason
+    )

@@ -1,19 +1,82 @@
 """One pull on a lying rammer: its peak, whether the rammer came clear, and where it lay."""
 
+import math
 from statistics import fmean
 
-from rampit_calc.detector import motion
-from rampit_calc.detector.bottom import rope_bottom
-from rampit_calc.detector.events import Height, Reason
-from rampit_calc.detector.ledger import Ledger
-from rampit_calc.detector.ramp import Ramp, find_ramp, slack_load_kn
-from rampit_calc.detector.senses import BORNE, CLEAR_M, LONGEST_BOUNCE_S, TAUT, Senses
+from rampit_calc.detector import signals
+from rampit_calc.detector.events import BlowMatcher, Height, Reason
+from rampit_calc.detector.ramp import PIVOT, Ramp, RopeLine, Stretch, find_ramp, fit_line, slack_load_kn
+from rampit_calc.detector.signals import BORNE, CLEAR_M, LONGEST_BOUNCE_S, TAUT, Signals
+from rampit_schemas.base import G
+
+# Where the rammer lay, from the rope's line, and what that teaches about the rope.
+#
+# The line is read at a pivot load in its middle, where it is best known. The stretch taken off that
+# reading (the frame) is held until the rope itself changes, so its error cancels in sets and depths.
+
+_ANY_ROPE = Stretch(0.0012, 0.002)
+_PLAUSIBLE_M_KN = (0.0001, 0.008)
+_WORST_SIGMA_M = 0.004
+_LAG_ERROR_S, _LAG_ERROR_SHARE = 0.002, 0.03
+_DAMPING_RATIO = 0.04  # usual for a weight on a wire rope and boom
+
+
+def rope_bottom(ramp: Ramp, senses: Signals, ledger: BlowMatcher) -> Height | Reason:
+    memory, pivot_kn = ledger.memory, PIVOT * senses.weight_kn
+    known = memory.stretch_m_kn and Stretch(memory.stretch_m_kn, memory.stretch_sigma_m_kn)
+    line = _fit(ramp, _loosened(known, 0.25 if memory.seated else 0.005) if known else _ANY_ROPE)
+    if line is None:
+        return "gap" if ramp.broken else "poor_fit"
+    frame_m_kn = memory.frame_m_kn or line.stretch.m_kn
+    if ledger.is_old_surface(_height(line, frame_m_kn, ramp, senses)):
+        return _height(line, frame_m_kn, ramp, senses)
+    if ramp.broken and ledger.would_be_heave(_height(line, frame_m_kn, ramp, senses)):
+        return "gap"
+    if known and memory.seated and _differ(known, line.stretch):
+        frame_m_kn = line.stretch.m_kn
+    if line.stretch.sigma_m_kn * pivot_kn > 2 * _WORST_SIGMA_M:
+        return "gap" if ramp.broken else "poor_fit"
+    ledger.note(
+        stretch_m_kn=line.stretch.m_kn, stretch_sigma_m_kn=line.stretch.sigma_m_kn, frame_m_kn=frame_m_kn
+    )
+    return _height(line, frame_m_kn, ramp, senses)
+
+
+def _fit(ramp: Ramp, prior: Stretch) -> RopeLine | None:
+    line = fit_line(ramp.points, prior) if ramp.points else None
+    least, most = _PLAUSIBLE_M_KN
+    return line if line and line.sigma_m < _WORST_SIGMA_M and least < line.stretch.m_kn < most else None
+
+
+def _loosened(stretch: Stretch, share: float) -> Stretch:
+    return Stretch(stretch.m_kn, math.hypot(stretch.sigma_m_kn, share * stretch.m_kn))
+
+
+def _differ(old: Stretch, new: Stretch) -> bool:
+    return abs(old.m_kn - new.m_kn) > 0.04 * old.m_kn + 3 * math.hypot(old.sigma_m_kn, new.sigma_m_kn)
+
+
+def _height(line: RopeLine, frame_m_kn: float, ramp: Ramp, senses: Signals) -> Height:
+    pivot_kn = PIVOT * senses.weight_kn
+    lag_m = ramp.speed_m_s * (_LAG_ERROR_S + _LAG_ERROR_SHARE * senses.lag_s)
+    # The frame's error does not cancel against a height measured before a restart.
+    frame_m = pivot_kn * math.hypot(frame_m_kn - line.stretch.m_kn, line.stretch.sigma_m_kn)
+    # The rope's damping puts its load a few milliseconds ahead of its stretch, against the filter's lag.
+    lead_s = damping_lead_s(frame_m_kn, senses.weight_kn)
+    pivot_m = line.pivot_m + ramp.speed_m_s * lead_s
+    return Height(pivot_m - frame_m_kn * pivot_kn, math.hypot(line.sigma_m, lag_m, frame_m / 2))
+
+
+def damping_lead_s(stretch_m_kn: float, weight_kn: float) -> float:
+    """How far damping puts a rope's load ahead of its stretch."""
+    return 2 * _DAMPING_RATIO * math.sqrt(abs(stretch_m_kn) * weight_kn / G)
+
 
 _RAMP_KEPT_AFTER_S = 3.0
 
 
 class Lift:
-    def __init__(self, senses: Senses, ledger: Ledger) -> None:
+    def __init__(self, senses: Signals, ledger: BlowMatcher) -> None:
         self._senses, self._ledger = senses, ledger
         self._start_s = self.peak_s = senses.load.t_s
         self._peak_kn = senses.load.value
@@ -92,11 +155,11 @@ class Lift:
         found_kn = slack_load_kn(senses)
         if found_kn is None:
             return
-        wound_m = -(motion.lowered_m(senses.position, self._start_s - 3.0, self._start_s - 0.3) or 0.0)
+        wound_m = -(signals.lowered_m(senses.position, self._start_s - 3.0, self._start_s - 0.3) or 0.0)
         was_slack = memory.waiting or wound_m > 0.1
         if was_slack or memory.tare_kn is None or found_kn < memory.tare_kn + 0.04 * senses.weight_kn:
             self._ledger.note(tare_kn=found_kn)
 
     def _carriage_rest(self) -> Height | None:
         until_s = self._start_s - self._senses.lag_s - 0.05
-        return motion.rest(self._senses.position, until_s - 1.0, until_s) or self._ledger.rest
+        return signals.rest(self._senses.position, until_s - 1.0, until_s) or self._ledger.rest

@@ -1,15 +1,83 @@
-"""Picks out the samples in which the rope stretches and the rammer has not yet moved."""
+"""The samples in which the rope stretches under a lying rammer, and the straight line through them."""
 
 import math
 from statistics import median
 from typing import NamedTuple
 
-from rampit_calc.detector.channel import Channel
-from rampit_calc.detector.ledger import Memory
-from rampit_calc.detector.line import Point
-from rampit_calc.detector.motion import lowered_m
-from rampit_calc.detector.senses import Senses
+from rampit_calc.detector.events import DetectorMemory
+from rampit_calc.detector.signals import Channel, Signals, lowered_m
 from rampit_schemas.base import G
+
+# The straight line of rope position against load while the rammer still lies.
+
+_OUTLIER_SIGMAS = 4.0
+_NOISE_WEIGHT = 3  # the usual noise counts as this many points, so that a few lucky ones do not hide it
+
+
+class RopePoint(NamedTuple):
+    """The load is counted from the pivot, so the line's intercept is the position there."""
+
+    load_kn: float
+    position_m: float
+    sigma_m: float
+
+
+class Stretch(NamedTuple):
+    m_kn: float
+    sigma_m_kn: float
+
+
+class RopeLine(NamedTuple):
+    pivot_m: float
+    sigma_m: float
+    stretch: Stretch
+
+    def miss(self, point: RopePoint) -> float:
+        return (point.position_m - self.pivot_m - self.stretch.m_kn * point.load_kn) / point.sigma_m
+
+
+def fit_line(points: list[RopePoint], prior: Stretch) -> RopeLine | None:
+    """Weighted least squares without the outliers, or None where the points agree on no line."""
+    start = _median_line(points, prior)
+    spread = max(1.0, 1.5 * median(abs(start.miss(point)) for point in points))
+    kept = [point for point in points if abs(start.miss(point)) < _OUTLIER_SIGMAS * spread]
+    if len(kept) < 0.6 * len(points):
+        return None
+    line = _least_squares(kept, prior)
+    misfit = sum(line.miss(point) ** 2 for point in kept)
+    misfit += ((line.stretch.m_kn - prior.m_kn) / prior.sigma_m_kn) ** 2
+    scale = max(1.0, math.sqrt((misfit + _NOISE_WEIGHT) / (len(kept) - 1 + _NOISE_WEIGHT)))
+    return RopeLine(
+        line.pivot_m, line.sigma_m * scale, Stretch(line.stretch.m_kn, line.stretch.sigma_m_kn * scale)
+    )
+
+
+def _median_line(points: list[RopePoint], prior: Stretch) -> RopeLine:
+    few = points[:: 1 + len(points) // 24]
+    slope = prior.m_kn
+    if len(few) > 7 or (len(few) > 1 and prior.sigma_m_kn > 0.1 * prior.m_kn):
+        slope = median(median(_slope(a, b) for b in few if b is not a) for a in few)
+    return RopeLine(median(p.position_m - slope * p.load_kn for p in points), 0.0, Stretch(slope, 0.0))
+
+
+def _slope(a: RopePoint, b: RopePoint) -> float:
+    return (a.position_m - b.position_m) / (a.load_kn - b.load_kn)
+
+
+def _least_squares(points: list[RopePoint], prior: Stretch) -> RopeLine:
+    weighted = [(point.sigma_m**-2, point.load_kn, point.position_m) for point in points]
+    total = sum(w for w, _, _ in weighted)
+    load_kn = sum(w * load for w, load, _ in weighted) / total
+    position_m = sum(w * position for w, _, position in weighted) / total
+    trust = prior.sigma_m_kn**-2
+    spread = trust + sum(w * (load - load_kn) ** 2 for w, load, _ in weighted)
+    moment = sum(w * (load - load_kn) * (position - position_m) for w, load, position in weighted)
+    slope = (trust * prior.m_kn + moment) / spread
+    sigma_m = math.sqrt(1 / total + load_kn**2 / spread)
+    return RopeLine(position_m - slope * load_kn, sigma_m, Stretch(slope, spread**-0.5))
+
+
+# Picks out the samples in which the rope stretches and the rammer has not yet moved.
 
 # Loads as shares of the rammer's weight.
 PIVOT = 0.8
@@ -23,7 +91,7 @@ _USUAL_STRETCH_M_KN = 0.0012
 
 
 class Ramp(NamedTuple):
-    points: list[Point]
+    points: list[RopePoint]
     speed_m_s: float
     broken: bool
 
@@ -41,7 +109,7 @@ class _Reading(NamedTuple):
     speed_m_s: float
 
 
-def slack_load_kn(senses: Senses) -> float | None:
+def slack_load_kn(senses: Signals) -> float | None:
     """The lowest steady load of the last seconds."""
     times, values = senses.load.between(senses.now_s - 3.0, senses.now_s)
     if len(values) < 5:
@@ -53,7 +121,7 @@ def slack_load_kn(senses: Senses) -> float | None:
     return median(values[i] for i in slack)
 
 
-def find_ramp(senses: Senses, memory: Memory, start_s: float) -> Ramp:
+def find_ramp(senses: Signals, memory: DetectorMemory, start_s: float) -> Ramp:
     """Of the pull that made the rope taut at `start_s`."""
     rise = _rise(senses, memory.tare_kn or 0.0, start_s)
     gaps = senses.load.gaps(rise.foot_s - 0.4, rise.peak_s)
@@ -68,11 +136,11 @@ def find_ramp(senses: Senses, memory: Memory, start_s: float) -> Ramp:
         bend_m = _bend_m(senses, rise, t_s, load_kn, abs(speed_m_s))
         if bend_m < 0.01:
             sigma_m = math.hypot(reading.sigma_m, bend_m)
-            points.append(Point(load_kn - PIVOT * senses.weight_kn, reading.position_m, sigma_m))
+            points.append(RopePoint(load_kn - PIVOT * senses.weight_kn, reading.position_m, sigma_m))
     return Ramp(points, speed_m_s, broken=bool(gaps) or len(seen) < len(track))
 
 
-def _may_hide_break_out(senses: Senses, memory: Memory, start_s: float, end_s: float) -> bool:
+def _may_hide_break_out(senses: Signals, memory: DetectorMemory, start_s: float, end_s: float) -> bool:
     """The first bounce rises on a line like the ramp's, most of a period after the break-out."""
     stretch_m_kn = memory.stretch_m_kn or _USUAL_STRETCH_M_KN
     period_s = math.tau * math.sqrt(senses.weight_kn / G * stretch_m_kn)
@@ -82,7 +150,7 @@ def _may_hide_break_out(senses: Senses, memory: Memory, start_s: float, end_s: f
     return left_share * (end_s - start_s) > 0.55 * period_s or end_s - start_s > 0.5
 
 
-def _rise(senses: Senses, tare_kn: float, start_s: float) -> _Rise:
+def _rise(senses: Signals, tare_kn: float, start_s: float) -> _Rise:
     """From the last slack to the first peak that could be a break-out. Only new highs count, since
     the sheaves' friction turns round whenever the load eases."""
     times, values = senses.load.between(senses.now_s - _LOOK_BACK_S, senses.now_s)
@@ -103,7 +171,7 @@ def _rise(senses: Senses, tare_kn: float, start_s: float) -> _Rise:
     return _Rise(foot_s, highs[-1][0] if highs else start_s, high_kn, highs)
 
 
-def _bend_m(senses: Senses, rise: _Rise, t_s: float, load_kn: float, speed_m_s: float) -> float:
+def _bend_m(senses: Signals, rise: _Rise, t_s: float, load_kn: float, speed_m_s: float) -> float:
     """How far a point may lie off the line: the sag and the filter round its foot, and the rammer's
     first movement its top."""
     share = load_kn / senses.weight_kn

@@ -13,31 +13,31 @@ from abc import ABC, abstractmethod
 from statistics import fmean, median
 from typing import ClassVar
 
-from rampit_calc.detector import motion, unloading
-from rampit_calc.detector.events import Phase, Release
-from rampit_calc.detector.fall import Fall, fall_s
-from rampit_calc.detector.ledger import LARGEST_SET_M, LEAST_DROP_M, Ledger
+from rampit_calc.detector import release as unloading
+from rampit_calc.detector import signals
+from rampit_calc.detector.events import LARGEST_SET_M, LEAST_DROP_M, BlowMatcher, Phase, Release
 from rampit_calc.detector.lift import Lift
-from rampit_calc.detector.senses import BORNE, CLEAR_M, LONGEST_BOUNCE_S, SLACK, TAUT, Senses
+from rampit_calc.detector.release import Fall, fall_s
+from rampit_calc.detector.signals import BORNE, CLEAR_M, LONGEST_BOUNCE_S, SLACK, TAUT, Signals
 
 _USUAL_FALL_S = 0.9
 
 
-class Stage(ABC):
+class CycleStage(ABC):
     phase: ClassVar[Phase]
 
-    def __init__(self, senses: Senses, ledger: Ledger) -> None:
+    def __init__(self, senses: Signals, ledger: BlowMatcher) -> None:
         self.senses, self.ledger = senses, ledger
 
     @abstractmethod
-    def step(self) -> "Stage | None": ...
+    def step(self) -> "CycleStage | None": ...
 
     def _share(self) -> float:
         return self.senses.share(self.ledger.tare_kn)
 
     def _falling(self, since_s: float = math.inf) -> "Falling | None":
         senses, ledger = self.senses, self.ledger
-        fall = motion.free_fall(senses.position) if senses.has_position else None
+        fall = signals.free_fall(senses.position) if senses.has_position else None
         if fall is None:
             return None
         if ledger.memory.waiting:
@@ -56,18 +56,18 @@ class Stage(ABC):
         return Lying(self.senses, self.ledger)
 
 
-class Unknown(Stage):
+class Unknown(CycleStage):
     phase = "unknown"
 
-    def step(self) -> Stage | None:
+    def step(self) -> CycleStage | None:
         senses = self.senses
         if senses.has_load:
             return self._by_load() or self._falling()
-        if not senses.rope and motion.rest(senses.position, senses.now_s - 1.2, senses.now_s - 0.8):
+        if not senses.rope and signals.rest(senses.position, senses.now_s - 1.2, senses.now_s - 0.8):
             return Lying(senses, self.ledger)
         return self._falling()
 
-    def _by_load(self) -> Stage | None:
+    def _by_load(self) -> CycleStage | None:
         senses, ledger = self.senses, self.ledger
         times, values = senses.load.between(senses.now_s - 1.2, senses.now_s)
         if len(values) < 3 or times[-1] - times[0] < 0.8:
@@ -82,12 +82,12 @@ class Unknown(Stage):
         return Lying(senses, ledger)
 
 
-class Lying(Stage):
+class Lying(CycleStage):
     """Keeps nothing outside the ledger, so that a replay can begin here."""
 
     phase = "lying"
 
-    def step(self) -> Stage | None:
+    def step(self) -> CycleStage | None:
         senses = self.senses
         if not senses.has_load:
             return self._watch_rope() if senses.rope else self._watch_carriage() or self._lifted_unweighed()
@@ -106,29 +106,29 @@ class Lying(Stage):
         self.ledger.note(tare_kn=median(values))
         return True
 
-    def _watch_rope(self) -> Stage | None:
+    def _watch_rope(self) -> CycleStage | None:
         """With no load, a rising rope is all that shows of a lift."""
         senses, surface_m = self.senses, self.ledger.memory.surface_m
         slack = surface_m is not None and senses.position.value < surface_m
-        if slack or (motion.lowered_m(senses.position, senses.now_s - 2.0, senses.now_s) or 0.0) > -CLEAR_M:
+        if slack or (signals.lowered_m(senses.position, senses.now_s - 2.0, senses.now_s) or 0.0) > -CLEAR_M:
             return None
         self.ledger.lose_track(senses.now_s, "no_load")
         return Unknown(senses, self.ledger)
 
-    def _watch_carriage(self) -> Stage | None:
+    def _watch_carriage(self) -> CycleStage | None:
         senses, memory = self.senses, self.ledger.memory
         if memory.rest_m is not None and senses.position.value > memory.rest_m - 0.02:
             return self._falling()  # a load reading can stick at its tare
-        rest = motion.rest(senses.position, senses.now_s - 0.7, senses.now_s)
+        rest = signals.rest(senses.position, senses.now_s - 0.7, senses.now_s)
         if rest and abs(rest.m - senses.position.value) < 0.02:
             self.ledger.note(rest_m=rest.m, rest_sigma_m=rest.sigma_m)
             return self
         return None if memory.waiting and memory.rest_m is None else self._falling()
 
-    def _lifted_unweighed(self) -> Stage | None:
+    def _lifted_unweighed(self) -> CycleStage | None:
         senses, ledger, memory, rest = self.senses, self.ledger, self.ledger.memory, self.ledger.rest
         if rest is None:
-            if (motion.lowered_m(senses.position, senses.now_s - 0.5, senses.now_s) or 0.0) > -CLEAR_M:
+            if (signals.lowered_m(senses.position, senses.now_s - 0.5, senses.now_s) or 0.0) > -CLEAR_M:
                 return None
             ledger.lose_track(senses.now_s, "gap")
             return Hanging(senses, ledger, senses.now_s)
@@ -143,17 +143,17 @@ class Lying(Stage):
         return Hanging(senses, ledger, senses.now_s)
 
 
-class Lifting(Stage):
+class Lifting(CycleStage):
     """The rope is taut. It is a tug until the rammer is seen to have left the ground."""
 
     phase = "lifting"
 
-    def __init__(self, senses: Senses, ledger: Ledger) -> None:
+    def __init__(self, senses: Signals, ledger: BlowMatcher) -> None:
         super().__init__(senses, ledger)
         self._lift = Lift(senses, ledger)
         self._slack_s: float | None = None
 
-    def step(self) -> Stage | None:
+    def step(self) -> CycleStage | None:
         senses, ledger, lift = self.senses, self.ledger, self._lift
         if not senses.has_load:
             ledger.picked_up(senses.now_s, lift.rest or "no_load")
@@ -170,14 +170,14 @@ class Lifting(Stage):
         return Lying(senses, ledger) if slack else None
 
 
-class Hanging(Stage):
+class Hanging(CycleStage):
     phase = "hanging"
 
-    def __init__(self, senses: Senses, ledger: Ledger, since_s: float, frozen: bool = False) -> None:
+    def __init__(self, senses: Signals, ledger: BlowMatcher, since_s: float, frozen: bool = False) -> None:
         super().__init__(senses, ledger)
         self.since_s, self.frozen = since_s, frozen
 
-    def step(self) -> Stage | None:
+    def step(self) -> CycleStage | None:
         senses = self.senses
         if not senses.has_load:
             return self._falling(self.since_s) or self._lowered_unweighed()
@@ -185,17 +185,17 @@ class Hanging(Stage):
             return Unloaded(self)
         return None if senses.rope else self._falling(self.since_s)
 
-    def _lowered_unweighed(self) -> Stage | None:
+    def _lowered_unweighed(self) -> CycleStage | None:
         senses = self.senses
-        if (motion.lowered_m(senses.position, senses.now_s - 1.8, senses.now_s - 0.8) or 0.0) < CLEAR_M:
+        if (signals.lowered_m(senses.position, senses.now_s - 1.8, senses.now_s - 0.8) or 0.0) < CLEAR_M:
             return None
         if senses.rope:
             self.ledger.lose_track(senses.now_s, "no_load")
             return Unknown(senses, self.ledger)
-        return self._set_down() if motion.rest(senses.position, senses.now_s - 0.5, senses.now_s) else None
+        return self._set_down() if signals.rest(senses.position, senses.now_s - 0.5, senses.now_s) else None
 
 
-class Unloaded(Stage):
+class Unloaded(CycleStage):
     """The load has gone. Until the cause is known the rammer counts as hanging."""
 
     phase = "hanging"
@@ -212,7 +212,7 @@ class Unloaded(Stage):
         self._release = Release((t_s + self._edge.end_s - senses.lag_s) / 2, height_m, lifted_kn)
         self._due_s = self._edge.end_s + self._patience_s()
 
-    def step(self) -> Stage | None:
+    def step(self) -> CycleStage | None:
         if self.senses.is_taut(self.ledger.tare_kn):
             return self._hanging
         slack = self._share() < TAUT and (self._is_watched() or not self._still_drags())
@@ -230,12 +230,12 @@ class Unloaded(Stage):
         senses, drop_m = self.senses, self.ledger.drop_m(self._release)
         if drop_m is None:
             return 1.3
-        lowered_m = motion.lowered_m(senses.position, self._edge.start_s - 0.2, senses.now_s) or 0.0
+        lowered_m = signals.lowered_m(senses.position, self._edge.start_s - 0.2, senses.now_s) or 0.0
         if lowered_m < -0.02:
             return max(fall_s(drop_m), 1.5 if drop_m < 2 * LEAST_DROP_M else LONGEST_BOUNCE_S)
         return 0.65 if lowered_m > 0.05 else max(fall_s(drop_m), 0.65)
 
-    def _decide(self) -> Stage:
+    def _decide(self) -> CycleStage:
         senses, edge = self.senses, self._edge
         released = unloading.position_says_released(senses, self.ledger.memory, edge)
         if released is None or self._hanging.frozen:
@@ -250,14 +250,14 @@ class Unloaded(Stage):
         return self._strike(min(t_s, senses.now_s), self._release)
 
 
-class Falling(Stage):
+class Falling(CycleStage):
     phase = "falling"
 
-    def __init__(self, senses: Senses, ledger: Ledger, release: Release) -> None:
+    def __init__(self, senses: Signals, ledger: BlowMatcher, release: Release) -> None:
         super().__init__(senses, ledger)
         self._fall = Fall(senses, ledger, release)
 
-    def step(self) -> Stage:
+    def step(self) -> CycleStage:
         senses, surface_m = self.senses, self.ledger.memory.surface_m
         if not self._fall.is_over():
             return self

@@ -1,5 +1,5 @@
-"""A pit's state as a pure fold of its records."""
+"""Released names. The code is in the modules that they are imported from."""
 
-from rampit_calc.pit.fold import fold_pit
+from rampit_calc.works.pit import fold_pit
 
 __all__ = ["fold_pit"]

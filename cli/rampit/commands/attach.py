@@ -24,9 +24,9 @@ def attach(
     lang: LangOption = None,
 ) -> None:
     """Give finished pits the staff readings and as-built centres that bear their numbers."""
-    from rampit.attaching import attach_file
-    from rampit_schemas.folder import SiteFolder
+    from rampit_schemas.config.folder import SiteFolder
     from rampit_schemas.texts import text
+    from rampit_services.entries.surveys import attach_file
 
     with speaking(lang, site) as language:
         done = attach_file(SiteFolder(site), file, benchmark)

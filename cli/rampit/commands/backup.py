@@ -22,11 +22,11 @@ def backup(
     lang: LangOption = None,
 ) -> None:
     """Copy the journal and the settings into a new folder, also while ramming, and thin older backups."""
-    from rampit.backups.copying import back_up_site, facts, lines
+    from rampit_services.admin.backups import back_up_site, backup_facts, backup_lines
 
     with speaking(lang, site) as language:
         made = back_up_site(site, out)
         if as_json:
-            print_json(facts(made))
+            print_json(backup_facts(made))
         else:
-            typer.echo("\n".join(line.render(language) for line in lines(made)))
+            typer.echo("\n".join(line.render(language) for line in backup_lines(made)))

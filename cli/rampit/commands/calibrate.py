@@ -32,11 +32,11 @@ def calibrate(
     """Find the load cell's tare, span and lag and the position sensor's scale, step by step."""
     import asyncio
 
-    from rampit.commissioning.calibration import calibrate_rig
-    from rampit.commissioning.dialogue import Dialogue
+    from rampit_daemon.commissioning.calibration import calibrate_rig
+    from rampit_daemon.commissioning.findings import Dialogue
     from rampit_schemas.clock import SystemClock
+    from rampit_schemas.config.folder import SiteFolder
     from rampit_schemas.errors import RampitError
-    from rampit_schemas.folder import SiteFolder
 
     with speaking(lang, site) as language, asyncio.Runner() as runner:
         dialogue, only = Dialogue(_Console(), language), [each.value for each in step or ()]

@@ -43,7 +43,7 @@ def demo(
     from contextlib import nullcontext
     from tempfile import TemporaryDirectory
 
-    from rampit.demo.scenarios import SCENARIOS
+    from rampit.demo.job import SCENARIOS
     from rampit.demo.show import Show, run_headless
     from rampit.running import run_until_stopped
     from rampit_schemas.errors import RampitError

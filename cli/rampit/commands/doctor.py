@@ -8,8 +8,8 @@ import typer
 from rampit.options import EXIT_FAULT_FOUND, JsonOption, LangOption, SiteArgument, print_json, speaking
 
 if TYPE_CHECKING:
-    from rampit.commissioning.findings import Finding
-    from rampit_schemas.folder import SiteFolder
+    from rampit_daemon.commissioning.findings import DoctorFinding
+    from rampit_schemas.config.folder import SiteFolder
     from rampit_schemas.texts import Lang, Phrase
 
 _EXIT_INTERRUPTED = 130
@@ -34,8 +34,8 @@ def doctor(
     """Check the files, ports, instruments, disk and clock, and say how to mend what is wrong."""
     import asyncio
 
+    from rampit_schemas.config.folder import SiteFolder
     from rampit_schemas.errors import RampitError
-    from rampit_schemas.folder import SiteFolder
 
     with speaking(lang, site) as language:
         if lift and search is not None:
@@ -51,7 +51,7 @@ def doctor(
 
 
 async def _examine(folder: "SiteFolder", report: "_Report", lift: bool) -> None:
-    from rampit.commissioning.examination import examine
+    from rampit_daemon.commissioning.doctor import examine
     from rampit_schemas.clock import SystemClock
 
     async for finding in examine(folder, SystemClock(), report.call if lift else None):
@@ -59,9 +59,9 @@ async def _examine(folder: "SiteFolder", report: "_Report", lift: bool) -> None:
 
 
 async def _search(folder: "SiteFolder", report: "_Report", line: str) -> None:
-    from rampit.commissioning.bench import open_bench
-    from rampit.commissioning.examination import insist_on_site
-    from rampit.commissioning.search import Search
+    from rampit_daemon.commissioning.bench import open_bench
+    from rampit_daemon.commissioning.doctor import insist_on_site
+    from rampit_daemon.commissioning.search import Search
     from rampit_schemas.clock import SystemClock
     from rampit_schemas.texts import phrase
 
@@ -82,16 +82,16 @@ class _Report:
 
     def __init__(self, lang: "Lang", as_json: bool) -> None:
         self._lang, self._as_json = lang, as_json
-        self._findings: list[Finding] = []
+        self._findings: list[DoctorFinding] = []
         self.extra: dict[str, object] = {}
 
-    def add(self, finding: "Finding") -> None:
+    def add(self, finding: "DoctorFinding") -> None:
         self._findings.append(finding)
         if not self._as_json:
             typer.echo(finding.as_text(self._lang))
 
     def call(self, words: "Phrase") -> None:
-        from rampit.commissioning.screen import wrapped
+        from rampit_daemon.commissioning.findings import wrapped
 
         typer.echo(f"\n{wrapped(words.render(self._lang))}\n", err=True)
 
@@ -101,8 +101,7 @@ class _Report:
 
     def close(self, finished: bool) -> int:
         """Gives the number of faults."""
-        from rampit.commissioning.findings import count, summary
-        from rampit.commissioning.screen import wrapped
+        from rampit_daemon.commissioning.findings import count, summary, wrapped
         from rampit_schemas.texts import phrase
 
         faults, warnings = count(self._findings, "fault"), count(self._findings, "warning")

@@ -14,7 +14,7 @@ import typer
 from rampit.options import LangOption, SiteArgument, print_json, speaking
 
 if TYPE_CHECKING:
-    from rampit_reports.document import Edition
+    from rampit_reports.export.context import ExportContext
 
 
 def register(app: typer.Typer) -> None:
@@ -40,7 +40,7 @@ def export(
 ) -> None:
     """Write the acceptance package: journal, passports, plan and acts. By default, of the whole job."""
     from rampit_reports import Selection, export_site
-    from rampit_reports.manifest import MANIFEST, read_manifest
+    from rampit_reports.export.delivery import MANIFEST, read_manifest
     from rampit_schemas.texts import text
 
     with speaking(lang, site) as language, _tidy_when_terminated():
@@ -77,7 +77,7 @@ def _day(given: str | None) -> date | None:
         raise RampitError("export.bad_date", given=given) from None
 
 
-def _tell_findings(edition: "Edition") -> None:
+def _tell_findings(edition: "ExportContext") -> None:
     from rampit_schemas.texts import text
 
     lines = [finding.render(edition.lang) for finding in edition.findings]

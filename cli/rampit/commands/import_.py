@@ -52,14 +52,14 @@ def import_(
 ) -> None:
     """Take in a pit schedule. Importing again is safe."""
     with _collector_paused(), speaking(lang, site) as language:
-        from rampit.importing import account
-        from rampit.importing.revision import compare, write
-        from rampit_schemas.folder import SiteFolder
-        from rampit_schemas.schedules import DrawingChoices, read_schedule_file
+        from rampit_schemas.config.folder import SiteFolder
+        from rampit_services.importing.drawing import DrawingChoices
+        from rampit_services.importing.revision import change_facts, change_text, compare, write
+        from rampit_services.importing.schedule import read_schedule_file
 
         folder = SiteFolder(site)
         if file.suffix.lower() == ".json":
-            from rampit.revising import import_handout
+            from rampit_services.importing.handout import import_handout
 
             import_handout(folder, file, dry_run, as_json, language)
             return
@@ -74,9 +74,9 @@ def import_(
         revision = compare(schedule, folder, config)
         written = not dry_run and write(revision, folder, file)
         if as_json:
-            print_json(account.as_json(schedule, revision, written, language))
+            print_json(change_facts(schedule, revision, written, language))
         else:
-            typer.echo(account.as_text(schedule, revision, written, language))
+            typer.echo(change_text(schedule, revision, written, language))
 
 
 @contextmanager

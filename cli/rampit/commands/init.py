@@ -20,8 +20,8 @@ def init(
     """Make a site folder with a commented site.toml and rig.toml."""
     from importlib.resources import files
 
+    from rampit_schemas.config.folder import SiteFolder, write_whole
     from rampit_schemas.errors import RampitError
-    from rampit_schemas.folder import SiteFolder, write_whole
     from rampit_schemas.texts import text
 
     with speaking(lang) as language:

@@ -9,8 +9,8 @@ from rampit.options import JsonOption, LangOption, SiteArgument, print_json, spe
 
 if TYPE_CHECKING:
     from rampit_reports.source import Overview
-    from rampit_schemas.pit import Pit
     from rampit_schemas.texts import Lang
+    from rampit_schemas.works.pit import Pit
 
 
 def register(app: typer.Typer) -> None:
@@ -26,8 +26,8 @@ def journal(
     lang: LangOption = None,
 ) -> None:
     """Show the works journal."""
-    from rampit_reports.facts import journal_facts
     from rampit_reports.source import overview_of, pits_numbered, read_site
+    from rampit_reports.works_journal.facts import journal_facts
 
     with speaking(lang, site) as language, read_site(site) as record:
         overview = overview_of(record)
@@ -42,8 +42,8 @@ def _show(pits: "Iterable[Pit]", detailed: "list[Pit]", overview: "Overview", la
     from rich.console import Console
     from rich.text import Text
 
-    from rampit_reports.listing import journal_listing
-    from rampit_reports.pit_listing import pit_listing
+    from rampit_reports.works_journal.form import journal_listing
+    from rampit_reports.works_journal.pit_listing import pit_listing
 
     console = Console()
     for part in journal_listing(pits, overview, lang):

@@ -5,8 +5,15 @@ from typing import Annotated
 
 import typer
 
-from rampit.office_options import DatabaseOption, OfficeArgument
-from rampit.options import EXIT_BAD_INPUT, JsonOption, LangOption, print_json, speaking
+from rampit.options import (
+    EXIT_BAD_INPUT,
+    DatabaseOption,
+    JsonOption,
+    LangOption,
+    OfficeArgument,
+    print_json,
+    speaking,
+)
 
 
 def register(app: typer.Typer) -> None:
@@ -28,16 +35,16 @@ def merge(
     lang: LangOption = None,
 ) -> None:
     """Add the sites' records to an office, which is made if need be. Merging again is safe."""
-    from rampit_office.merging import account
-    from rampit_office.merging.merge import merge as merge_into
-    from rampit_schemas.folder import SiteFolder
+    from rampit_office.sync.merge import facts, news, refusals
+    from rampit_office.sync.merge import merge as merge_into
+    from rampit_schemas.config.folder import SiteFolder
 
     with speaking(lang, office if SiteFolder(office).language() else sites[0]) as language:
         merged = merge_into(SiteFolder(office), sites, database, language)
     if as_json:
-        print_json(account.facts(merged, office, language))
-    for line in () if as_json else account.news(merged, office):
+        print_json(facts(merged, office, language))
+    for line in () if as_json else news(merged, office):
         typer.echo(line.render(language))
-    for refusal in (refusals := account.refusals(merged, office)):
+    for refusal in (refused := refusals(merged, office)):
         typer.echo(f"rampit: {refusal.render(language)}", err=True)
-    raise typer.Exit(EXIT_BAD_INPUT if refusals else 0)
+    raise typer.Exit(EXIT_BAD_INPUT if refused else 0)

@@ -8,12 +8,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from rampit.office_options import DatabaseOption, OfficeArgument
-from rampit.options import LangOption, speaking
+from rampit.options import DatabaseOption, LangOption, OfficeArgument, speaking
 
 if TYPE_CHECKING:
-    from rampit_office.server.listening import Listening
-    from rampit_schemas.folder import SiteFolder
+    from rampit_office.app import Listening
+    from rampit_schemas.config.folder import SiteFolder
     from rampit_schemas.texts import Phrase
 
 _OBJECTS_A_COLLECTION = 50_000  # more than a batch makes, all of which go when it is stored
@@ -35,10 +34,10 @@ def office(
     """Take the rigs' records over HTTP and serve the job's page, until stopped."""
     import asyncio
 
-    from rampit.supervision import supervised
+    from rampit_daemon.background.systemd import supervised
+    from rampit_office.app import serving
     from rampit_office.founding import open_office
-    from rampit_office.server import serving
-    from rampit_schemas.folder import SiteFolder
+    from rampit_schemas.config.folder import SiteFolder
 
     with speaking(lang, path) as language, supervised(language) as supervisor:
         folder = SiteFolder(path)
@@ -55,9 +54,9 @@ def office(
 
 
 def _greeting(folder: "SiteFolder", listening: "Listening") -> Iterator["Phrase"]:
-    from rampit_journal.stores import store_of
-    from rampit_office.tokens import OfficeTokens
+    from rampit_journal.store.location import store_of
     from rampit_schemas.texts import phrase
+    from rampit_services.admin.tokens import OfficeTokens
 
     roles = {grant.role for grant in OfficeTokens(store_of(folder)).grants()}
     yield phrase("sync.serving", office=folder.path, url=listening.url)

@@ -75,9 +75,9 @@ def _given(**options: object) -> dict[str, object]:
 
 def _device(name: str, options: "Mapping[str, object]") -> "Profile":
     from rampit_drivers import Profile, load_profile
+    from rampit_schemas.config.folder import read_toml
     from rampit_schemas.errors import RampitError
     from rampit_schemas.texts import phrase
-    from rampit_schemas.toml_files import read_toml
 
     is_file = name.endswith(".toml") or "/" in name
     profile = read_toml(Path(name), Profile) if is_file else load_profile(name, Path("profiles"))
@@ -90,8 +90,7 @@ def _device(name: str, options: "Mapping[str, object]") -> "Profile":
 def _checked(model: "type[ModelT]", values: "Mapping[str, object]") -> "ModelT":
     from pydantic import ValidationError
 
-    from rampit_schemas.errors import RampitError
-    from rampit_schemas.problems import cause_of
+    from rampit_schemas.errors import RampitError, cause_of
 
     try:
         return model.model_validate(values)
@@ -105,18 +104,16 @@ def _checked(model: "type[ModelT]", values: "Mapping[str, object]") -> "ModelT":
 
 async def _open(stack: AsyncExitStack, profile: "Profile", settings: "Mapping[str, object]") -> "Probe":
     """With the profile's usual parity, unless the port has none: a virtual one carries plain bytes."""
-    from rampit_drivers import PortError, Probe
-    from rampit_schemas.rig import LineConfig
+    from rampit_drivers import Probe
+    from rampit_drivers.errors import PortSettingsError
+    from rampit_schemas.config.rig import LineConfig
 
     usual = profile.line.model_dump()
     try:
         return await stack.enter_async_context(Probe(profile, _checked(LineConfig, usual | dict(settings))))
-    except PortError as error:
-        if error.phrase.key != "device.port_refuses_settings":
-            raise
-    return await stack.enter_async_context(
-        Probe(profile, _checked(LineConfig, {"baud": usual["baud"], **settings}))
-    )
+    except PortSettingsError:
+        line = _checked(LineConfig, {"baud": usual["baud"], **settings})
+    return await stack.enter_async_context(Probe(profile, line))
 
 
 async def _poll(

@@ -44,7 +44,7 @@ def densities(
     lang: LangOption = None,
 ) -> None:
     """A set of control samples: pit, depth below the bottom, dry density."""
-    from rampit import papers
+    from rampit_services.entries import papers
 
     with speaking(lang, site) as language:
         papers.tell(papers.enter_densities(site, file, report, design_t_m3), language)
@@ -59,7 +59,7 @@ def refusals(
     lang: LangOption = None,
 ) -> None:
     """Control blows on compacted ground: place, drop, the sets of the first and second blow."""
-    from rampit import papers
+    from rampit_services.entries import papers
 
     with speaking(lang, site) as language:
         papers.tell(papers.enter_refusals(site, file, report, refusal_m, area_m2), language)
@@ -75,7 +75,7 @@ def shaft(
     lang: LangOption = None,
 ) -> None:
     """The samples from the shaft under a trial pit: depth below the bottom, offset, dry density."""
-    from rampit import papers
+    from rampit_services.entries import papers
 
     soil = {
         "natural_dry_density_t_m3": natural_t_m3,
@@ -93,7 +93,7 @@ def waiver(
     lang: LangOption = None,
 ) -> None:
     """The designer does without a trial ramming, since one was made in like soil."""
-    from rampit import papers
+    from rampit_services.entries import papers
 
     with speaking(lang, site) as language:
         papers.tell(papers.enter_waiver(site, designer, document), language)
@@ -107,7 +107,7 @@ def approval(
     lang: LangOption = None,
 ) -> None:
     """The designer accepts a pit that does not conform."""
-    from rampit import papers
+    from rampit_services.entries import papers
 
     with speaking(lang, site) as language:
         papers.tell(papers.enter_approval(site, pit, designer, document), language)
@@ -120,7 +120,7 @@ def concreting(
     lang: LangOption = None,
 ) -> None:
     """When a pit was concreted."""
-    from rampit import papers
+    from rampit_services.entries import papers
 
     with speaking(lang, site) as language:
         papers.tell(papers.enter_concreting(site, pit, time), language)
@@ -134,7 +134,7 @@ def note(
     lang: LangOption = None,
 ) -> None:
     """A remark in a pit's line of the works journal."""
-    from rampit import papers
+    from rampit_services.entries import papers
 
     with speaking(lang, site) as language:
         papers.tell(papers.enter_note(site, pit, text, author), language)
@@ -149,7 +149,7 @@ def withdraw(
     lang: LangOption = None,
 ) -> None:
     """Strike out what an office entered for a pit by mistake. The entry stays, with its correction."""
-    from rampit import papers
+    from rampit_services.entries import papers
 
     with speaking(lang, site) as language:
         papers.tell(papers.withdraw(site, pit, what.name, author, reason), language)

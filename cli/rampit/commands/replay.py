@@ -9,7 +9,7 @@ import typer
 from rampit.options import JsonOption, LangOption, print_json, speaking
 
 if TYPE_CHECKING:
-    from rampit_calc.detector import Blow
+    from rampit_calc.detector import ReplayedBlow
     from rampit_schemas.texts import Lang
 
 _HEADINGS = (
@@ -68,7 +68,7 @@ def _check(option: str, given: float, least: float, most: float) -> None:
         raise RampitError("replay.out_of_range", option=option, least=least, most=most, given=given)
 
 
-def _table(blows: "list[Blow]", lang: "Lang") -> list[str]:
+def _table(blows: "list[ReplayedBlow]", lang: "Lang") -> list[str]:
     from rampit_schemas.texts import text
 
     rows = [[text(key, lang) for key in _HEADINGS]]
@@ -77,7 +77,7 @@ def _table(blows: "list[Blow]", lang: "Lang") -> list[str]:
     return ["  ".join(map(str.rjust, row, widths)) for row in rows] if blows else []
 
 
-def _cells(blow: "Blow", lang: "Lang") -> list[str]:
+def _cells(blow: "ReplayedBlow", lang: "Lang") -> list[str]:
     from rampit_schemas.texts import number
 
     return [
@@ -90,7 +90,7 @@ def _cells(blow: "Blow", lang: "Lang") -> list[str]:
     ]
 
 
-def _remarks(blows: "list[Blow]", mass_t: float, lang: "Lang") -> list[str]:
+def _remarks(blows: "list[ReplayedBlow]", mass_t: float, lang: "Lang") -> list[str]:
     from statistics import median
 
     from rampit_schemas.base import G

@@ -26,11 +26,11 @@ def restore(
     lang: LangOption = None,
 ) -> None:
     """Set a damaged journal aside, and build a new one from a backup and every later record that holds."""
-    from rampit.backups.restoring import facts, lines, restore_site
+    from rampit_services.admin.backups import restore_facts, restore_lines, restore_site
 
     with speaking(lang, backup or site) as language:
         restored = restore_site(site, backup, drop_newer)
         if as_json:
-            print_json(facts(restored))
+            print_json(restore_facts(restored))
         else:
-            typer.echo("\n".join(line.render(language) for line in lines(restored, site)))
+            typer.echo("\n".join(line.render(language) for line in restore_lines(restored, site)))

@@ -22,13 +22,11 @@ def run(
     import asyncio
     import gc
 
-    from rampit.backups.chore import back_up_shifts
-    from rampit.exporting import export_in_subprocess
     from rampit.running import run_until_stopped
-    from rampit.supervision import supervised
-    from rampit.uplink import keep_in_step
     from rampit_daemon import serve
-    from rampit_schemas.folder import SiteFolder
+    from rampit_daemon.background.chores import back_up_shifts, export_in_subprocess, keep_in_step
+    from rampit_daemon.background.systemd import supervised
+    from rampit_schemas.config.folder import SiteFolder
     from rampit_schemas.texts import text
 
     with speaking(lang, site) as language, supervised(language) as supervisor:

@@ -6,8 +6,7 @@ from typing import Annotated
 
 import typer
 
-from rampit.office_options import OfficeArgument
-from rampit.options import JsonOption, LangOption, print_json, speaking
+from rampit.options import JsonOption, LangOption, OfficeArgument, print_json, speaking
 
 
 def register(app: typer.Typer) -> None:
@@ -21,10 +20,10 @@ def schedule(
     lang: LangOption = None,
 ) -> None:
     """Write the office's pit schedule to a stick, for rigs that do not sync."""
-    from rampit_journal.schedules import office_revisions
+    from rampit_journal.read.schedules import office_revisions
     from rampit_reports.source import read_site
+    from rampit_schemas.config.folder import SiteFolder
     from rampit_schemas.errors import RampitError
-    from rampit_schemas.folder import SiteFolder
     from rampit_schemas.handout import FILE_NAME, Handout, write_handout
     from rampit_schemas.texts import text
 

@@ -26,14 +26,14 @@ def settle(
     """List the open conflicts and forks, or settle one."""
     from functools import partial
 
-    from rampit.sending import enter_in_office
-    from rampit.typed import checked
-    from rampit_office import settling
     from rampit_reports.source import read_site
-    from rampit_schemas.commands import Signed
+    from rampit_schemas.api.commands import Signed
+    from rampit_schemas.config.folder import SiteFolder
     from rampit_schemas.errors import RampitError
-    from rampit_schemas.folder import SiteFolder
     from rampit_schemas.texts import text
+    from rampit_services.entries import conflicts
+    from rampit_services.entries.papers import checked
+    from rampit_services.entries.sending import enter_in_office
 
     with speaking(lang, office) as language:
         if any((pit, rig, fork, author, reason)):
@@ -41,12 +41,12 @@ def settle(
                 raise RampitError("office.how_to_settle")
             signed, folder = checked(Signed, author=author, reason=reason), SiteFolder(office)
             if pit and rig:
-                enter_in_office(folder, partial(settling.settlement, pit, rig, signed))
+                enter_in_office(folder, partial(conflicts.settlement, pit, rig, signed))
                 typer.echo(text("office.settled", language, pit=pit, rig=rig))
             elif fork:
-                enter_in_office(folder, partial(settling.admissions, fork, signed))
+                enter_in_office(folder, partial(conflicts.admissions, fork, signed))
                 typer.echo(text("office.admitted", language, rig=fork))
         with read_site(office) as journal:
-            lines = [words.render(language) for words in settling.open_questions(journal)]
+            lines = [words.render(language) for words in conflicts.open_questions(journal)]
         closing = text("office.how_to_settle" if lines else "office.nothing_open", language)
         typer.echo("\n".join([*lines, closing]))

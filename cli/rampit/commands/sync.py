@@ -9,7 +9,7 @@ import typer
 from rampit.options import JsonOption, LangOption, SiteArgument, print_json, speaking
 
 if TYPE_CHECKING:
-    from rampit_schemas.folder import SiteFolder
+    from rampit_schemas.config.folder import SiteFolder
 
 
 def register(app: typer.Typer) -> None:
@@ -38,15 +38,15 @@ def sync(
 ) -> None:
     """Send the office what it lacks, and take its revisions of the schedule. Safe while ramming."""
     from rampit.syncing import Sync, lines_of
-    from rampit_office.client.link import Link
+    from rampit_office.sync.client import OfficeClient
+    from rampit_schemas.config.folder import SiteFolder
+    from rampit_schemas.config.rig import CA_FILE
     from rampit_schemas.errors import RampitError
-    from rampit_schemas.folder import SiteFolder
-    from rampit_schemas.uplink import CA_FILE
 
     with speaking(lang, site) as language:
         folder = SiteFolder(site)
         url, token = _url(folder, to), _token(site, token_file)
-        with Link(url, token, language, ca_file or _if_there(site / CA_FILE)) as link:
+        with OfficeClient(url, token, language, ca_file or _if_there(site / CA_FILE)) as link:
             report = Sync(folder, link).run(language)
         if as_json:
             print_json(report.model_dump())
@@ -59,9 +59,8 @@ def sync(
 def _url(folder: "SiteFolder", given: str | None) -> str:
     from pydantic import ValidationError
 
-    from rampit_schemas.errors import RampitError
-    from rampit_schemas.problems import cause_of
-    from rampit_schemas.uplink import Uplink
+    from rampit_schemas.config.rig import Uplink
+    from rampit_schemas.errors import RampitError, cause_of
 
     configured = folder.rig().office
     try:
@@ -74,9 +73,9 @@ def _url(folder: "SiteFolder", given: str | None) -> str:
 
 
 def _token(site: Path, file: Path | None) -> str:
+    from rampit_schemas.config.rig import TOKEN_FILE
     from rampit_schemas.errors import RampitError
-    from rampit_schemas.token_file import own_token
-    from rampit_schemas.uplink import TOKEN_FILE
+    from rampit_services.http.tokens import own_token
 
     if token := own_token(file) or own_token(_if_there(site / TOKEN_FILE)):
         return token

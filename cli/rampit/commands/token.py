@@ -30,13 +30,13 @@ def add(
     lang: LangOption = None,
 ) -> None:
     """Make a token and print it, this once. It counts at once, with no restart."""
-    from rampit import granting
     from rampit_schemas.texts import text
+    from rampit_services.admin import tokens
 
     with speaking(lang, folder) as language:
-        token, grant = granting.add(folder, name, role)
+        token, grant = tokens.add(folder, name, role)
     if as_json:
-        print_json(granting.facts(grant) | {"token": token})
+        print_json(tokens.facts(grant) | {"token": token})
     else:
         typer.echo(token)  # alone on standard output, so that it can be sent to a file
         typer.echo(text("token.made", language, name=grant.name, role=role), err=True)
@@ -44,13 +44,13 @@ def add(
 
 def list_(folder: Folder, as_json: JsonOption = False, lang: LangOption = None) -> None:
     """List the tokens' names and roles."""
-    from rampit import granting
     from rampit_schemas.texts import text
+    from rampit_services.admin import tokens
 
-    with speaking(lang, folder) as language, granting.store_of(folder) as store:
+    with speaking(lang, folder) as language, tokens.store_of(folder) as store:
         grants = store.grants()
     if as_json:
-        print_json({"tokens": [granting.facts(grant) for grant in grants]})
+        print_json({"tokens": [tokens.facts(grant) for grant in grants]})
     else:
         lines = (f"{grant.made:%d.%m.%Y %H:%M}  {grant.role:7}  {grant.name}" for grant in grants)
         typer.echo("\n".join(lines) or text("token.none", language))
@@ -58,7 +58,7 @@ def list_(folder: Folder, as_json: JsonOption = False, lang: LangOption = None) 
 
 def revoke(folder: Folder, name: Name, lang: LangOption = None) -> None:
     """Shut a token's holder out at once, with no restart."""
-    from rampit import granting
+    from rampit_services.admin import tokens
 
     with speaking(lang, folder) as language:
-        typer.echo(" ".join(told.render(language) for told in granting.revoke(folder, name)))
+        typer.echo(" ".join(told.render(language) for told in tokens.revoke(folder, name)))

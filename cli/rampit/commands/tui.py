@@ -28,9 +28,9 @@ def tui(
     """Open the foreman's terminal. Closing it does not stop the recording."""
     import sys
 
+    from rampit_schemas.config.folder import SiteFolder
     from rampit_schemas.errors import RampitError
-    from rampit_schemas.folder import SiteFolder
-    from rampit_schemas.token_file import own_token
+    from rampit_services.http.tokens import own_token
 
     with speaking(lang, site) as language:
         folder = SiteFolder(site)

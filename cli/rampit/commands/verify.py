@@ -21,8 +21,8 @@ def verify(
     lang: LangOption = None,
 ) -> None:
     """Check that nothing in a journal or a package was altered. Exit status 1 means that something was."""
-    from rampit_reports.package_check import is_package, verify_package
-    from rampit_reports.verification import verify_site
+    from rampit_reports.checks.journal import verify_site
+    from rampit_reports.checks.package import is_package, verify_package
 
     with speaking(lang, site or folder) as language:
         verification = verify_package(folder, site) if site or is_package(folder) else verify_site(folder)

@@ -6,14 +6,13 @@ He decides each step from the state alone, so he carries on after a restart, or 
 from collections.abc import Callable
 from contextlib import suppress
 
-from rampit.demo import trial
-from rampit.demo.job import more_pits
-from rampit.demo.scenarios import Scenario
+from rampit.demo import job
+from rampit.demo.job import Scenario, more_pits
 from rampit.remote import Remote
-from rampit_schemas import commands
-from rampit_schemas.api import Live, State
+from rampit_schemas.api import commands
+from rampit_schemas.api.answers import Live, State
 from rampit_schemas.errors import RefusedError
-from rampit_schemas.pit import Pit
+from rampit_schemas.works.pit import Pit
 from rampit_simulators import BENCHMARK_LEVEL_M, SimulatedClock, SimulatedRig
 
 POST = "Прораб / Foreman"
@@ -166,7 +165,7 @@ class Foreman:
         await self._remote.send(commands.ClosePit(reason="" if pit.verdict == "conforms" else "demo"))
         self._closed.add(pit.id)
         if pit.trial:
-            await self._remote.send(commands.RecordShaft(shaft=trial.shaft(pit.rammer.diameter_m)))
+            await self._remote.send(commands.RecordShaft(shaft=job.shaft(pit.rammer.diameter_m)))
             await self._remote.send(commands.AdoptReference(author=POST))
 
     async def _do_without(self, live: Live) -> None:

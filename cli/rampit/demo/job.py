@@ -1,17 +1,78 @@
-"""The one job that all demos share, and each rig's own pits in it."""
+"""The one job that all demos share, each rig's pits in it, and what goes wrong in each scenario."""
 
+import math
 import re
 import zlib
+from collections.abc import Awaitable, Callable, Mapping
+from dataclasses import dataclass, field, replace
 
 import tomlkit
 from pydantic import BaseModel, ValidationError
 
-from rampit_schemas.design import Ground, Job, PlannedPit, Shots, StageRule
+from rampit_schemas.config.folder import SiteFolder, write_whole
+from rampit_schemas.config.rig import RigConfig
+from rampit_schemas.config.site import BUILT_IN_KINDS, PitDefaults, SiteConfig
 from rampit_schemas.errors import RampitError
-from rampit_schemas.folder import SiteFolder, write_whole
-from rampit_schemas.rig import RigConfig
-from rampit_schemas.site import BUILT_IN_KINDS, PitDefaults, SiteConfig
-from rampit_simulators import RigSpec
+from rampit_schemas.works.design import Ground, Job, PlannedPit, Shots, StageRule
+from rampit_schemas.works.trial import DensitySample, Shaft
+from rampit_simulators import COMPACTION_SOIL, Layer, RigSpec, SimulatedClock, SimulatedRig, Soil
+
+# What the demo can ram, and what goes wrong meanwhile.
+
+Mishap = Callable[[SimulatedRig, SimulatedClock], Awaitable[None]]
+
+# A fast demo spends its time on exchanges over the pseudo-terminals, so it polls no faster than it needs.
+_RIG = RigSpec(poll_hz=25)
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """`mishaps` befall each pit once that blow's set is known. `trial` makes a trial of the first pit."""
+
+    design: Mapping[str, str | float | None] = field(default_factory=dict)  # changes to the pit as scheduled
+    trial: bool = False
+    spec: RigSpec = _RIG
+    mishaps: Mapping[int, Mishap] = field(default_factory=dict)
+
+
+async def _adapter_falls_out(rig: SimulatedRig, clock: SimulatedClock) -> None:
+    """While the rammer is still: a drop inside the gap would go uncounted, in some runs and not others."""
+    line, crew = rig.lines["bus"], rig.crew
+    crew.signal(())
+    while not (crew.waiting_aloft or crew.rammer_lying):
+        await clock.until(clock.monotonic() + 0.5)
+    await line.unplug()
+    await clock.until(clock.monotonic() + 2)
+    await line.plug()
+    await clock.until(clock.monotonic() + 3)
+    crew.signal(None)
+
+
+async def _load_cell_dies(rig: SimulatedRig, _: SimulatedClock) -> None:
+    rig.sensors.load_dead = True
+
+
+_UNTIDY_RIG = replace(
+    _RIG,
+    soil=Soil(layer=Layer(top_m=0.55, thickness_m=0.35, factor=0.5)),
+    tugs=0.15,
+    set_downs=0.1,
+    wild_share=0.0005,
+    gaps_per_min=0.5,
+    sag_m=0.005,
+)
+
+SCENARIOS = {
+    "plain": Scenario(),
+    "widened": Scenario({"kind": "widened", "stone_m3": 0.6}),
+    "cross": Scenario({"kind": "cross"}),
+    "refusal": Scenario({"kind": "compaction", "depth_m": None}, spec=replace(_RIG, soil=COMPACTION_SOIL)),
+    "trial": Scenario(trial=True),
+    "faults": Scenario(spec=_UNTIDY_RIG, mishaps={2: _adapter_falls_out, 9: _load_cell_dies}),
+}
+
+
+# The one job that all demos share, and each rig's own pits in it.
 
 DEFAULT_RIG = "A"
 _ROWS, _PITS_AT_A_TIME, _SPACING_M = 4, 24, 6.0
@@ -94,3 +155,21 @@ def _site_config() -> SiteConfig:
 
 def _toml(config: BaseModel, comment: str) -> str:
     return f"# {comment}\n\n{tomlkit.dumps(config.model_dump(mode='json', exclude_defaults=True))}"
+
+
+# Made-up densities for the demo's trial pit. The simulator has no model of the compacted zone.
+
+_NATURAL, _DENSEST = 1.42, 1.82
+_STEP_M = 0.25
+
+
+def shaft(diameter_m: float) -> Shaft:
+    """A bell of density under the bottom, sampled every quarter metre down and sideways."""
+
+    def sample(below_m: float, aside_m: float) -> DensitySample:
+        reach = math.hypot(below_m / diameter_m, aside_m / (0.65 * diameter_m))
+        density = _NATURAL + (_DENSEST - _NATURAL) * math.exp(-(reach**2))
+        return DensitySample(below_bottom_m=below_m, from_axis_m=aside_m, dry_density_t_m3=round(density, 2))
+
+    samples = tuple(sample(down * _STEP_M, aside * _STEP_M) for down in range(1, 10) for aside in range(7))
+    return Shaft(natural_dry_density_t_m3=_NATURAL, samples=samples)

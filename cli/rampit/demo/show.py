@@ -11,18 +11,17 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from rampit.demo.foreman import Foreman
-from rampit.demo.job import more_pits, rig_name, write_site
-from rampit.demo.scenarios import Scenario
-from rampit.exporting import export_in_subprocess
+from rampit.demo.job import Scenario, more_pits, rig_name, write_site
 from rampit.options import print_json
 from rampit.remote import Remote
 from rampit.running import run_until_stopped
 from rampit_daemon import serve
+from rampit_daemon.background.chores import export_in_subprocess
 from rampit_journal import read_journal
-from rampit_journal.writer import sole_writer
-from rampit_schemas.api import State
-from rampit_schemas.errors import RampitError
-from rampit_schemas.folder import SiteFolder
+from rampit_journal.write.writer import sole_writer
+from rampit_schemas.api.answers import State
+from rampit_schemas.config.folder import SiteFolder
+from rampit_schemas.errors import UnwritableFileError
 from rampit_simulators import SimulatedClock, SimulatedRig
 
 SPEED = 5.0
@@ -77,7 +76,7 @@ def _prepare(site: SiteFolder, wanted_rig: str | None) -> str:
         name = rig_name(site, wanted_rig)
         site.path.mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise RampitError("file.unwritable", file=site.path, cause=error.strerror) from None
+        raise UnwritableFileError("file.unwritable", file=site.path, cause=error.strerror) from None
     return name
 
 

@@ -3,7 +3,7 @@
 import asyncio
 
 from rampit.demo.show import Show, play
-from rampit_schemas.folder import SiteFolder
+from rampit_schemas.config.folder import SiteFolder
 from rampit_schemas.texts import Lang
 from rampit_tui import TerminalApp
 

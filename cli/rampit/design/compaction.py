@@ -2,20 +2,20 @@
 
 from rampit.design import terms as t
 from rampit.design.flags import check_order
-from rampit.design.sheet import Sheet
+from rampit.design.sheet import CalculationSheet
 from rampit_calc.design import cautions
-from rampit_calc.design import compaction as calc
-from rampit_calc.design.compaction import USUAL_ZONE
-from rampit_calc.planning import widened_base_radius_m
-from rampit_schemas.design import Limits
+from rampit_calc.design import ramming as calc
+from rampit_calc.design.ramming import USUAL_ZONE
+from rampit_calc.works.pit.planning import widened_base_radius_m
 from rampit_schemas.texts import phrase
+from rampit_schemas.works.design import Limits
 
 _ZONE_FORMULAS = ("h₁ = η₁·d", "d₁ = η₃·d", "h₂ = η₂·d", "d₂ = η₄·d")
 _USUAL_ELONGATION = (1.0, 1.8)
 
 
 def zone(
-    sheet: Sheet,
+    sheet: CalculationSheet,
     diameter_m: t.Diameter,
     sufficient_thickness: t.SufficientThickness = USUAL_ZONE.sufficient_thickness,
     sufficient_width: t.SufficientWidth = USUAL_ZONE.sufficient_width,
@@ -36,7 +36,7 @@ def zone(
 
 
 def least_depth(
-    sheet: Sheet,
+    sheet: CalculationSheet,
     diameter_m: t.Diameter,
     void_ratio: t.VoidRatio,
     compacted_void_ratio: t.CompactedVoidRatio,
@@ -49,7 +49,7 @@ def least_depth(
     sheet.warn(cautions.about_void_ratios(void_ratio, compacted_void_ratio))
 
 
-def optimum_moisture(sheet: Sheet, plastic_limit_pct: t.PlasticLimit) -> None:
+def optimum_moisture(sheet: CalculationSheet, plastic_limit_pct: t.PlasticLimit) -> None:
     """The optimum moisture, from the plastic limit."""
     least_pct, most_pct = calc.optimum_moisture_pct(plastic_limit_pct)
     sheet.result("least_optimum_pct", "wopt = wp − 3", least_pct)
@@ -57,7 +57,7 @@ def optimum_moisture(sheet: Sheet, plastic_limit_pct: t.PlasticLimit) -> None:
 
 
 def saturation(
-    sheet: Sheet,
+    sheet: CalculationSheet,
     particle_density_t_m3: t.ParticleDensity,
     dry_density_t_m3: t.DryDensity,
     saturation: t.Saturation | None = None,
@@ -73,7 +73,7 @@ def saturation(
 
 
 def water(
-    sheet: Sheet,
+    sheet: CalculationSheet,
     diameter_m: t.Diameter,
     moisture_pct: t.Moisture,
     optimum_moisture_pct: t.Optimum,
@@ -91,7 +91,7 @@ def water(
     sheet.warn(cautions.about_moisture(moisture_pct, optimum_moisture_pct, Limits().moisture_points))
 
 
-def density(sheet: Sheet, saturation: t.Saturation) -> None:
+def density(sheet: CalculationSheet, saturation: t.Saturation) -> None:
     """The dry density to reach under the bottom."""
     if (density_t_m3 := calc.density_to_reach_t_m3(saturation)) is None:
         sheet.results["dry_density_t_m3"] = None
@@ -102,7 +102,7 @@ def density(sheet: Sheet, saturation: t.Saturation) -> None:
 
 
 def surface(
-    sheet: Sheet,
+    sheet: CalculationSheet,
     diameter_m: t.Diameter,
     soil: t.SoilKind,
     dry_density_t_m3: t.DryDensity,
@@ -117,7 +117,7 @@ def surface(
     sheet.result("sinking_m", "Δh = 1.2·hc·(1 − ρd/ρc)", sinking_m)
 
 
-def widened_base(sheet: Sheet, stone_m3: t.Stone, height_over_width: t.Elongation = 1.0) -> None:
+def widened_base(sheet: CalculationSheet, stone_m3: t.Stone, height_over_width: t.Elongation = 1.0) -> None:
     """The size of a widened base of rammed stone."""
     radius_m = widened_base_radius_m(stone_m3, height_over_width)
     sheet.result("radius_m", "r = (3·V/(4·π·k))^(1/3)", radius_m)

@@ -8,7 +8,7 @@ from typing import Annotated, Any, get_args, get_origin
 
 import typer
 
-from rampit.design.sheet import Sheet
+from rampit.design.sheet import CalculationSheet
 from rampit.design.terms import Term
 from rampit_schemas.errors import RampitError
 from rampit_schemas.texts import text
@@ -41,7 +41,7 @@ class Flag:
             kind=inspect.Parameter.KEYWORD_ONLY, annotation=Annotated[typed, option], default=default
         )
 
-    def take(self, typed: Any, sheet: Sheet) -> object:
+    def take(self, typed: Any, sheet: CalculationSheet) -> object:
         if typed is None or self.kind is bool:
             return typed
         if self.kind is float:

@@ -3,11 +3,11 @@
 import math
 
 from rampit.design import terms as t
-from rampit.design.sheet import Sheet
+from rampit.design.sheet import CalculationSheet
 from rampit_calc.design import cautions
 from rampit_calc.design import footing as calc
-from rampit_calc.design.base import Base
-from rampit_calc.design.compaction import USUAL_ZONE
+from rampit_calc.design.footing import Base
+from rampit_calc.design.ramming import USUAL_ZONE
 from rampit_schemas.base import G
 from rampit_schemas.errors import RampitError
 
@@ -17,7 +17,7 @@ _ANSWERS = ("diameter_m", "compacted_soil_kn", "underlying_soil_kn", "governs")
 
 
 def footing(
-    sheet: Sheet,
+    sheet: CalculationSheet,
     load_kn: t.Load,
     depth_m: t.FootingDepth,
     density_t_m3: t.Density,
@@ -53,7 +53,7 @@ def footing(
 
 
 def capacity(
-    sheet: Sheet,
+    sheet: CalculationSheet,
     width_m: t.Width,
     depth_m: t.FootingDepth,
     density_t_m3: t.Density,
@@ -85,28 +85,30 @@ def capacity(
     sheet.warn(cautions.about_footing(found, bedding, load_kn))
 
 
-def stress(sheet: Sheet, width_m: t.Width, below_m: t.Below, length_m: t.Length | None = None) -> None:
+def stress(
+    sheet: CalculationSheet, width_m: t.Width, below_m: t.Below, length_m: t.Length | None = None
+) -> None:
     """The stress factor under a footing's centre."""
     base = Base(width_m, length_m)
     _work_stress_factor(sheet, base, "ξ = 2·z/b", below_m)
     sheet.results["stress_factor"] = base.stress_factor(below_m)
 
 
-def work_area(sheet: Sheet, base: Base) -> None:
+def work_area(sheet: CalculationSheet, base: Base) -> None:
     sheet.step("area_m2", "F = b·l" if base.length_m else "F = π·b²/4", base.area_m2)
 
 
-def work_diameter(sheet: Sheet, base: Base) -> None:
+def work_diameter(sheet: CalculationSheet, base: Base) -> None:
     sheet.step("equal_diameter_m", "d = √(4·b·l/π)" if base.length_m else "d = b", base.diameter_m)
 
 
-def _list_tried(sheet: Sheet, tried: list[calc.Capacity]) -> None:
+def _list_tried(sheet: CalculationSheet, tried: list[calc.Capacity]) -> None:
     forces = [(each.base.width_m, each.compacted_soil_kn, each.underlying_soil_kn) for each in tried]
     sheet.say("design.footings_tried")
     sheet.table("design.footings_table", [(d, p, p / G, q, q / G) for d, p, q in forces], (1, 0, 1, 0, 1))
 
 
-def _work_capacity(sheet: Sheet, found: calc.Capacity, bedding: calc.Bedding) -> None:
+def _work_capacity(sheet: CalculationSheet, found: calc.Capacity, bedding: calc.Bedding) -> None:
     sheet.step("unit_weight_kn_m3", "γ = ρ·g", bedding.unit_weight_kn_m3)
     _work_bearing_factors(sheet, bedding.friction_deg)
     sheet.step("compacted_pressure_kpa", "R₁ = (A·√F + B·h)·γ + D·c", found.pressure_kpa)
@@ -124,7 +126,7 @@ def _work_capacity(sheet: Sheet, found: calc.Capacity, bedding: calc.Bedding) ->
     sheet.say("design.governs", capacity=cautions.governing(found))
 
 
-def _work_bearing_factors(sheet: Sheet, friction_deg: float) -> None:
+def _work_bearing_factors(sheet: CalculationSheet, friction_deg: float) -> None:
     a, b, d = calc.bearing_factors(friction_deg)
     sheet.step("bearing_factors", "ψ = π/(cot(φ) + φ − π/2)" if friction_deg else "ψ", 4 * a)
     sheet.then("A = ψ/4", a)
@@ -132,7 +134,7 @@ def _work_bearing_factors(sheet: Sheet, friction_deg: float) -> None:
     sheet.then("D = ψ·cot(φ)" if friction_deg else "D = π", d)
 
 
-def _work_stress_factor(sheet: Sheet, base: Base, depth_formula: str, below_m: float) -> None:
+def _work_stress_factor(sheet: CalculationSheet, base: Base, depth_formula: str, below_m: float) -> None:
     xi = 2 * below_m / base.width_m
     sheet.step("stress_factor", depth_formula, xi)
     if base.length_m:

@@ -5,14 +5,14 @@ from typing import TypeVar
 
 from pydantic.fields import FieldInfo
 
-from rampit.design.sheet import Sheet
+from rampit.design.sheet import CalculationSheet
 from rampit_schemas.base import G
+from rampit_schemas.config.soil import SoilLayer
 from rampit_schemas.decoding import quoted
 from rampit_schemas.errors import RampitError
-from rampit_schemas.soil import Layer
-from rampit_schemas.tables import DENSITY, LENGTH, PRESSURE, RATIO, Column, Quantity, read_table
+from rampit_services.importing.tables import DENSITY, LENGTH, PRESSURE, RATIO, Column, Quantity, read_table
 
-LayerT = TypeVar("LayerT", bound=Layer)
+LayerT = TypeVar("LayerT", bound=SoilLayer)
 
 _MOST_LAYERS = 200
 _MOST_DEPTH_M = 200
@@ -37,7 +37,7 @@ _HEADINGS: dict[str, tuple[Quantity, tuple[str, ...]]] = {
 }
 
 
-def read_layers(sheet: Sheet, path: Path, kind: type[LayerT]) -> list[LayerT]:
+def read_layers(sheet: CalculationSheet, path: Path, kind: type[LayerT]) -> list[LayerT]:
     table = read_table(path, [_column(name, field) for name, field in kind.model_fields.items()])
     layers = [kind(**row.numbers) for row in table.rows]
     depth_m = sum(layer.thickness_m for layer in layers)

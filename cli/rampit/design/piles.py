@@ -6,11 +6,11 @@ from typing import NamedTuple
 from rampit.design import terms as t
 from rampit.design.flags import check_order
 from rampit.design.layers import read_layers
-from rampit.design.sheet import Sheet
+from rampit.design.sheet import CalculationSheet
 from rampit_calc.design import piles as calc
 from rampit_schemas.base import G
+from rampit_schemas.config.soil import PileLayer
 from rampit_schemas.errors import RampitError
-from rampit_schemas.soil import PileLayer
 from rampit_schemas.texts import phrase
 
 _GERSEVANOV = "s = η·A·E/(F·(F + η·A)) · (m₁ + ε²·(m₂ + m₃))/(m₁ + m₂ + m₃)"
@@ -25,7 +25,7 @@ class _Formula(NamedTuple):
 
 
 def pile_set(
-    sheet: Sheet,
+    sheet: CalculationSheet,
     capacity_kn: t.PileCapacity,
     hammer_t: t.Hammer,
     pile_t: t.PileMass,
@@ -53,7 +53,7 @@ def pile_set(
 
 
 def driving(
-    sheet: Sheet,
+    sheet: CalculationSheet,
     layers: t.PileLayers,
     depth_m: t.PileDepth,
     side_m: t.PileSide,
@@ -121,7 +121,7 @@ def _chosen(
     return _Formula("brest", _BREST, set_m)
 
 
-def _list_strokes(sheet: Sheet, formula: _Formula, strokes: list[calc.Stroke]) -> None:
+def _list_strokes(sheet: CalculationSheet, formula: _Formula, strokes: list[calc.Stroke]) -> None:
     sheet.say(f"design.{formula.name}")
     sheet.rule(formula.written)
     sheet.say("design.driving_rule")

@@ -2,10 +2,10 @@
 
 from rampit.design import terms as t
 from rampit.design.flags import check_order
-from rampit.design.sheet import Sheet
+from rampit.design.sheet import CalculationSheet
 from rampit_calc.design import cautions
-from rampit_calc.design import rammer as calc
-from rampit_calc.design.base import Base, pit_volume_m3
+from rampit_calc.design import ramming as calc
+from rampit_calc.design.footing import Base, pit_volume_m3
 from rampit_schemas.base import G
 from rampit_schemas.errors import RampitError
 from rampit_schemas.texts import phrase
@@ -16,7 +16,7 @@ _ENERGY = "W = q·H²/3·(b·(sin(α) + cos(α)·tan(φ)) + a·(sin(β) + cos(β
 
 
 def volume(
-    sheet: Sheet,
+    sheet: CalculationSheet,
     depth_m: t.PitDepth,
     top_m: t.TopWidth,
     base_m: t.BaseWidth,
@@ -33,7 +33,7 @@ def volume(
 
 
 def slope(
-    sheet: Sheet,
+    sheet: CalculationSheet,
     height_m: t.Height,
     friction_deg: t.Friction,
     face_friction: t.FaceFriction,
@@ -53,7 +53,7 @@ def slope(
 
 
 def energy(
-    sheet: Sheet,
+    sheet: CalculationSheet,
     resistance_kpa: t.Resistance,
     depth_m: t.PitDepth,
     friction_deg: t.Friction,
@@ -79,7 +79,7 @@ def energy(
 
 
 def blows(
-    sheet: Sheet,
+    sheet: CalculationSheet,
     energy_kj: t.PitEnergy,
     drop_m: t.Drop,
     weight_kn: t.Weight | None = None,
@@ -92,7 +92,7 @@ def blows(
 
 
 def pull(
-    sheet: Sheet,
+    sheet: CalculationSheet,
     height_m: t.Height,
     top_m: t.TopWidth,
     slope_deg: t.Slope,
@@ -119,7 +119,7 @@ def pull(
     sheet.warn(cautions.about_slopes(*(side.slope_deg for side in sides)))
 
 
-def crane(sheet: Sheet, mass_t: t.Mass, capacity_t: t.CraneCapacity | None = None) -> None:
+def crane(sheet: CalculationSheet, mass_t: t.Mass, capacity_t: t.CraneCapacity | None = None) -> None:
     """The crane that a rammer needs."""
     for norm, ratios in calc.CRANE_RATIOS.items():
         sheet.say(f"design.crane_{norm}")
@@ -133,7 +133,7 @@ def crane(sheet: Sheet, mass_t: t.Mass, capacity_t: t.CraneCapacity | None = Non
             sheet.say("design.crane_will_do", given=capacity_t)
 
 
-def _weight_kn(sheet: Sheet, weight_kn: float | None, mass_t: float | None) -> float:
+def _weight_kn(sheet: CalculationSheet, weight_kn: float | None, mass_t: float | None) -> float:
     if weight_kn and not mass_t:
         return weight_kn
     if mass_t and not weight_kn:

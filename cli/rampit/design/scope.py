@@ -1,14 +1,14 @@
 """Where the method may be used."""
 
 from rampit.design import terms as t
-from rampit.design.sheet import Sheet
+from rampit.design.sheet import CalculationSheet
 from rampit_calc.design import cautions
-from rampit_calc.design.compaction import MOST_SATURATION
+from rampit_calc.design.ramming import MOST_SATURATION
 from rampit_schemas.texts import phrase
 
 
 def method_range(
-    sheet: Sheet,
+    sheet: CalculationSheet,
     own_weight_collapse_m: t.OwnWeightCollapse,
     saturation: t.Saturation,
     collapse_kpa: t.CollapsePressure,
@@ -34,7 +34,9 @@ def method_range(
     sheet.say("design.outside_range" if sheet.warnings else "design.within_range")
 
 
-def distance(sheet: Sheet, distance_m: t.Distance | None = None, damaged: t.Damaged = False) -> None:
+def distance(
+    sheet: CalculationSheet, distance_m: t.Distance | None = None, damaged: t.Damaged = False
+) -> None:
     """How far ramming must keep from buildings."""
     least_m, safe_m = cautions.distance_to_buildings_m(damaged=damaged)
     sheet.results = {"from_m": least_m, "to_m": safe_m}

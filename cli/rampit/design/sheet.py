@@ -15,7 +15,7 @@ _SYMBOL = re.compile(r"ε²|[A-Za-zα-ωΔ][A-Za-z₀-₉]*")
 _RUSSIAN_FUNCTIONS = {"tan": "tg", "cot": "ctg", "atan": "arctg"}
 
 
-class Sheet:
+class CalculationSheet:
     """`results` are what `--json` prints. A figure's unit is the one that its name ends in."""
 
     def __init__(self, lang: Lang) -> None:

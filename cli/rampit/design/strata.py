@@ -5,20 +5,20 @@ from collections.abc import Sequence
 from rampit.design import terms as t
 from rampit.design.footings import work_area, work_diameter
 from rampit.design.layers import read_layers
-from rampit.design.sheet import Sheet
+from rampit.design.sheet import CalculationSheet
 from rampit_calc.design import cautions
 from rampit_calc.design import strata as calc
-from rampit_calc.design.base import Base
-from rampit_calc.design.compaction import USUAL_ZONE
+from rampit_calc.design.footing import Base
+from rampit_calc.design.ramming import USUAL_ZONE
+from rampit_schemas.config.soil import CollapsibleLayer, CompressibleLayer, HeavyLayer
 from rampit_schemas.errors import RampitError
-from rampit_schemas.soil import CollapsibleLayer, CompressibleLayer, HeavyLayer
 from rampit_schemas.texts import phrase
 
 _UNIFORM_M = 100.0
 
 
 def settlement(
-    sheet: Sheet,
+    sheet: CalculationSheet,
     load_kn: t.Load,
     width_m: t.Width,
     depth_m: t.FootingDepth,
@@ -62,7 +62,7 @@ def settlement(
 
 
 def collapse(
-    sheet: Sheet,
+    sheet: CalculationSheet,
     layers: t.CollapsibleLayers,
     load_kn: t.Load,
     width_m: t.Width,
@@ -88,7 +88,7 @@ def collapse(
     sheet.warn(cautions.about_last_layer(shares, ground))
 
 
-def soil_type(sheet: Sheet, layers: t.CollapsibleLayers, factor: t.CollapseFactor = 1.0) -> None:
+def soil_type(sheet: CalculationSheet, layers: t.CollapsibleLayers, factor: t.CollapseFactor = 1.0) -> None:
     """Collapse under the soil's own weight: type I or II."""
     ground = read_layers(sheet, layers, CollapsibleLayer)
     shares = calc.collapse_under_own_weight(ground, factor)
@@ -101,14 +101,16 @@ def soil_type(sheet: Sheet, layers: t.CollapsibleLayers, factor: t.CollapseFacto
     sheet.warn(cautions.about_last_layer(shares, ground))
 
 
-def _work_pressure(sheet: Sheet, loading: calc.Loading, ground: Sequence[HeavyLayer]) -> None:
+def _work_pressure(sheet: CalculationSheet, loading: calc.Loading, ground: Sequence[HeavyLayer]) -> None:
     work_area(sheet, loading.base)
     sheet.step("pressure_kpa", "p = N/F", loading.pressure_kpa)
     sheet.step("overburden_kpa", "σh", calc.overburden_kpa(ground, loading.depth_m))
     sheet.step("added_kpa", "Δp = max(0; p − σh)", calc.added_pressure_kpa(loading, ground))
 
 
-def _sum_up(sheet: Sheet, name: str, headings: str, shares: list[calc.Share], soil_decimals: int) -> None:
+def _sum_up(
+    sheet: CalculationSheet, name: str, headings: str, shares: list[calc.Share], soil_decimals: int
+) -> None:
     if shares:
         rows = [(*share[:-1], 1000 * share.sinks_m) for share in shares]
         sheet.table(headings, rows, (2, 2, 3, soil_decimals, 1))

@@ -12,7 +12,7 @@ from typer.core import TyperGroup
 
 from rampit.design import compaction, footings, piles, rammers, scope, strata
 from rampit.design.flags import flags_of
-from rampit.design.sheet import WIDTH, Sheet
+from rampit.design.sheet import WIDTH, CalculationSheet
 from rampit.options import JsonOption, LangOption, SiteArgument, print_json, speaking
 from rampit_schemas.texts import Lang, Phrase, text
 
@@ -77,7 +77,7 @@ def _command(name: str, calculation: Callable[..., None]) -> Callable[..., None]
 
     def command(*, as_json: JsonOption = False, lang: LangOption = None, **typed: Any) -> None:
         with speaking(lang) as language:
-            sheet = Sheet(language)
+            sheet = CalculationSheet(language)
             sheet.lines += [text(f"design_titles.{name.replace('-', '_')}", language), ""]
             calculation(sheet, **{flag.name: flag.take(typed[flag.name], sheet) for flag in flags})
             _show(sheet.results if as_json else "\n".join(sheet.lines), sheet.warnings, language)

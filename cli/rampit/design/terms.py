@@ -3,10 +3,10 @@
 from pathlib import Path
 from typing import Annotated, NamedTuple
 
-from rampit_calc.design.compaction import SURFACE_FACTORS
+from rampit_calc.design.ramming import SURFACE_FACTORS
 from rampit_schemas.decoding import quoted
 from rampit_schemas.errors import RampitError
-from rampit_schemas.tables.numerals import parse
+from rampit_services.importing.tables.cells import parse
 
 
 class Term(NamedTuple):

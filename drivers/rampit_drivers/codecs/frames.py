@@ -1,8 +1,11 @@
-"""What the protocols of question and answer have in common."""
+"""What the codecs share: frames of question and answer, lines of text, and a survey instrument's record."""
 
 from typing import NamedTuple, Protocol
 
 from rampit_drivers.errors import DeviceError
+from rampit_schemas.sensors.samples import StaffReading, SurveyPoint
+
+# What the protocols of question and answer have in common.
 
 # What an RS-485 line with no bias resistors makes up as a driver turns on or off.
 STRAY_BYTES = b"\x00\xff"
@@ -31,3 +34,60 @@ class Framing(Protocol):
 
     def feed(self, data: bytes) -> list[Frame]:
         """This device's frames that `data` completes. Echoes, noise and other devices are passed over."""
+
+
+# Cuts a stream into lines, whichever of CR and LF ends them.
+
+_LONGEST_LINE = 1024
+
+
+class LineSplitter:
+    def __init__(self) -> None:
+        self._unfinished = b""
+
+    def feed(self, data: bytes) -> list[bytes]:
+        *lines, rest = (self._unfinished + data).replace(b"\r", b"\n").split(b"\n")
+        # The start is kept, not the end: the tail of a run of noise could pass for a line.
+        self._unfinished = rest.lstrip(STRAY_BYTES)[:_LONGEST_LINE]
+        return [
+            kept for line in lines if (kept := line.lstrip(STRAY_BYTES)[:_LONGEST_LINE].rstrip(STRAY_BYTES))
+        ]
+
+
+def quoted(line: bytes | str) -> str:
+    """The start of a bad line, safe to print."""
+    written = line.decode("ascii", "replace") if isinstance(line, bytes) else line
+    return printable(written[:80])
+
+
+def printable(written: str) -> str:
+    return "".join(char if char.isprintable() else "\ufffd" for char in written)
+
+
+# One line from a level or a total station, whatever its format.
+
+
+class SurveyRecord(NamedTuple):
+    point: str | None = None
+    staffs_m: tuple[float, ...] = ()
+    distance_m: float | None = None
+    north_m: float | None = None
+    east_m: float | None = None
+    height_m: float | None = None
+    cancelled: bool = False
+
+    @property
+    def readings(self) -> list[StaffReading]:
+        return [
+            StaffReading(point=self.point, staff_m=staff_m, distance_m=self.distance_m)
+            for staff_m in self.staffs_m
+        ]
+
+    @property
+    def points(self) -> list[SurveyPoint]:
+        """A height alone, such as a level works out, is no point in plan."""
+        if self.north_m is None and self.east_m is None:
+            return []
+        return [
+            SurveyPoint(point=self.point, north_m=self.north_m, east_m=self.east_m, height_m=self.height_m)
+        ]

@@ -7,9 +7,8 @@ these widths and put blanks in text, so a word is taken to run up to the head of
 import re
 from typing import NamedTuple
 
-from rampit_drivers.codecs.survey_record import Record
-from rampit_drivers.codecs.text_lines import printable, quoted
-from rampit_drivers.errors import DeviceError
+from rampit_drivers.codecs.frames import SurveyRecord, printable, quoted
+from rampit_drivers.errors import BadLineError, DeviceError
 from rampit_drivers.units import FOOT_M
 
 _HEAD = re.compile(r"(?:^|(?<=\s))\*?(\d\d[\d.]{4}|[14]1\d{5})([-+])", re.ASCII)
@@ -33,7 +32,7 @@ def is_gsi(line: str) -> bool:
     return bool(_HEAD.match(line.lstrip()))
 
 
-def decode(line: str, *, exact: bool = False) -> Record:
+def decode(line: str, *, exact: bool = False) -> SurveyRecord:
     """`exact` is for a cable, where a word of the wrong width means a lost or added byte."""
     line = line.strip()
     words = _words(line)
@@ -41,9 +40,9 @@ def decode(line: str, *, exact: bool = False) -> Record:
     widths = (16,) if is_long else (8, 16)
     misfit = exact and any(len(word.data) not in widths for word in words)
     if not is_gsi(line) or misfit or _repeats(words) or any(_HEADLESS.search(word.data) for word in words):
-        raise DeviceError("device.bad_line", line=quoted(line))
+        raise BadLineError("device.bad_line", line=quoted(line))
     lengths = {word.wi: _length_m(word, widths) for word in words if word.wi in _LENGTHS}
-    return Record(
+    return SurveyRecord(
         point=next((_name(word.data) for word in words if word.wi == _POINT), None),
         staffs_m=tuple(m for index, m in lengths.items() if index in _STAFFS and m is not None),
         distance_m=lengths.get(_DISTANCE),

@@ -1,19 +1,32 @@
-"""Modbus. pymodbus builds the requests and checks the CRC; finding the reply among noise is done here."""
+"""Modbus frames, and a block of registers as a value. pymodbus builds the requests and checks the CRC."""
 
+import math
+import struct
 from collections.abc import Sequence
 from functools import lru_cache
+from typing import TypeVar
 
 from pymodbus.framer import FramerRTU, FramerSocket
 from pymodbus.pdu import DecodePDU, ModbusPDU, bit_message, register_message
 
 from rampit_drivers.codecs.frames import Frame, Query
-from rampit_drivers.errors import DeviceError, SilenceError
+from rampit_drivers.errors import (
+    ChecksumError,
+    DeviceError,
+    NoSuchRegisterError,
+    SensorFaultError,
+    SilenceError,
+)
+from rampit_drivers.profiles import LAYOUTS, Bits, Code, Registers
+from rampit_drivers.units import converted
+
+# Modbus. pymodbus builds the requests and checks the CRC; finding the reply among noise is done here.
 
 _LONGEST_FRAME = 260
 _RTU_OVERHEAD = 3
 _READS, _WRITE_COIL, _WRITE_COILS = (1, 3, 4), 5, 15
 _REFUSED = 0x80
-_REFUSALS = {1: "device.no_such_function", 2: "device.no_such_register"}
+_REFUSALS = {1: (DeviceError, "device.no_such_function"), 2: (NoSuchRegisterError, "device.no_such_register")}
 _GATEWAY_GOT_NO_ANSWER = (10, 11)
 
 _PDUS = DecodePDU(is_server=False)
@@ -76,7 +89,8 @@ def _frame(pdu: bytes) -> Frame:
         return Frame(pdu[:2], pdu[2:]) if pdu[0] in _READS else Frame(pdu)
     if pdu[1] in _GATEWAY_GOT_NO_ANSWER:
         return Frame(b"", error=SilenceError("device.silent_behind_gateway"))
-    return Frame(b"", error=DeviceError(_REFUSALS.get(pdu[1], "device.refused"), code=pdu[1]))
+    refusal, key = _REFUSALS.get(pdu[1], (DeviceError, "device.refused"))
+    return Frame(b"", error=refusal(key, code=pdu[1]))
 
 
 class RtuFraming:
@@ -124,7 +138,7 @@ class RtuFraming:
         if FramerRTU.check_CRC(frame[:-2], int.from_bytes(frame[-2:], "big")):
             return _frame(frame[1:-2]), len(frame)
         if self._awaited and frame.startswith(self._awaited) and not self._request.startswith(frame):
-            return Frame(b"", error=DeviceError("device.bad_checksum")), len(frame)
+            return Frame(b"", error=ChecksumError("device.bad_checksum")), len(frame)
         return None
 
 
@@ -152,3 +166,57 @@ class TcpFraming:
                 self._heard = b""
                 return [_frame(pdu)]
         return []
+
+
+# A block of registers to a value, as a profile describes it.
+
+MeaningT = TypeVar("MeaningT")
+
+_FAULTS = {"sensor": "device.sensor_fault", "range": "device.out_of_range"}
+
+
+class RegisterDecoder:
+    """Gives kN, m or counts. `unit` holds unless the device tells its own."""
+
+    def __init__(self, block: Registers, unit: str) -> None:
+        self._block, self._unit = block, unit
+        self._words = struct.Struct(f">{block.count}H")
+        self._number = struct.Struct(LAYOUTS[block.value.type])
+        places = [register - block.first for register in block.value.span]
+        self._places = places if block.value.word_order == "high_first" else places[::-1]
+        self._bytes = struct.Struct(f"{'>' if block.value.byte_order == 'high_first' else '<'}{len(places)}H")
+        self._faults = [(*self._mask(fault), _FAULTS[fault.means]) for fault in block.faults]
+        self._negative = block.negative and self._mask(block.negative)
+
+    def __call__(self, data: bytes) -> float:
+        block, words = self._block, self._words.unpack(data)
+        for place, mask, key in self._faults:
+            if words[place] & mask:
+                raise SensorFaultError(key, code=f"0x{words[place]:04X}")
+        value = self._signed(words) * block.scale
+        if block.decimals:
+            value /= 10 ** self._meaning(words, block.decimals, block.decimals.by_code)
+        value = converted(
+            value, self._meaning(words, block.unit, block.unit.by_code) if block.unit else self._unit
+        )
+        if not math.isfinite(value):
+            raise DeviceError("device.not_a_number")
+        return value
+
+    def _mask(self, bits: Bits) -> tuple[int, int]:
+        return bits.at - self._block.first, sum({1 << bit for bit in bits.bits})
+
+    def _signed(self, words: tuple[int, ...]) -> float:
+        value: float = self._number.unpack(self._bytes.pack(*map(words.__getitem__, self._places)))[0]
+        if not self._negative:
+            return value
+        # Some firmware sets the bit and sends two's complement as well.
+        place, mask = self._negative
+        return -abs(value) if words[place] & mask else abs(value)
+
+    def _meaning(self, words: tuple[int, ...], where: Code, by_code: Sequence[MeaningT]) -> MeaningT:
+        word = words[where.at - self._block.first]
+        code = word >> 8 if where.byte == "high" else word & 0xFF if where.byte == "low" else word
+        if code >= len(by_code):
+            raise DeviceError("device.unknown_code", code=code, register=where.at)
+        return by_code[code]

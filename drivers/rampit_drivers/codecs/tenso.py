@@ -3,7 +3,7 @@
 import re
 
 from rampit_drivers.codecs.frames import Frame, Query
-from rampit_drivers.errors import DeviceError
+from rampit_drivers.errors import ChecksumError, DeviceError, SensorFaultError
 from rampit_drivers.units import converted
 
 WEIGH = Query(b"\xc3", b"\xc3\x04", 10)
@@ -26,7 +26,7 @@ def crc8(body: bytes) -> int:
 def decode(data: bytes, unit: str) -> float:
     digits, flags = data[2::-1].hex(), data[3]
     if flags & _OVERLOAD:
-        raise DeviceError("device.out_of_range", code=f"0x{flags:02X}")
+        raise SensorFaultError("device.out_of_range", code=f"0x{flags:02X}")
     if not digits.isdigit():
         raise DeviceError("device.not_a_number")
     weight = int(digits) / 10 ** (flags & _DECIMALS)
@@ -54,7 +54,7 @@ class TensoFraming:
             return None  # noise, another device, or our own echo
         if crc8(body[:-1]) != body[-1]:
             is_weight = body[1:2] == WEIGH.body
-            return Frame(b"", error=DeviceError("device.bad_checksum")) if is_weight else None
+            return Frame(b"", error=ChecksumError("device.bad_checksum")) if is_weight else None
         operation, data = body[1], body[2:-1]
         if operation == _ERROR:
             return Frame(b"", error=DeviceError("device.refused", code=data.hex() or None))

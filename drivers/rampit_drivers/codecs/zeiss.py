@@ -5,9 +5,8 @@ Both hold an address, 27 columns of text that open with the point, and up to thr
 
 import re
 
-from rampit_drivers.codecs.survey_record import Record
-from rampit_drivers.codecs.text_lines import printable, quoted
-from rampit_drivers.errors import DeviceError
+from rampit_drivers.codecs.frames import SurveyRecord, printable, quoted
+from rampit_drivers.errors import BadLineError, DeviceError
 from rampit_drivers.units import converted
 
 _CANCELLED = "####"  # five are written; one may be lost
@@ -36,15 +35,15 @@ def keeps_m5_columns(line: str) -> bool:
     return [len(field) for field in line.strip().split("|")[:6]] == _M5_WIDTHS
 
 
-def decode_m5(line: str, *, exact: bool = False) -> Record:
+def decode_m5(line: str, *, exact: bool = False) -> SurveyRecord:
     """`exact` takes a value in the wrong columns for a lost or added byte."""
     fields = line.strip().rstrip("|").split("|")
     is_whole = (6 if exact else 4) <= len(fields) <= 7 and _M5_TYPE.match(fields[2])
     if not (is_m5(line) and is_whole):
-        raise DeviceError("device.bad_line", line=quoted(line))
+        raise BadLineError("device.bad_line", line=quoted(line))
     text = fields[2].lstrip()
     if text.upper().startswith("T") or _CANCELLED in text:
-        return Record(cancelled=_CANCELLED in text)
+        return SurveyRecord(cancelled=_CANCELLED in text)
     lengths = dict(filter(None, (_m5_length(field, exact) for field in fields[3:6])))
     return _record(_m5_point(text), lengths)
 
@@ -64,17 +63,17 @@ def rec500_unit(line: str) -> str | None:
     return found[1].lower() if found else None
 
 
-def decode_rec500(line: str, unit: str, *, exact: bool = False) -> Record:
+def decode_rec500(line: str, unit: str, *, exact: bool = False) -> SurveyRecord:
     """`exact` takes a value that ends in the wrong column for one that was cut short."""
     address = _REC500.match(line)
     if _CANCELLED in line:
-        return Record(cancelled=True)
+        return SurveyRecord(cancelled=True)
     values = _rec500_values(line)
     damaged = _REC500_REMAINS.search(_REC500_VALUE.sub("", line[_REC500_VALUES_FROM:]))
     if not address or damaged or (exact and not keeps_rec500_columns(line)):
-        raise DeviceError("device.bad_line", line=quoted(line.strip()))
+        raise BadLineError("device.bad_line", line=quoted(line.strip()))
     if not values:
-        return Record()
+        return SurveyRecord()
     lengths = {value[1]: round(converted(float(value[2]), unit), 9) for value in values}
     text = line[address.end() : values[0].start()]
     return _record(_point(text) if lengths.keys() & _STAFFS else " ".join(text.split()), lengths)
@@ -104,11 +103,11 @@ def _point(text: str) -> str:
     return text[:8].strip()
 
 
-def _record(point: str, lengths: dict[str, float]) -> Record:
+def _record(point: str, lengths: dict[str, float]) -> SurveyRecord:
     staffs_m = tuple(value for name, value in lengths.items() if name in _STAFFS)
     # E is east beside N, and otherwise a German instrument's distance.
     east_m = lengths.pop("E", None) if "N" in lengths else lengths.get("Y")
-    return Record(
+    return SurveyRecord(
         point=printable(point) or None,
         staffs_m=staffs_m,
         distance_m=lengths.get("HD", lengths.get("E")),

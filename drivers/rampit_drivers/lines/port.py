@@ -1,11 +1,122 @@
-"""Bytes in and out of one port, without ever blocking the event loop."""
+"""Opens a serial device or a socket, and moves bytes without blocking the event loop."""
 
 import asyncio
+import errno
 import os
+import socket
+from contextlib import suppress
+from typing import Protocol
+from urllib.parse import urlsplit
 
-from rampit_drivers.errors import PortError
-from rampit_drivers.lines.opening import Handle, is_modbus_tcp, open_handle
-from rampit_schemas.rig import LineConfig
+from rampit_drivers.errors import PortError, PortSettingsError
+from rampit_schemas.config.rig import LineConfig
+
+# Opens a serial device or a socket, and says why when it cannot.
+
+_CONNECT_S = 1.0
+# A gateway that lost power says no goodbye; the kernel must give it up for us.
+_DEAD_PEER_OPTIONS = {"TCP_KEEPIDLE": 2, "TCP_KEEPINTVL": 1, "TCP_USER_TIMEOUT": 3000}
+_SERIAL_CAUSES = {
+    errno.ENOENT: "device.port_missing",
+    errno.ENODEV: "device.port_missing",
+    errno.ENXIO: "device.port_missing",
+    errno.EACCES: "device.port_forbidden",
+    errno.EPERM: "device.port_forbidden",
+    errno.EBUSY: "device.port_held",
+    errno.EAGAIN: "device.port_held",
+}
+
+
+class Handle(Protocol):
+    def fileno(self) -> int: ...
+
+    def close(self) -> None: ...
+
+
+def is_modbus_tcp(line: LineConfig) -> bool:
+    return line.port.startswith("tcp://")
+
+
+def network_address(line: LineConfig) -> tuple[str, int] | None:
+    """None for a serial device."""
+    if "://" not in line.port:
+        return None
+    with suppress(ValueError):
+        url = urlsplit(line.port)
+        number = 502 if url.port is None and is_modbus_tcp(line) else url.port
+        if line.port.startswith(("tcp://", "socket://")) and url.hostname and number:
+            return url.hostname.encode("idna").decode(), number
+    raise PortError("device.port_bad_url", port=line.port)
+
+
+async def open_handle(line: LineConfig) -> Handle:
+    address = network_address(line)
+    if address is None:
+        return _open_serial(line)
+    try:
+        async with asyncio.timeout(_CONNECT_S):
+            return await _connect(*address)
+    except OSError as error:
+        cause = errno.errorcode.get(error.errno or errno.ETIMEDOUT, error.strerror)
+        raise PortError("device.port_unreachable", port=line.port, cause=cause) from None
+
+
+async def _connect(host: str, number: int) -> socket.socket:
+    connection = socket.socket(socket.AF_INET6 if ":" in host else socket.AF_INET)
+    try:
+        connection.setblocking(False)
+        connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        connection.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
+        for name, value in _DEAD_PEER_OPTIONS.items():
+            if hasattr(socket, name):
+                connection.setsockopt(socket.IPPROTO_TCP, getattr(socket, name), value)
+        await asyncio.get_running_loop().sock_connect(connection, (host, number))
+    except BaseException:
+        connection.close()
+        raise
+    return connection
+
+
+def _open_serial(line: LineConfig) -> Handle:
+    import termios  # POSIX only, as is pyserial's choice of back end
+
+    import serial
+
+    # With inter_byte_timeout set, an empty port raises on reading and only a lost one reads as empty.
+    port = serial.Serial(None, line.baud, line.bits, line.parity, line.stop_bits, inter_byte_timeout=0)
+    port.port, port.exclusive = line.port, True
+    try:
+        port.open()
+        with suppress(ValueError, NotImplementedError):
+            port.set_low_latency_mode(True)  # or a USB adapter sits on each reply for 16 ms
+        _insist_on_framing(port.fileno(), line)
+    except (termios.error, ValueError):
+        port.close()
+        settings = f"{line.baud} {line.bits}{line.parity}{line.stop_bits}"
+        raise PortSettingsError("device.port_refuses_settings", port=line.port, settings=settings) from None
+    except OSError as error:
+        port.close()
+        raise PortError(
+            _SERIAL_CAUSES.get(error.errno or 0, "device.port_not_serial"), port=line.port
+        ) from None
+    return port
+
+
+def _insist_on_framing(descriptor: int, line: LineConfig) -> None:
+    import termios
+
+    input_flags, output_flags, control, *rest = termios.tcgetattr(descriptor)
+    size = termios.CS8 if line.bits == 8 else termios.CS7
+    if control & termios.CSIZE != size or bool(control & termios.PARENB) != (line.parity != "N"):
+        raise ValueError("the port's driver dropped a setting without a word")
+    if line.parity != "N":
+        # pyserial lets a byte with bad parity through. Now it comes as 00, and spoils its line.
+        termios.tcsetattr(
+            descriptor, termios.TCSANOW, [input_flags | termios.INPCK, output_flags, control, *rest]
+        )
+
+
+# Bytes in and out of one port, without ever blocking the event loop.
 
 _MOST_UNREAD = 4096
 _SMALLEST_BACKLOG, _MOST_READS = 256, 256

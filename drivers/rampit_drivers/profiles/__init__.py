@@ -1,10 +1,138 @@
 """Each kind of device is a TOML file: here, or in a site's `profiles` folder."""
 
+import struct
 from pathlib import Path
+from typing import Annotated, Literal, Self
 
-from rampit_drivers.profiles.model import Profile
+from pydantic import Field, model_validator
+
+from rampit_drivers.units import CONVERSIONS, Unit
+from rampit_schemas.base import Model, invalid
+from rampit_schemas.config.folder import read_toml
 from rampit_schemas.errors import RampitError
-from rampit_schemas.toml_files import read_toml
+from rampit_schemas.sensors.samples import LoadUnit, Role
+
+# What a profile's TOML file may say.
+
+LAYOUTS = {"int16": ">h", "uint16": ">H", "int32": ">i", "uint32": ">I", "float32": ">f"}
+
+Address = Annotated[int, Field(ge=0, le=0xFFFF)]
+Order = Literal["high_first", "low_first"]
+WireProtocol = Literal["modbus", "tenso-m", "and-ascii", "dimetix", "gsi", "m5"]
+
+_ROLES: dict[WireProtocol, tuple[Role, ...]] = {
+    "modbus": ("load", "position", "lamp"),
+    "tenso-m": ("load",),
+    "and-ascii": ("load",),
+    "dimetix": ("position",),
+    "gsi": ("level",),
+    "m5": ("level",),
+}
+_UNITS: dict[Role, tuple[Unit, ...]] = {"load": ("kN",), "position": ("m", "count")}
+
+
+class Number(Model):
+    at: Address
+    type: Literal["int16", "uint16", "int32", "uint32", "float32"]
+    word_order: Order = "high_first"
+    byte_order: Order = "high_first"
+
+    @property
+    def span(self) -> range:
+        return range(self.at, self.at + struct.calcsize(LAYOUTS[self.type]) // 2)
+
+
+class Bits(Model):
+    at: Address
+    bits: Annotated[tuple[Annotated[int, Field(ge=0, le=15)], ...], Field(min_length=1)]
+
+
+class FaultFlag(Bits):
+    means: Literal["sensor", "range"]
+
+
+class Code(Model):
+    at: Address
+    byte: Literal["high", "low", "both"] = "both"
+
+
+class DecimalsCode(Code):
+    by_code: tuple[Annotated[int, Field(ge=0, le=9)], ...]
+
+
+class UnitCode(Code):
+    by_code: tuple[LoadUnit, ...]
+
+
+class Registers(Model):
+    """One read, and where in it each thing stands. Addresses count from 0, as on the wire."""
+
+    function: Literal[3, 4]
+    first: Address
+    count: Annotated[int, Field(ge=1, le=125)]
+    value: Number
+    scale: float = 1.0
+    negative: Bits | None = None
+    decimals: DecimalsCode | None = None
+    unit: UnitCode | None = None
+    faults: tuple[FaultFlag, ...] = ()
+
+    @model_validator(mode="after")
+    def _all_in_the_read(self) -> Self:
+        if self.scale == 0:
+            raise invalid("value.zero_scale")
+        read = range(self.first, min(self.first + self.count, 0x10000))
+        places = [place.at for place in (self.negative, self.decimals, self.unit, *self.faults) if place]
+        for register in (*self.value.span, *places, self.first + self.count - 1):
+            if register not in read:
+                raise invalid("device.outside_read", register=register, first=read[0], last=read[-1])
+        return self
+
+
+class UsualLine(Model):
+    """What `rampit read` uses unless told otherwise."""
+
+    baud: Annotated[int, Field(ge=300, le=3_000_000)] = 9600
+    parity: Literal["N", "E", "O"] = "N"
+    bits: Literal[7, 8] = 8
+
+
+class Profile(Model):
+    role: Role
+    protocol: WireProtocol = "modbus"
+    rests_on: Annotated[tuple[Literal["manual", "code", "files", "trial"], ...], Field(min_length=1)]
+    address: Annotated[int, Field(ge=0, le=255)] = 1
+    unit: Literal[LoadUnit, "m", "mm", "count"] | None = None
+    wrap_counts: Annotated[int, Field(ge=2)] | None = None
+    line: UsualLine = Field(default_factory=UsualLine)
+    registers: Registers | None = None
+
+    @property
+    def reading_unit(self) -> Unit:
+        if self.role in _UNITS and self.unit:
+            return CONVERSIONS[self.unit][1]
+        return "coil" if self.role == "lamp" else "m"
+
+    @property
+    def shares_a_line(self) -> bool:
+        """It speaks only when its address is called."""
+        return self.protocol in ("modbus", "tenso-m")
+
+    @property
+    def tells_its_unit(self) -> bool:
+        return self.protocol == "and-ascii" or bool(self.registers and self.registers.unit)
+
+    @model_validator(mode="after")
+    def _fits_its_role(self) -> Self:
+        if self.role not in _ROLES[self.protocol]:
+            raise invalid("device.protocol_not_for_role", protocol=self.protocol, role=self.role)
+        if (self.protocol == "modbus" and self.role != "lamp") != (self.registers is not None):
+            raise invalid("device.registers_needed")
+        if self.role in _UNITS and not (self.unit and self.reading_unit in _UNITS[self.role]):
+            raise invalid("device.unit_not_for_role", role=self.role)
+        if self.role == "position" and self.tells_its_unit:
+            raise invalid("device.unit_not_for_role", role=self.role)
+        return self
 
 
 def profile_files(folder: Path | None = None) -> dict[str, Path]:

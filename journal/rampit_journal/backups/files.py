@@ -1,17 +1,21 @@
-"""Writes copies so that they are on the disk, and not only in memory, before anything relies on them."""
+"""Writes copies that are on the disk before anything relies on them, and leave the journal its room."""
 
 import os
 import shutil
 import sqlite3
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 
 from sqlalchemy import Connection
 from sqlalchemy.exc import DBAPIError
 
-from rampit_schemas.errors import RampitError
-from rampit_schemas.folder import SiteFolder, sync_folder
+from rampit_schemas.config.folder import SiteFolder, sync_folder
+from rampit_schemas.errors import RampitError, UnwritableFileError
+
+# Writes copies so that they are on the disk, and not only in memory, before anything relies on them.
 
 _PAGES_A_STEP = 512  # synced in steps of 2 MB, so that a blow's commit never queues behind a whole copy
 
@@ -22,7 +26,7 @@ def writing_in(folder: Path) -> Iterator[None]:
         yield
     except (OSError, sqlite3.OperationalError, DBAPIError) as error:
         cause = getattr(error, "strerror", None) or getattr(error, "orig", error)
-        raise RampitError("file.unwritable", file=folder, cause=cause) from None
+        raise UnwritableFileError("file.unwritable", file=folder, cause=cause) from None
 
 
 def copy_database(source: Connection, target: Path, each_step: Callable[[], None] = lambda: None) -> None:
@@ -78,3 +82,43 @@ def sync(file: Path) -> None:
         os.fsync(opened.fileno())
         if hasattr(os, "posix_fadvise"):
             os.posix_fadvise(opened.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
+
+
+# A backup must never take the room that the journal needs.
+
+_MB = 2**20
+_SPARE_BYTES = 200 * _MB
+_SETTINGS_BYTES = _MB
+
+
+@dataclass(frozen=True)
+class Room:
+    """On the journal's own disk, enough stays free to build the journal anew and then go on for weeks."""
+
+    shelf: Path
+    journal: Path
+    size_bytes: int
+
+    def is_enough(self) -> bool:
+        return self._free_bytes() >= self._wanted_bytes()
+
+    def demand(self) -> None:
+        if not self.is_enough():
+            free_mb, wanted_mb = self._free_bytes() // _MB, -(-self._wanted_bytes() // _MB)
+            raise RampitError("backup.no_room", folder=self.shelf, free_mb=free_mb, wanted_mb=wanted_mb)
+
+    def watch(self) -> None:
+        """For while the copy grows, since something else may be filling the disk too."""
+        if self._free_bytes() < self._reserve_bytes():
+            self.demand()
+
+    def _wanted_bytes(self) -> int:
+        return self.size_bytes + _SETTINGS_BYTES + self._reserve_bytes()
+
+    def _reserve_bytes(self) -> int:
+        shared = self.shelf.stat().st_dev == self.journal.stat().st_dev
+        return self.size_bytes + _SPARE_BYTES if shared else 0
+
+    def _free_bytes(self) -> int:
+        usage = shutil.disk_usage(self.shelf)
+        return usage.free if usage.total else sys.maxsize  # some network disks tell no size at all

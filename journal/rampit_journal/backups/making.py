@@ -2,40 +2,83 @@
 
 import re
 import shutil
+import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 
 from filelock import FileLock, Timeout
+from sqlalchemy import Connection
 
 from rampit_journal.backups import files
-from rampit_journal.backups.filling import fill
-from rampit_journal.backups.room import Room
-from rampit_journal.backups.shelf import (
+from rampit_journal.backups.catalogue import (
+    LABEL,
     Backup,
+    BackupLabel,
     backup_at,
+    digest_of,
+    make_room,
     number_of,
     rig_name,
     shelf_of,
+    thin,
 )
-from rampit_journal.backups.thinning import make_room, thin
-from rampit_journal.heads import heads_in, lacking
-from rampit_journal.reader import snapshot
-from rampit_journal.verify import verify_journal
+from rampit_journal.backups.files import Room
+from rampit_journal.migrations import format_of
+from rampit_journal.read.reader import heads_in, lacking, snapshot
+from rampit_journal.store.verify import verify_journal
+from rampit_schemas.config.folder import SiteFolder, write_whole
 from rampit_schemas.errors import RampitError
+
+# Puts the journal, the settings and a label into the folder that will be a backup.
+
+
+def fill(stage: Path, name: str, room: Room) -> BackupLabel | None:
+    """None if SQLite makes no sense of the copy."""
+    try:
+        with snapshot(room.journal) as source:
+            return _fill(stage, name, source, room) if source else None
+    except sqlite3.OperationalError:
+        raise
+    except sqlite3.DatabaseError:
+        return None
+
+
+def _fill(stage: Path, name: str, source: Connection, room: Room) -> BackupLabel:
+    site, copy = room.journal.parent, SiteFolder(stage).journal_file
+    files.copy_database(source, copy, room.watch)
+    with closing(sqlite3.connect(copy, isolation_level=None)) as database:
+        database.executescript("PRAGMA secure_delete = ON; DELETE FROM tokens")
+    files.sync(copy)
+    digests = _copy_settings(SiteFolder(site), SiteFolder(stage))
+    stored_format = format_of(source, room.journal) or ""
+    label = BackupLabel(name=name, format=stored_format, chains=tuple(heads_in(source)), files=digests)
+    write_whole(stage / LABEL, label.model_dump_json(indent=2))
+    return label
+
+
+def _copy_settings(site: SiteFolder, stage: SiteFolder) -> dict[str, str]:
+    digests = {name: digest_of(site.path / name) or "" for name in files.settings_in(site.path)}
+    for name in digests:
+        files.copy_file(site.path / name, stage.path / name)
+    if site.office_file.exists():
+        write_whole(stage.office_file, "")  # it marks an office; all that it can hold is a password
+        digests[stage.office_file.name] = digest_of(stage.office_file) or ""
+    return digests
+
 
 _LONGEST_WAIT_S = 1800
 
 
 @dataclass(frozen=True)
-class Made:
+class NewBackup:
     backup: Backup
     removed: tuple[Path, ...]
 
 
-def back_up(journal: Path, shelf: Path | None = None) -> Made | None:
+def back_up(journal: Path, shelf: Path | None = None) -> NewBackup | None:
     """None if nothing has been recorded yet."""
     shelf = shelf or shelf_of(journal)
     with snapshot(journal) as source:
@@ -46,7 +89,7 @@ def back_up(journal: Path, shelf: Path | None = None) -> Made | None:
         removed = list(make_room(shelf, journal, room.is_enough))
         room.demand()
         backup = _make(journal, room)
-        return Made(backup, (*removed, *thin(backup)))
+        return NewBackup(backup, (*removed, *thin(backup)))
 
 
 @contextmanager

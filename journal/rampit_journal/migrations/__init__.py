@@ -10,7 +10,7 @@ from pathlib import Path
 
 from sqlalchemy import Connection, inspect, text
 
-from rampit_schemas.errors import RampitError
+from rampit_journal.errors import AlteredJournalError, NewerFormatError, NotAJournalError
 
 FORMATS: tuple[str, ...] = ("0001",)  # oldest first; the last is today's
 SCRIPTS = Path(__file__).parent
@@ -24,15 +24,15 @@ def format_of(connection: Connection, path: object) -> str | None:
     if not (tables := set(inspect(connection).get_table_names())):
         return None
     if len(gone := _TABLES - tables) > 1:
-        raise RampitError("store.not_a_journal", file=path)
+        raise NotAJournalError("store.not_a_journal", file=path)
     if gone:
-        raise RampitError("store.table_gone", file=path, table=gone.pop())
+        raise AlteredJournalError("store.table_gone", file=path, table=gone.pop())
     marks = [row[0] for row in connection.execute(text("SELECT * FROM alembic_version"))]
     if len(marks) == 1 and marks[0] in FORMATS:
         return str(marks[0])
     if len(marks) == 1 and is_later(marks[0]):
-        raise RampitError("store.newer_format", file=path, found=marks[0])
-    raise RampitError("store.format_altered", file=path, found=ascii(marks)[1:-1][:60] or None)
+        raise NewerFormatError("store.newer_format", file=path, found=marks[0])
+    raise AlteredJournalError("store.format_altered", file=path, found=ascii(marks)[1:-1][:60] or None)
 
 
 def is_later(mark: object) -> bool:

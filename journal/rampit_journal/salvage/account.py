@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from rampit_journal.backups.files import sync
-from rampit_journal.salvage.finds import Finds, Row
+from rampit_journal.salvage.found_rows import FoundRows, Row
 from rampit_schemas.records.upkeep import ChainSaved
 
 UNPLACED = "unplaced.jsonl"
@@ -22,8 +22,8 @@ class _Left:
     pits: dict[object, str | None] = field(default_factory=dict)
 
 
-class Account:
-    def __init__(self, journal: sqlite3.Connection, finds: Finds, from_backup: dict[str, int]) -> None:
+class SalvageReport:
+    def __init__(self, journal: sqlite3.Connection, finds: FoundRows, from_backup: dict[str, int]) -> None:
         self._db, self._finds, self._from_backup = journal, finds, from_backup
         self._left: dict[str, _Left] = defaultdict(_Left)
         for row in finds.left():

@@ -1,37 +1,95 @@
-"""Builds the new journal beside the old one, and records in it how that went."""
+"""Builds the new journal beside the old one from a backup and the rows found, and records how that went."""
 
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
+from itertools import chain as joined
 from pathlib import Path
 
 from sqlalchemy import Connection, NullPool, create_engine
 
 from rampit_journal import migrations
 from rampit_journal.backups import files
-from rampit_journal.backups.shelf import Backup, backups_on, rig_name, shelf_of
-from rampit_journal.heads import heads_of, lacking
-from rampit_journal.reader import snapshot
-from rampit_journal.rescue import rescue_file
-from rampit_journal.salvage import aside
-from rampit_journal.salvage.account import Account
+from rampit_journal.backups.catalogue import Backup, backups_on, rig_name, shelf_of
+from rampit_journal.errors import NewerFormatError
+from rampit_journal.read.reader import heads_of, lacking, snapshot
+from rampit_journal.salvage import swap
+from rampit_journal.salvage.account import SalvageReport
 from rampit_journal.salvage.carrying import carry
-from rampit_journal.salvage.finds import Finds
-from rampit_journal.salvage.pages import is_cut_short
-from rampit_journal.salvage.rebuilding import add_evidence, extend_chains, gather
-from rampit_journal.turns import new_office_chain
-from rampit_journal.verify import verify_journal
+from rampit_journal.salvage.found_rows import FoundRows, is_disowned
+from rampit_journal.salvage.pages import file_pages, is_cut_short, wal_pages
+from rampit_journal.store.verify import Claims, follows, is_true_to, verify_journal
+from rampit_journal.write.backlog import rescue_file
+from rampit_journal.write.office import new_office_chain
 from rampit_schemas.clock import Clock
 from rampit_schemas.errors import RampitError
 from rampit_schemas.records import Body, Draft
 from rampit_schemas.records.upkeep import Cause, EvidenceLost, JournalRestored
 
+# Adds to a copy of a backup every row found whose hash follows on, and the raw samples that they name.
+
+
+def gather(finds: FoundRows, own: set[str], sources: Sequence[Path]) -> set[str]:
+    """Gives the chains of the first source's main file, the journal itself.
+
+    Any other file, its WAL too, is another journal's if it has no chain in common with those before it.
+    """
+    files = (pages(path) for path in sources for pages in (file_pages, wal_pages))
+    first = finds.take(next(files))
+    own = own | first
+    for chains in map(finds.take, files):
+        if own and own.isdisjoint(chains):
+            finds.forget(chains)
+        else:
+            own |= chains
+    return first
+
+
+def extend_chains(journal: sqlite3.Connection, finds: FoundRows, *, altered: bool) -> None:
+    """In a file that was `altered`, either side of a broken link may be the forged one."""
+    for chain in sorted(finds.seen):
+        last = "SELECT seq, hash FROM records WHERE chain = ? ORDER BY seq DESC LIMIT 1"
+        seq, previous_hash = journal.execute(last, (chain,)).fetchone() or (0, "")
+        while true := [row for row in finds.at(chain, seq + 1) if follows(row, previous_hash)]:
+            if altered and is_disowned(true[0], finds.at(chain, seq + 2)):
+                break
+            finds.place(true[0])
+            seq, previous_hash = seq + 1, true[0]["hash"]
+
+
+def add_evidence(journal: sqlite3.Connection, sources: Sequence[Path]) -> list[str]:
+    """Gives the digests of the samples that are nowhere to be found."""
+    wanted = _evidence_wanted(journal)
+    for digest, data in _pairs(sources) if wanted else ():
+        if digest in wanted and is_true_to(digest, data):
+            journal.execute("INSERT INTO evidence (sha256, data) VALUES (?, ?)", (digest, data))
+            wanted.remove(digest)
+    return sorted(wanted)
+
+
+def _evidence_wanted(journal: sqlite3.Connection) -> set[str]:
+    claims = Claims()
+    for row in journal.execute("SELECT rig, seq, kind, body FROM records"):
+        claims.add(*row)
+    held = (digest for (digest,) in journal.execute("SELECT sha256 FROM evidence"))
+    return claims.named.keys() - claims.lost - set(held)
+
+
+def _pairs(sources: Sequence[Path]) -> Iterator[tuple[str, object]]:
+    for path in sources:
+        for page in joined(file_pages(path), wal_pages(path)):
+            rows = () if page.is_of_index else page.rows()
+            yield from ((row[0], row[1]) for row in rows if len(row) == 2 and isinstance(row[0], str))
+
+
+# Builds the new journal beside the old one, and records in it how that went.
+
 _CARRYING = ("damaged", "missing", "altered")  # otherwise what does not follow on is of another history
 
 
 @dataclass(frozen=True)
-class Order:
+class RebuildRequest:
     """With `exactly`, nothing is added to the backup."""
 
     journal: Path
@@ -42,7 +100,7 @@ class Order:
 
 
 @dataclass(frozen=True)
-class Built:
+class RebuiltJournal:
     """`of_another` says that the backup and the old journal have no chain in common."""
 
     journal: Path
@@ -50,7 +108,7 @@ class Built:
     of_another: bool
 
 
-def build(order: Order, stage: aside.Stage) -> Built:
+def build(order: RebuildRequest, stage: swap.JournalSwap) -> RebuiltJournal:
     _begin(stage.rebuilt, order.backup)
     with closing(sqlite3.connect(stage.rebuilt)) as journal:
         journal.executescript("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF")
@@ -74,19 +132,19 @@ def _begin(rebuilt: Path, backup: Backup | None) -> None:
 
 
 def _add_finds(
-    order: Order, stage: aside.Stage, journal: sqlite3.Connection
-) -> tuple[Built, tuple[str, ...]]:
+    order: RebuildRequest, stage: swap.JournalSwap, journal: sqlite3.Connection
+) -> tuple[RebuiltJournal, tuple[str, ...]]:
     from_backup = {head.chain: head.seq for head in heads_of(stage.rebuilt)}
     others = [b.journal for b in backups_on(shelf_of(order.journal)) if lacking(stage.rebuilt, b.heads)]
-    sources, finds = [order.journal, rescue_file(order.journal), *others], Finds(journal, stage.scratch)
+    sources, finds = [order.journal, rescue_file(order.journal), *others], FoundRows(journal, stage.scratch)
     own = gather(finds, set(from_backup), sources)
     if not order.exactly:
         if finds.later_format:
-            raise RampitError("store.newer_format", file=order.journal, found=finds.later_format)
+            raise NewerFormatError("store.newer_format", file=order.journal, found=finds.later_format)
         extend_chains(journal, finds, altered=order.cause == "altered")
     if order.cause == "asked":
         finds.forget_mending()
-    account, rig = Account(journal, finds, from_backup), _rig(order)
+    account, rig = SalvageReport(journal, finds, from_backup), _rig(order)
     altered, chains = account.altered(), list(account.chains())
     if is_cut_short(order.journal):
         chains = [c.model_copy(update={"cut_short": c.rig == rig or not rig}) for c in chains]
@@ -98,15 +156,17 @@ def _add_finds(
         cause=order.cause,
         rig=rig,
         backup=order.backup.path.absolute().name if order.backup else None,
-        set_aside=stage.name if others or aside.old_files(order.journal) else None,
+        set_aside=stage.name if others or swap.old_files(order.journal) else None,
         chains=tuple(chains),
         altered=altered,
         traces_lost=len(lost),
     )
-    return Built(stage.rebuilt, report, bool(own and from_backup and own.isdisjoint(from_backup))), lost
+    return RebuiltJournal(
+        stage.rebuilt, report, bool(own and from_backup and own.isdisjoint(from_backup))
+    ), lost
 
 
-def _rig(order: Order) -> str | None:
+def _rig(order: RebuildRequest) -> str | None:
     """Only its own chain is carried over holes. Any other is whole where it is written, and would fork."""
     return rig_name(order.journal.parent) or (rig_name(order.backup.path) if order.backup else None)
 

@@ -1,28 +1,132 @@
-"""Carries a rig's records over the holes in its chain, and marks the pits that are the poorer for them.
-
-Each lost record's number is taken by a stand-in, so a carried one keeps its `seq`, `pit`, `ref` and body.
-"""
+"""Carries a rig's records over the holes in its chain, and marks the pits that lost something."""
 
 import sqlite3
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from rampit_journal.salvage.clues import Clue, clues_to
-from rampit_journal.salvage.doubts import Doubter
-from rampit_journal.salvage.finds import Finds
-from rampit_journal.salvage.links import Link, links_beyond, tells_another_history
-from rampit_journal.salvage.sifting import Sieve
-from rampit_journal.salvage.splice import BLANKS, LOST, Splice
-from rampit_journal.salvage.tally import tally
+from rampit_journal.salvage.account import pit_number
+from rampit_journal.salvage.filtering import DoubtFinder, SalvageFilter
+from rampit_journal.salvage.found_rows import (
+    Clue,
+    FoundRows,
+    Row,
+    RowProof,
+    clues_to,
+    insert,
+    links_beyond,
+    tells_another_history,
+)
+from rampit_journal.store.rows import hash_of
+from rampit_journal.store.verify import COLUMNS
+from rampit_schemas.records import Body
+from rampit_schemas.records.job import ChainBegun, LevelSetUp, ShiftOpened
 from rampit_schemas.records.pits import PitClosed
-from rampit_schemas.records.upkeep import ChainSaved, PitDamaged
-from rampit_schemas.records.works import LevelSetUp
+from rampit_schemas.records.upkeep import ChainSaved, PitDamaged, RecordLost, Span
+
+# Appends rows to a chain that is being rebuilt, under new hashes.
+
+# Later records rest on these. Without a blank in the place of one, they would seem to rest on the one before.
+BLANKS: dict[str | None, Body] = {
+    "chain_begun": ChainBegun(role="rig"),
+    "shift_opened": ShiftOpened(foreman="?"),
+    "level_set_up": LevelSetUp(),
+}
+LOST = RecordLost()
+
+
+class Splice:
+    def __init__(self, journal: sqlite3.Connection, chain: str, first: RowProof | None) -> None:
+        self._db = journal
+        self._spans: list[tuple[RowProof, RowProof]] = []
+        query = f"SELECT {', '.join(COLUMNS)} FROM records WHERE chain = ? ORDER BY seq DESC LIMIT 1"
+        if last := journal.execute(query, (chain,)).fetchone():
+            self._last: Row = dict(zip(COLUMNS, last, strict=True))
+        else:
+            assert first
+            self._last = first.row | {"seq": 0, "hash": ""}
+
+    @property
+    def seq(self) -> int:
+        return int(self._last["seq"])
+
+    def carry(self, link: RowProof) -> None:
+        goes_on = self._spans and self._spans[-1][1].row["seq"] == self.seq
+        self._spans.append((self._spans.pop()[0] if goes_on else link, link))
+        self._append(link.row)
+
+    def write(self, body: Body, pit: int | None = None) -> None:
+        """It takes a neighbour's time, as a doubtful one."""
+        fields = {"kind": body.kind, "body": body.model_dump_json(), "pit": pit, "ref": None, "request": None}
+        self._append(self._last | fields | {"seq": self.seq + 1, "origin": "daemon", "time_doubtful": True})
+
+    def spans(self) -> tuple[Span, ...]:
+        return tuple(
+            Span(
+                first=a.row["seq"], last=z.row["seq"], previous_hash=a.previous_hash, last_hash=z.row["hash"]
+            )
+            for a, z in self._spans
+        )
+
+    def _append(self, row: Row) -> None:
+        row = row | {flag: bool(row[flag]) for flag in ("time_doubtful", "simulated")}
+        self._last = row | {"hash": hash_of(row, self._last["hash"])}
+        insert(self._db, self._last)
+
+
+# Names the pits that were carried over, those that are incomplete and those that are lost.
+
+_NAMING = "SELECT pit, body FROM records WHERE chain = ? AND pit = ? AND pit IN (seq, ref) ORDER BY seq"
+
+
+def tally(
+    journal: sqlite3.Connection,
+    finds: FoundRows,
+    saved: ChainSaved,
+    clues: dict[int, Clue],
+    sieve: SalvageFilter,
+) -> ChainSaved:
+    left = [seq for seq in finds.seqs(saved.chain) if _is_lost(seq, saved)]
+    pits = sorted(sieve.is_open)
+    whole = [pit for pit in pits if pit > saved.kept and pit not in sieve.lacks]
+    lost = _lost_pits(finds, saved.chain, left, clues)
+    return saved.model_copy(
+        update={
+            "unplaced": len(left),
+            "pits_carried": _numbers(journal, saved.chain, whole),
+            "pits_incomplete": _numbers(journal, saved.chain, [pit for pit in pits if pit in sieve.lacks]),
+            "pits_lost": tuple(filter(None, lost)),
+            "pits_unnamed": lost.count(None),
+        }
+    )
+
+
+def _is_lost(seq: int, saved: ChainSaved) -> bool:
+    return saved.kept < seq <= saved.known and not any(s.first <= seq <= s.last for s in saved.carried)
+
+
+def _numbers(journal: sqlite3.Connection, chain: str, pits: list[int]) -> tuple[str, ...]:
+    """As last corrected."""
+    said = (row for pit in pits for row in journal.execute(_NAMING, (chain, pit)))
+    return tuple({pit: number for pit, body in said if (number := pit_number(body))}.values())
+
+
+def _lost_pits(finds: FoundRows, chain: str, left: list[int], clues: dict[int, Clue]) -> list[str | None]:
+    """Those whose beginning is lost. Only that, or a correction of it, bears the number."""
+    lost: dict[int, str | None] = {seq: None for seq, clue in clues.items() if clue.kind == "pit_begun"}
+    for row in (row for seq in left for row in finds.at(chain, seq) if row["pit"] in clues):
+        lost[row["pit"]] = pit_number(row["body"]) or lost.get(row["pit"])
+    return [lost[pit] for pit in sorted(lost)]
+
+
+# Carries a rig's records over the holes in its chain, and marks the pits that are the poorer for them.
+#
+# Each lost record's number is taken by a stand-in, so a carried one keeps its `seq`, `pit`, `ref` and body.
 
 _RESTS_ON = {"pit_begun": "shift_opened", "shift_closed": "shift_opened", "level_shot": "level_set_up"}
 
 
 def carry(
-    journal: sqlite3.Connection, finds: Finds, saved: ChainSaved, sources: Sequence[Path]
+    journal: sqlite3.Connection, finds: FoundRows, saved: ChainSaved, sources: Sequence[Path]
 ) -> ChainSaved:
     if "/" in saved.chain or tells_another_history(journal, finds, saved.chain, saved.kept):
         return saved
@@ -30,7 +134,7 @@ def carry(
     if not saved.kept and not first:
         return saved
     clues = _clues(finds, saved, sources)
-    splice, sieve = Splice(journal, saved.chain, first), Sieve(journal, saved.chain)
+    splice, sieve = Splice(journal, saved.chain, first), SalvageFilter(journal, saved.chain)
     _splice(links_beyond(finds, saved.chain, saved.kept), clues, sieve, splice, finds)
     if saved.cut_short or splice.seq < saved.known:
         sieve.hole()
@@ -38,7 +142,7 @@ def carry(
     return tally(journal, finds, saved.model_copy(update={"carried": splice.spans()}), clues, sieve)
 
 
-def _clues(finds: Finds, saved: ChainSaved, sources: Sequence[Path]) -> dict[int, Clue]:
+def _clues(finds: FoundRows, saved: ChainSaved, sources: Sequence[Path]) -> dict[int, Clue]:
     """One for each lost record. What rests on a record tells its kind more surely than an index."""
     lost, kinds = set(range(saved.kept + 1, saved.known + 1)), {1: "chain_begun"}
     for link in links_beyond(finds, saved.chain, saved.kept):
@@ -52,7 +156,7 @@ def _clues(finds: Finds, saved: ChainSaved, sources: Sequence[Path]) -> dict[int
 
 
 def _splice(
-    links: Iterable[Link], clues: dict[int, Clue], sieve: Sieve, splice: Splice, finds: Finds
+    links: Iterable[RowProof], clues: dict[int, Clue], sieve: SalvageFilter, splice: Splice, finds: FoundRows
 ) -> None:
     for link in links:
         if hole := range(splice.seq + 1, link.row["seq"]):
@@ -66,16 +170,20 @@ def _splice(
             _stand_in(None, sieve, splice)
 
 
-def _stand_in(kind: str | None, sieve: Sieve, splice: Splice) -> None:
+def _stand_in(kind: str | None, sieve: SalvageFilter, splice: Splice) -> None:
     splice.write(BLANKS.get(kind, LOST))
     if kind not in BLANKS:
         sieve.lose(splice.seq)
 
 
 def _mark(
-    journal: sqlite3.Connection, saved: ChainSaved, clues: dict[int, Clue], sieve: Sieve, splice: Splice
+    journal: sqlite3.Connection,
+    saved: ChainSaved,
+    clues: dict[int, Clue],
+    sieve: SalvageFilter,
+    splice: Splice,
 ) -> None:
-    doubter, pits = Doubter(journal, saved.chain, clues), set(sieve.is_open)
+    doubter, pits = DoubtFinder(journal, saved.chain, clues), set(sieve.is_open)
     for pit, lack in (*doubter.doubts(pits), *doubter.with_addenda(saved.kept)):
         sieve.lacks[pit].add(lack)
     in_hand = _latest(journal, saved.chain, "pit", "pit_begun", "pit_resumed")

@@ -7,16 +7,16 @@ from pathlib import Path
 
 from sqlalchemy import select
 
-from rampit_journal.backups.shelf import Backup, backups_on, shelf_of
-from rampit_journal.heads import hash_at, heads_in, heads_of, lacking
-from rampit_journal.reader import chains_in, snapshot
-from rampit_journal.rescue import rescue_file
-from rampit_journal.salvage.finds import as_row
+from rampit_journal.backups.catalogue import Backup, backups_on, shelf_of
+from rampit_journal.errors import DamagedJournalError, NotAJournalError
+from rampit_journal.read.reader import chains_in, hash_at, heads_in, heads_of, lacking, snapshot
+from rampit_journal.salvage.found_rows import as_row
 from rampit_journal.salvage.pages import wal_of, wal_pages
-from rampit_journal.stores import sqlite_uri
-from rampit_journal.structure import check_file
-from rampit_journal.suspicion import mark_of
-from rampit_journal.tables import records
+from rampit_journal.store.location import sqlite_uri
+from rampit_journal.store.rows import records
+from rampit_journal.store.sqlite import mark_of
+from rampit_journal.store.verify import check_file
+from rampit_journal.write.backlog import rescue_file
 from rampit_schemas.errors import RampitError
 from rampit_schemas.records.upkeep import Cause
 
@@ -33,9 +33,7 @@ def diagnose(journal: Path) -> Cause | None:
             return "damaged"
         _look_over(journal)
         return "behind" if newest and _is_behind(journal, newest) else None
-    except RampitError as error:
-        if error.phrase.key != "store.damaged":
-            raise
+    except DamagedJournalError:
         return "damaged"
 
 
@@ -55,8 +53,8 @@ def _wal_misleads(journal: Path) -> bool:
     try:
         with snapshot(journal) as connection:
             return any(hash_at(connection, *key) is None for key in (in_file, in_wal) if key)
-    except RampitError as error:
-        if in_file and error.phrase.key == "store.not_a_journal":
+    except NotAJournalError:
+        if in_file:
             return True
         raise
 

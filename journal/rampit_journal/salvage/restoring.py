@@ -1,25 +1,61 @@
-"""A restore that a person asks for. Records leave the journal only with their consent."""
+"""A daemon's repair of its journal at start, and a restore that a person asks for."""
 
+import shutil
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 from rampit_journal.backups import files
-from rampit_journal.backups.shelf import Backup, backups_on, shelf_of
-from rampit_journal.heads import heads_of, lacking
-from rampit_journal.salvage import aside
-from rampit_journal.salvage.building import Built, Order, build
+from rampit_journal.backups.catalogue import Backup, backups_on, shelf_of
+from rampit_journal.errors import AlteredJournalError, DamagedJournalError, NewerFormatError, NotAJournalError
+from rampit_journal.read.reader import heads_of, lacking
+from rampit_journal.salvage import swap
+from rampit_journal.salvage.building import RebuildRequest, RebuiltJournal, build
 from rampit_journal.salvage.diagnosis import diagnose
-from rampit_journal.salvage.mending import newest_good, resume
-from rampit_journal.verify import verify_journal
-from rampit_journal.writer import sole_writer
+from rampit_journal.store.sqlite import mark_of
+from rampit_journal.store.verify import verify_journal
+from rampit_journal.write.writer import sole_writer
 from rampit_schemas.clock import Clock
+from rampit_schemas.config.folder import SiteFolder
 from rampit_schemas.errors import RampitError
-from rampit_schemas.folder import SiteFolder
 from rampit_schemas.records.upkeep import Cause, JournalRestored
 
-EDITED = ("store.format_altered", "store.table_gone")
-_NOT_OURS = ("store.newer_format", "store.not_a_journal")
+# What a daemon does for its journal before it writes to it. The caller holds `sole_writer`.
+
+
+def mend(journal: Path, clock: Clock) -> JournalRestored | None:
+    """Leaves a sound journal as it is, even one that was tampered with."""
+    with files.writing_in(journal.parent):
+        resume(journal, clock)
+        if cause := diagnose(journal):
+            return _rebuild(RebuildRequest(journal, cause, newest_good(journal), clock))
+    with suppress(OSError):
+        mark_of(journal).unlink()
+    return None
+
+
+def newest_good(journal: Path) -> Backup | None:
+    return next(filter(Backup.is_good, backups_on(shelf_of(journal))), None)
+
+
+def resume(journal: Path, clock: Clock) -> None:
+    """After a power cut in mid-swap. Since then, some command may have written to a `journal.db`."""
+    while rebuilt := swap.unfinished(journal):
+        if not journal.exists():
+            swap.finish(journal, rebuilt)
+        elif swap.has_begun(rebuilt):
+            _rebuild(RebuildRequest(journal, "behind", Backup(rebuilt.parent, None), clock))
+            shutil.rmtree(rebuilt.parent)
+        else:
+            shutil.rmtree(rebuilt.parents[1])
+
+
+def _rebuild(order: RebuildRequest) -> JournalRestored:
+    with swap.replacing(order.journal) as stage:
+        return build(order, stage).report
+
+
+# A restore that a person asks for. Records leave the journal only with their consent.
 
 
 @dataclass(frozen=True)
@@ -38,7 +74,7 @@ def restore(journal: Path, named: Backup | None, drop_newer: bool, clock: Clock)
         with sole_writer(journal):
             resume(journal, clock)
             if cause := _cause(journal, named, drop_newer):
-                order = Order(
+                order = RebuildRequest(
                     journal, cause, named or newest_good(journal), clock, bool(named) and drop_newer
                 )
                 return _carry_out(order, named, drop_newer)
@@ -48,12 +84,14 @@ def restore(journal: Path, named: Backup | None, drop_newer: bool, clock: Clock)
 def _cause(journal: Path, named: Backup | None, drop_newer: bool) -> Cause | None:
     try:
         cause = diagnose(journal) or ("altered" if _is_altered(journal) else None)
-    except RampitError as error:
-        if (key := error.phrase.key) in _NOT_OURS and named and drop_newer:
+    except (NewerFormatError, NotAJournalError):
+        if named and drop_newer:
             return "asked"
-        if key not in (*EDITED, "store.damaged"):
-            raise
-        return "altered" if key in EDITED else "damaged"
+        raise
+    except AlteredJournalError:
+        return "altered"
+    except DamagedJournalError:
+        return "damaged"
     return cause or (_asked(journal, named, drop_newer) if named else None)
 
 
@@ -77,8 +115,8 @@ def _count(journal: Path) -> int:
     return sum(head.seq for head in heads_of(journal))
 
 
-def _carry_out(order: Order, named: Backup | None, drop_newer: bool) -> Restored:
-    with aside.replacing(order.journal) as stage:
+def _carry_out(order: RebuildRequest, named: Backup | None, drop_newer: bool) -> Restored:
+    with swap.replacing(order.journal) as stage:
         built = build(order, stage)
         if built.of_another and named and not drop_newer:
             raise RampitError("backup.of_another", backup=named.path, site=order.journal.parent)
@@ -87,7 +125,7 @@ def _carry_out(order: Order, named: Backup | None, drop_newer: bool) -> Restored
         return Restored(built.report, *_copy_settings(order.backup, order.journal.parent))
 
 
-def _dropped(order: Order, built: Built) -> int:
+def _dropped(order: RebuildRequest, built: RebuiltJournal) -> int:
     """Records that can be read in the old journal, and would not be in the new one."""
     unplaced = sum(chain.unplaced for chain in built.report.chains)
     with suppress(RampitError):

@@ -1,21 +1,75 @@
-"""`act.docx`, in the order of today's Russian form. Its number and date are written at the signing."""
+"""`act.docx`, in the order of today's Russian form, and the parties who sign it."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TypedDict
 
-from rampit_reports.act.commission import COMMISSION, PARTIES, described, party, performer, signatory, unnamed
 from rampit_reports.act.paper import Paper
 from rampit_reports.act.works import COLUMNS_MM, Works
-from rampit_reports.document import AddPit, Edition
-from rampit_reports.plan.notes import job_of, object_of, papers_of
+from rampit_reports.export.context import AddPit, ExportContext
+from rampit_reports.plan.spots import job_of, object_of, papers_of
 from rampit_reports.typesetting import frame_of
-from rampit_schemas.design import Job
-from rampit_schemas.texts import Phrase, phrase, text
+from rampit_schemas.config.site import Parties, Party, Signatories, Signatory
+from rampit_schemas.texts import Lang, Phrase, phrase, text
+from rampit_schemas.works.design import Job
+
+# The parties and their representatives, as the acts and the plan name them.
+
+PARTIES = ("customer", "builder", "designer")
+COMMISSION = ("customer_control", "builder", "builder_control", "designer", "performer")
+
+
+class Signer(TypedDict):
+    """`short` and `full` name the role. `details` are the post, the name and the order."""
+
+    short: str
+    full: str
+    name: str
+    details: str
+
+
+def signatory(edition: ExportContext, role: str) -> Signer:
+    person: Signatory = getattr(edition.site.signatories if edition.site else Signatories(), role)
+    return Signer(
+        short=text(f"act.short_{role}", edition.lang),
+        full=text(f"act.role_{role}", edition.lang),
+        name=person.name,
+        details=", ".join(filter(None, (person.post, person.name, person.order))),
+    )
+
+
+def party(edition: ExportContext, role: str) -> Party:
+    found: Party = getattr(edition.site.parties if edition.site else Parties(), role)
+    return found
+
+
+def performer(edition: ExportContext, job: Job) -> str:
+    """The organisation that keeps the journal, unless the site names another."""
+    named = party(edition, "performer")
+    return described(named.model_copy(update={"name": named.name or job.organisation}), edition.lang)
+
+
+def described(party: Party, lang: Lang) -> str:
+    ogrn = party.ogrn and text("act.ogrn", lang, value=party.ogrn)
+    inn = party.inn and text("act.inn", lang, value=party.inn)
+    sro = party.sro and text("act.sro", lang, value=party.sro)
+    return ", ".join(filter(None, (party.name, ogrn, inn, party.address, sro)))
+
+
+def unnamed(edition: ExportContext) -> Iterator[Phrase]:
+    """By their tables in `site.toml`, which is where they are mended."""
+    if roles := [role for role in (*COMMISSION, "surveyor") if not signatory(edition, role)["name"]]:
+        yield phrase("act.no_signatories", roles=", ".join(f"signatories.{role}" for role in roles))
+    if roles := [role for role in PARTIES if not party(edition, role).name]:
+        yield phrase("act.no_parties", parties=", ".join(f"parties.{role}" for role in roles))
+
+
+# `act.docx`, in the order of today's Russian form. Its number and date are written at the signing.
 
 
 @contextmanager
-def act_docx(path: Path, edition: Edition) -> Iterator[AddPit]:
+def act_docx(path: Path, edition: ExportContext) -> Iterator[AddPit]:
     for words in unnamed(edition):
         edition.objections.add(words)
     if not papers_of(edition).design:
@@ -31,7 +85,7 @@ def act_docx(path: Path, edition: Edition) -> Iterator[AddPit]:
     paper.save(path)
 
 
-def _preamble(paper: Paper, edition: Edition, job: Job) -> None:
+def _preamble(paper: Paper, edition: ExportContext, job: Job) -> None:
     lang = edition.lang
     paper.field(phrase("act.object"), [object_of(job)], phrase("act.object_hint"))
     for role in PARTIES:
@@ -48,7 +102,7 @@ def _preamble(paper: Paper, edition: Edition, job: Job) -> None:
     paper.line(phrase("act.drawn_up"))
 
 
-def _items(paper: Paper, edition: Edition, works: Works) -> None:
+def _items(paper: Paper, edition: ExportContext, works: Works) -> None:
     papers = papers_of(edition)
     paper.field(phrase("act.item_1"), works.presented())
     paper.field(phrase("act.item_2"), papers.design, phrase("act.hint_2"))
@@ -62,7 +116,7 @@ def _items(paper: Paper, edition: Edition, works: Works) -> None:
         paper.line("", "Act Entry")
 
 
-def _evidence(edition: Edition) -> Iterator[Phrase]:
+def _evidence(edition: ExportContext) -> Iterator[Phrase]:
     yield phrase("act.evidence")
     if edition.trials:
         yield phrase("act.evidence_trial")
@@ -74,7 +128,7 @@ def _evidence(edition: Edition) -> Iterator[Phrase]:
         )
 
 
-def _closing(paper: Paper, edition: Edition) -> None:
+def _closing(paper: Paper, edition: ExportContext) -> None:
     paper.field(
         phrase("act.further"), [phrase("act.selection", selection=edition.selection), *edition.findings]
     )

@@ -15,7 +15,7 @@ from docx.shared import Mm, Pt, RGBColor
 from docx.styles.style import ParagraphStyle
 from docx.text.paragraph import Paragraph
 
-from rampit_reports.typesetting import Frame
+from rampit_reports.typesetting import PageFrame
 from rampit_schemas.texts import Phrase, text
 
 _WIDTH_MM = 178
@@ -24,7 +24,7 @@ _RULE = {"val": "single", "sz": "4", "space": "1", "color": "000000"}
 
 
 class Paper:
-    def __init__(self, frame: Frame) -> None:
+    def __init__(self, frame: PageFrame) -> None:
         self._lang = frame.lang
         self._document = docx.Document()
         self._set_properties(frame)
@@ -90,7 +90,7 @@ class Paper:
     def _plain(self, words: str | Phrase) -> str:
         return words.render(self._lang) if isinstance(words, Phrase) else words
 
-    def _set_properties(self, frame: Frame) -> None:
+    def _set_properties(self, frame: PageFrame) -> None:
         about = self._document.core_properties
         about.title, about.author, about.comments = self._plain(frame.title), "rampit", ""
         about.created = about.modified = datetime.now(UTC)
@@ -127,7 +127,7 @@ class Paper:
         looks.tab_stops.add_tab_stop(Mm(_WIDTH_MM), WD_TAB_ALIGNMENT.RIGHT)
         return style
 
-    def _set_page(self, frame: Frame) -> None:
+    def _set_page(self, frame: PageFrame) -> None:
         page = self._document.sections[0]
         page.page_width, page.page_height = Mm(210), Mm(297)
         page.left_margin, page.right_margin = Mm(20), Mm(210 - 20 - _WIDTH_MM)

@@ -1,17 +1,46 @@
-"""What the act says of the chosen pits, gathered one pit at a time."""
+"""What the act says of the chosen pits and of the days on which they were made."""
 
 from collections import defaultdict
 from collections.abc import Iterator
+from datetime import datetime
 
-from rampit_calc.works_journal import journal_row
-from rampit_reports.act.period import Period
-from rampit_reports.document import Edition
-from rampit_reports.plan.notes import some_of
-from rampit_reports.plan.spots import State, result_of, state_of
+from rampit_calc.works.pit.journal_line import journal_row
+from rampit_reports.export.context import ExportContext
+from rampit_reports.plan.spots import BLANK, State, result_of, some_of, state_of
+from rampit_schemas.api.answers import JournalRow
 from rampit_schemas.clock import marked
-from rampit_schemas.design import Job
-from rampit_schemas.pit import Pit
 from rampit_schemas.texts import UNKNOWN, Phrase, number, phrase
+from rampit_schemas.works.design import Job
+from rampit_schemas.works.pit import Pit
+
+# The days on which the works began and ended.
+
+
+class Period:
+    """A doubtful time never widens it. An end is marked where such a time may lie beyond it."""
+
+    def __init__(self) -> None:
+        self._times: dict[bool, list[datetime]] = {False: [], True: []}
+        self._first_doubtful: dict[str, bool] = {}
+        self._last_doubtful: dict[object, bool] = {}
+
+    def add(self, pit: Pit, line: JournalRow) -> None:
+        """Each rig's pits come in the order begun. One that was resumed may have ended after any other."""
+        self._times[line.begun_doubtful].append(line.begun)
+        self._times[line.ended_doubtful] += filter(None, [line.ended])
+        self._first_doubtful.setdefault(pit.chain, line.begun_doubtful)
+        self._last_doubtful[pit.chain, pit.standings > 1 and pit.id] = line.ended_doubtful
+
+    def words(self) -> Phrase:
+        if not (times := self._times[False] or self._times[True]):
+            return phrase("act.dates", begun=BLANK, ended=BLANK)
+        doubts = (any(self._first_doubtful.values()), any(self._last_doubtful.values()))
+        begun, ended = map(marked, (min(times), max(times)), doubts, ["%d.%m.%Y"] * 2)
+        dates = phrase("act.dates", begun=begun, ended=ended)
+        return phrase("journal.dates_doubtful", dates=dates) if self._times[True] else dates
+
+
+# What the act says of the chosen pits, gathered one pit at a time.
 
 COLUMNS_MM = {
     "pit": 20, "date": 19, "blows": 14, "designed": 17, "depth": 22, "level": 17,
@@ -24,7 +53,7 @@ _MOST_NAMED = 30
 class Works:
     """Only finished pits are presented for inspection, and none whose record is in dispute."""
 
-    def __init__(self, edition: Edition) -> None:
+    def __init__(self, edition: ExportContext) -> None:
         self.rows: list[tuple[str, ...]] = []
         self.job: Job | None = None
         self._edition = edition

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from rampit_reports.document import AddPit, Edition
+from rampit_reports.export.context import AddPit, ExportContext
 from rampit_reports.passports.passport import passport, passport_labels
 from rampit_reports.passports.summary import Summary
 from rampit_reports.typesetting import Data, frame_of, typesetting
-from rampit_schemas.pit import Pit
 from rampit_schemas.texts import phrase
+from rampit_schemas.works.pit import Pit
 
 __all__ = ["pits_pdf"]
 
@@ -17,7 +17,7 @@ _PITS_A_PART = 50
 
 
 @contextmanager
-def pits_pdf(path: Path, edition: Edition) -> Iterator[AddPit]:
+def pits_pdf(path: Path, edition: ExportContext) -> Iterator[AddPit]:
     summary = Summary(edition)
     waiting: list[Data] = []
     with typesetting(path, frame_of(edition, phrase("passport.running_title"))) as parts:

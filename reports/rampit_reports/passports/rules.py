@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from rampit_reports.document import Edition
-from rampit_reports.tables import figures_of
-from rampit_schemas.design import pit_key
-from rampit_schemas.pit import Check, Pit
+from rampit_reports.export.context import ExportContext
+from rampit_reports.works_journal.tables import figures_of
 from rampit_schemas.records.pits import Verdict
 from rampit_schemas.texts import Phrase, phrase
+from rampit_schemas.works.design import pit_key
+from rampit_schemas.works.pit import Check, Pit
 
 _WORST_FIRST: tuple[Verdict, ...] = ("deviates", "not_checked", "conforms")
 
@@ -24,11 +24,11 @@ def own_rules(pit: Pit) -> list[RuleRow]:
     return list(map(_row, pit.checks))
 
 
-def wider_rules(pit: Pit, edition: Edition) -> list[RuleRow]:
+def wider_rules(pit: Pit, edition: ExportContext) -> list[RuleRow]:
     return [*map(_row, pit.wider_checks), *_tests(pit, edition)]
 
 
-def full_verdict(pit: Pit, edition: Edition) -> Verdict:
+def full_verdict(pit: Pit, edition: ExportContext) -> Verdict:
     verdicts = [pit.verdict, *(row.verdict for row in wider_rules(pit, edition))]
     return min(verdicts, key=_WORST_FIRST.index)
 
@@ -44,7 +44,7 @@ def _row(check: Check) -> RuleRow:
     return RuleRow(rule, phrase(key, value=measured), "" if unlimited else limit, check.verdict)
 
 
-def _tests(pit: Pit, edition: Edition) -> Iterator[RuleRow]:
+def _tests(pit: Pit, edition: ExportContext) -> Iterator[RuleRow]:
     """A backfilled pit's number passes to the one rammed in its place, and so do its tests."""
     if pit.status != "backfilled":
         for control, result in edition.results.get(pit_key(pit.number), ()):

@@ -4,21 +4,20 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 
-from rampit_reports.document import AddPit, Edition
-from rampit_reports.plan.drawing import Drawing
+from rampit_reports.export.context import AddPit, ExportContext
+from rampit_reports.plan.drawing import PlanDrawing
 from rampit_reports.plan.dxf import write_dxf
-from rampit_reports.plan.notes import job_of
 from rampit_reports.plan.pdf import write_pdf
-from rampit_reports.plan.spots import Spot, planned_spot, position_of, spot_of
-from rampit_schemas.design import Job
-from rampit_schemas.pit import Pit
+from rampit_reports.plan.spots import Spot, job_of, planned_spot, position_of, spot_of
 from rampit_schemas.texts import Phrase, phrase
+from rampit_schemas.works.design import Job
+from rampit_schemas.works.pit import Pit
 
-Write = Callable[[Path, Drawing, Edition, Job], None]
+Write = Callable[[Path, PlanDrawing, ExportContext, Job], None]
 
 
 @contextmanager
-def plan_pdf(path: Path, edition: Edition) -> Iterator[AddPit]:
+def plan_pdf(path: Path, edition: ExportContext) -> Iterator[AddPit]:
     with _plan(path, edition, write_pdf) as add:
 
         def add_and_object(pit: Pit) -> None:
@@ -29,12 +28,12 @@ def plan_pdf(path: Path, edition: Edition) -> Iterator[AddPit]:
         yield add_and_object
 
 
-def plan_dxf(path: Path, edition: Edition) -> AbstractContextManager[AddPit]:
+def plan_dxf(path: Path, edition: ExportContext) -> AbstractContextManager[AddPit]:
     return _plan(path, edition, write_dxf)
 
 
 @contextmanager
-def _plan(path: Path, edition: Edition, write: Write) -> Iterator[AddPit]:
+def _plan(path: Path, edition: ExportContext, write: Write) -> Iterator[AddPit]:
     spots: list[Spot] = []
     recorded: Job | None = None
 
@@ -45,7 +44,7 @@ def _plan(path: Path, edition: Edition, write: Write) -> Iterator[AddPit]:
 
     yield add
     spots += map(planned_spot, edition.unrammed)
-    write(path, Drawing(spots, edition.lang), edition, job_of(edition, recorded))
+    write(path, PlanDrawing(spots, edition.lang), edition, job_of(edition, recorded))
 
 
 def _lacks(pit: Pit) -> Iterator[Phrase]:

@@ -3,10 +3,19 @@
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 
-from rampit_reports.plan.layout import Item, Placed, Sheet, lay_out, on_paper
-from rampit_reports.plan.shapes import LEADING, Box, Circle, Line, Point, Shape, Text, moved, width_of
-from rampit_reports.plan.spots import Spot, to_draw
-from rampit_reports.plan.symbols import ACTUAL_CENTRE, DESIGN_CENTRE, REACH_MM, SIGNS
+from rampit_reports.plan.layout import Item, Placed, PlanSheet, lay_out, on_paper
+from rampit_reports.plan.shapes import (
+    LEADING,
+    PaperBox,
+    PaperCircle,
+    PaperLine,
+    PaperText,
+    Point,
+    Shape,
+    moved,
+    width_of,
+)
+from rampit_reports.plan.spots import ACTUAL_CENTRE, DESIGN_CENTRE, REACH_MM, SIGNS, Spot, to_draw
 from rampit_schemas.records.pits import CentreMeasured
 from rampit_schemas.texts import Lang, text
 
@@ -14,7 +23,7 @@ _NUMBER_MM, _FIGURES_MM = 3.1, 2.7
 _NUMBER_COLUMNS = 14
 
 
-class Drawing:
+class PlanDrawing:
     def __init__(self, spots: Sequence[Spot], lang: Lang) -> None:
         self.spots = spots
         grounds = to_draw(spots)
@@ -33,17 +42,17 @@ class Drawing:
         """By the pit's place in `spots`."""
         return {self._drawn[p.item]: sheet.number for sheet in self.sheets.values() for p in sheet.placed}
 
-    def unlabelled(self, sheet: Sheet) -> list[str]:
+    def unlabelled(self, sheet: PlanSheet) -> list[str]:
         return [self._spot(placed).number for placed in sheet.placed if placed.label is None]
 
-    def bases_on(self, sheet: Sheet) -> Iterator[Shape]:
+    def bases_on(self, sheet: PlanSheet) -> Iterator[Shape]:
         """To scale, where that is clear of the sign."""
         for spot, at in ((self._spot(placed), placed.at) for placed in sheet.placed):
             if spot.base_m and (radius_mm := spot.base_m * 500 / self.scale) > REACH_MM + 1:
                 centre = on_paper(spot.actual, self.scale) if spot.actual else at
-                yield Circle(centre, radius_mm, "faint", "RAMMER_BASE")
+                yield PaperCircle(centre, radius_mm, "faint", "RAMMER_BASE")
 
-    def pits_on(self, sheet: Sheet) -> Iterator[Shape]:
+    def pits_on(self, sheet: PlanSheet) -> Iterator[Shape]:
         for placed in sheet.placed:
             yield from self._signs(self._spot(placed), placed.at)
             if placed.label:
@@ -62,7 +71,7 @@ class Drawing:
             yield from _put(ACTUAL_CENTRE, actual, "CENTRES_FROM_MARK" if from_mark else "CENTRES_ACTUAL")
 
 
-def label_of(spot: Spot, lang: Lang) -> list[Text]:
+def label_of(spot: Spot, lang: Lang) -> list[PaperText]:
     """It hangs from the origin."""
     lines = [(part, _NUMBER_MM, "NUMBERS") for part in textwrap.wrap(spot.number, _NUMBER_COLUMNS)]
     if spot.state != "not_rammed":
@@ -74,7 +83,7 @@ def label_of(spot: Spot, lang: Lang) -> list[Text]:
     label, y = [], 0.6
     for words, size, layer in lines:
         y -= size * LEADING * 0.95
-        label.append(Text((0, y), words, size, bold=layer == "NUMBERS", layer=layer))
+        label.append(PaperText((0, y), words, size, bold=layer == "NUMBERS", layer=layer))
     return label
 
 
@@ -92,7 +101,7 @@ def _arrow(offset_m: float, arrows: str) -> str:
     return f"{arrows[offset_mm < 0]}{abs(offset_mm)}"
 
 
-def _size(label: list[Text]) -> Point:
+def _size(label: list[PaperText]) -> Point:
     return max(width_of(line.words, line.size) for line in label), 0.6 - label[-1].at[1]
 
 
@@ -100,10 +109,10 @@ def _put(sign: Iterable[Shape], at: Point, layer: str) -> Iterator[Shape]:
     return moved((shape._replace(layer=layer) for shape in sign), *at)
 
 
-def _labelled(lines: list[Text], room: Box, at: Point, led: bool) -> Iterator[Shape]:
+def _labelled(lines: list[PaperText], room: PaperBox, at: Point, led: bool) -> Iterator[Shape]:
     """A label is read as that of the sign on its left, unless a leader says otherwise."""
     leftward = room.left < at[0]
     edge = room.right if leftward else room.left
     yield from moved((line._replace(align="right") if leftward else line for line in lines), edge, room.top)
     if led or leftward:
-        yield Line((at, (edge + (0.3 if leftward else -0.3), room.top - 1.6)), layer="NUMBERS")
+        yield PaperLine((at, (edge + (0.3 if leftward else -0.3), room.top - 1.6)), layer="NUMBERS")

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import product
 
-from rampit_reports.plan.shapes import Box, Point, around
-from rampit_reports.plan.symbols import REACH_MM
+from rampit_reports.plan.shapes import PaperBox, Point, around
+from rampit_reports.plan.spots import REACH_MM
 
 SCALES = (2000, 1000, 500, 400, 200, 100, 50)
 FRAME_MM = (294.0, 236.0)
@@ -35,37 +35,37 @@ class Placed:
 
     item: int
     at: Point
-    label: Box | None
+    label: PaperBox | None
     led: bool
 
 
 @dataclass(slots=True)
-class Sheet:
+class PlanSheet:
     number: int
-    core: Box
+    core: PaperBox
     placed: list[Placed] = field(default_factory=list)
 
     @property
-    def frame(self) -> Box:
+    def frame(self) -> PaperBox:
         return self.core.grown(MARGIN_MM)
 
 
 @dataclass(frozen=True)
-class Layout:
+class PlanLayout:
     """Paper millimetres run from the ground's origin, as if all sheets were one. Empty ones are left out."""
 
     scale: int
-    sheets: dict[Cell, Sheet]
+    sheets: dict[Cell, PlanSheet]
 
 
 def on_paper(ground: Point, scale: int) -> Point:
     return ground[0] * 1000 / scale, ground[1] * 1000 / scale
 
 
-def lay_out(items: Sequence[Item]) -> Layout:
+def lay_out(items: Sequence[Item]) -> PlanLayout:
     """On the fewest sheets that can be read, and on those at the largest scale."""
     if not items:
-        return Layout(SCALES[-1], {})
+        return PlanLayout(SCALES[-1], {})
     legible = next(filter(None, (_attempt(items, s, _CROWDED_SHARE) for s in SCALES[:-1])), None)
     as_few = [
         s for s in SCALES if legible and s < legible.scale and len(_cut(items, s)[0]) <= len(legible.sheets)
@@ -77,7 +77,7 @@ def lay_out(items: Sequence[Item]) -> Layout:
     return chosen
 
 
-def _cut(items: Sequence[Item], scale: int) -> tuple[dict[Cell, Sheet], list[Cell]]:
+def _cut(items: Sequence[Item], scale: int) -> tuple[dict[Cell, PlanSheet], list[Cell]]:
     """The sheets, numbered in rows from the north-west, and each item's cell."""
     points = [on_paper(item.ground, scale) for item in items]
     site, (width, height) = around(points), _CORE_MM
@@ -86,7 +86,7 @@ def _cut(items: Sequence[Item], scale: int) -> tuple[dict[Cell, Sheet], list[Cel
     sheets = {}
     for number, (column, row) in enumerate(sorted(set(cells), key=lambda c: (-c[1], c[0])), start=1):
         x, y = left + column * width, bottom + row * height
-        sheets[column, row] = Sheet(number, Box(x, y, x + width, y + height))
+        sheets[column, row] = PlanSheet(number, PaperBox(x, y, x + width, y + height))
     return sheets, cells
 
 
@@ -95,13 +95,14 @@ def _start(low: float, high: float, step: float) -> float:
     return (low + high - ((high - low + 0.01) // step + 1) * step) / 2
 
 
-def _attempt(items: Sequence[Item], scale: int, crowded_share: float) -> Layout | None:
+def _attempt(items: Sequence[Item], scale: int, crowded_share: float) -> PlanLayout | None:
     """None as soon as more than this share of the labels cannot stand beside their signs."""
     points = [on_paper(item.ground, scale) for item in items]
     paper, may_crowd = _Paper(), crowded_share * len(items)
     # Signs that coincide are one obstacle, or a heap of them would take quadratic time.
     signs = [
-        Box(x, y, x, y).grown(REACH_MM) for x, y in {(round(x), round(y)): (x, y) for x, y in points}.values()
+        PaperBox(x, y, x, y).grown(REACH_MM)
+        for x, y in {(round(x), round(y)): (x, y) for x, y in points}.values()
     ]
     for sign in signs:
         paper.take(sign)
@@ -112,20 +113,20 @@ def _attempt(items: Sequence[Item], scale: int, crowded_share: float) -> Layout 
         if may_crowd < 0:
             return None
         sheets[cell].placed.append(Placed(place, at, label, led))
-    return Layout(scale, sheets)
+    return PlanLayout(scale, sheets)
 
 
 class _Paper:
     """What is already drawn, filed by squares so that a search looks only nearby."""
 
     def __init__(self) -> None:
-        self._taken: dict[Cell, list[Box]] = defaultdict(list)
+        self._taken: dict[Cell, list[PaperBox]] = defaultdict(list)
 
-    def take(self, box: Box) -> None:
+    def take(self, box: PaperBox) -> None:
         for square in _squares(box):
             self._taken[square].append(box)
 
-    def find_room(self, at: Point, size: Point, frame: Box) -> tuple[Box | None, bool]:
+    def find_room(self, at: Point, size: Point, frame: PaperBox) -> tuple[PaperBox | None, bool]:
         for away_mm in (_BESIDE_MM, *_LEADERS_MM):
             for box in _places(at, size, away_mm):
                 if frame.holds(box) and self._is_free(box):
@@ -133,18 +134,18 @@ class _Paper:
                     return box, away_mm != _BESIDE_MM
         return None, True
 
-    def _is_free(self, box: Box) -> bool:
+    def _is_free(self, box: PaperBox) -> bool:
         return not any(box.meets(other) for square in _squares(box) for other in self._taken.get(square, ()))
 
 
-def _squares(box: Box) -> Iterator[Cell]:
+def _squares(box: PaperBox) -> Iterator[Cell]:
     left, bottom, right, top = (int(edge // _CELL_MM) for edge in box)
     return product(range(left, right + 1), range(bottom, top + 1))
 
 
-def _places(at: Point, size: Point, away_mm: float) -> Iterator[Box]:
+def _places(at: Point, size: Point, away_mm: float) -> Iterator[PaperBox]:
     """To the right before the left, and with the number level with its sign before above it."""
     (x, y), (width, height) = at, size
     rise_mm = away_mm - _BESIDE_MM
     for left, top in product((x + away_mm, x - away_mm - width), (y + 2 - rise_mm, y - 2 + height + rise_mm)):
-        yield Box(left, top - height, left + width, top)
+        yield PaperBox(left, top - height, left + width, top)

@@ -4,22 +4,20 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from rampit_reports.act.commission import signatory
-from rampit_reports.document import Edition
-from rampit_reports.plan.drawing import Drawing
-from rampit_reports.plan.furniture import PANEL_MM, grid, key, legend, neighbours, scale_bar
-from rampit_reports.plan.layout import FRAME_MM, Cell, Sheet
-from rampit_reports.plan.notes import notes, object_of, some_of
-from rampit_reports.plan.shapes import Box, Shape, Text, for_typst, moved, outline
-from rampit_reports.plan.spots import Spot
-from rampit_reports.plan.symbols import north_arrow
+from rampit_reports.act.documents import signatory
+from rampit_reports.export.context import ExportContext
+from rampit_reports.plan.drawing import PlanDrawing
+from rampit_reports.plan.layout import FRAME_MM, Cell, PlanSheet
+from rampit_reports.plan.margins import PANEL_MM, grid, key, legend, neighbours, scale_bar
+from rampit_reports.plan.shapes import PaperBox, PaperText, Shape, for_typst, moved, outline
+from rampit_reports.plan.spots import Spot, north_arrow, notes, object_of, some_of
 from rampit_reports.typesetting import Data, frame_of, typesetting
-from rampit_schemas.design import Job
 from rampit_schemas.texts import UNKNOWN, Lang, Phrase, number, phrase, text
+from rampit_schemas.works.design import Job
 
 _SHEETS_A_PART, _ROWS_A_PART = 25, 1000
 _MOST_ANCHORS = 3  # more would take the drawing's room
-_FRAME = Box(0, 0, *FRAME_MM)
+_FRAME = PaperBox(0, 0, *FRAME_MM)
 _PANEL_LEFT_MM = FRAME_MM[0] + 6
 _HEADINGS = (
     "pit", "sheet", "design_centre", "offset", "depth", "level", "result",
@@ -27,7 +25,7 @@ _HEADINGS = (
 )  # fmt: skip
 
 
-def write_pdf(path: Path, drawing: Drawing, edition: Edition, job: Job) -> None:
+def write_pdf(path: Path, drawing: PlanDrawing, edition: ExportContext, job: Job) -> None:
     frame = frame_of(edition, phrase("plan.title"))
     if len(frame.anchors) > _MOST_ANCHORS:
         frame = replace(frame, anchors=())
@@ -36,7 +34,7 @@ def write_pdf(path: Path, drawing: Drawing, edition: Edition, job: Job) -> None:
             parts.add("plan/plan.typ", part)
 
 
-def _parts(drawing: Drawing, edition: Edition, job: Job) -> Iterator[Data]:
+def _parts(drawing: PlanDrawing, edition: ExportContext, job: Job) -> Iterator[Data]:
     """The table begins in the part that holds the last sheets."""
     common: Data = {
         "title": phrase("plan.title"),
@@ -57,7 +55,7 @@ def _parts(drawing: Drawing, edition: Edition, job: Job) -> Iterator[Data]:
         sheets = []
 
 
-def _sheets(drawing: Drawing, lang: Lang) -> Iterator[Data]:
+def _sheets(drawing: PlanDrawing, lang: Lang) -> Iterator[Data]:
     if len(drawing.sheets) > 1:
         shapes = [outline(_FRAME, "thick"), *key(drawing.sheets, _FRAME.grown(-12)), *_north(lang)]
         yield _page(phrase("plan.key"), shapes, [phrase("plan.key_note", scale=drawing.scale)])
@@ -70,12 +68,12 @@ def _page(caption: Phrase, shapes: Iterable[Shape], remarks: list[Phrase]) -> Da
     return {"caption": caption, "shapes": for_typst(shapes), "remarks": remarks}
 
 
-def _sheet(drawing: Drawing, cell: Cell, sheet: Sheet, lang: Lang) -> Iterator[Shape]:
+def _sheet(drawing: PlanDrawing, cell: Cell, sheet: PlanSheet, lang: Lang) -> Iterator[Shape]:
     frame = sheet.frame
     ground = [*grid(frame, drawing.scale, lang), *drawing.bases_on(sheet)]
     if len(drawing.sheets) > 1:
         ground.append(outline(sheet.core, "dashed"))
-        yield Text((_PANEL_LEFT_MM, 94), text("plan.neighbours", lang), 3.6, bold=True)
+        yield PaperText((_PANEL_LEFT_MM, 94), text("plan.neighbours", lang), 3.6, bold=True)
         yield from moved(neighbours(drawing.sheets, cell), _PANEL_LEFT_MM + 16.5, 79)
     ground += [outline(placed.label, "blank") for placed in sheet.placed if placed.label]
     ground += drawing.pits_on(sheet)
@@ -89,7 +87,7 @@ def _north(lang: Lang) -> Iterator[Shape]:
     return moved(north_arrow(text("plan.north", lang)), _PANEL_LEFT_MM + PANEL_MM - 6, FRAME_MM[1] - 20)
 
 
-def _left_out(drawing: Drawing, sheet: Sheet) -> Iterator[Phrase]:
+def _left_out(drawing: PlanDrawing, sheet: PlanSheet) -> Iterator[Phrase]:
     if len(drawing.sheets) > 1:
         yield phrase("plan.note_edge")
     if unlabelled := drawing.unlabelled(sheet):
@@ -98,7 +96,7 @@ def _left_out(drawing: Drawing, sheet: Sheet) -> Iterator[Phrase]:
         yield phrase("plan.unplaced_count", n=len(drawing.unplaced))
 
 
-def _tables(drawing: Drawing, edition: Edition) -> Iterator[Data]:
+def _tables(drawing: PlanDrawing, edition: ExportContext) -> Iterator[Data]:
     spots, sheet_of = drawing.spots, drawing.sheet_numbers()
     for first in range(0, max(len(spots), 1), _ROWS_A_PART):
         places = range(first, min(first + _ROWS_A_PART, len(spots)))
@@ -111,7 +109,7 @@ def _tables(drawing: Drawing, edition: Edition) -> Iterator[Data]:
         }
 
 
-def _closing(drawing: Drawing, edition: Edition) -> list[Phrase]:
+def _closing(drawing: PlanDrawing, edition: ExportContext) -> list[Phrase]:
     unplaced = [phrase("plan.unplaced", pits=some_of(drawing.unplaced, 100))] if drawing.unplaced else []
     return [*notes(edition), phrase("plan.note_table"), *unplaced]
 

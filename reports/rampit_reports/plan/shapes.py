@@ -10,7 +10,7 @@ Pen = Literal["faint", "thin", "thick", "dashed", "solid", "blank"]  # the last 
 LEADING = 1.15
 
 
-class Box(NamedTuple):
+class PaperBox(NamedTuple):
     left: float
     bottom: float
     right: float
@@ -21,33 +21,33 @@ class Box(NamedTuple):
         left, bottom, right, top = self
         return (left, bottom), (right, bottom), (right, top), (left, top)
 
-    def grown(self, by: float) -> "Box":
-        return Box(self.left - by, self.bottom - by, self.right + by, self.top + by)
+    def grown(self, by: float) -> "PaperBox":
+        return PaperBox(self.left - by, self.bottom - by, self.right + by, self.top + by)
 
-    def meets(self, other: "Box") -> bool:
+    def meets(self, other: "PaperBox") -> bool:
         across = self.left < other.right and other.left < self.right
         return across and self.bottom < other.top and other.bottom < self.top
 
-    def holds(self, other: "Box") -> bool:
+    def holds(self, other: "PaperBox") -> bool:
         across = self.left <= other.left and other.right <= self.right
         return across and self.bottom <= other.bottom and other.top <= self.top
 
 
-class Line(NamedTuple):
+class PaperLine(NamedTuple):
     points: tuple[Point, ...]
     pen: Pen = "thin"
     closed: bool = False
     layer: str = "LEGEND"
 
 
-class Circle(NamedTuple):
+class PaperCircle(NamedTuple):
     at: Point
     radius: float
     pen: Pen = "thin"
     layer: str = "LEGEND"
 
 
-class Text(NamedTuple):
+class PaperText(NamedTuple):
     """`at` is on the baseline, `size` is the em, and `upright` text reads from the bottom up."""
 
     at: Point
@@ -59,21 +59,21 @@ class Text(NamedTuple):
     layer: str = "LEGEND"
 
 
-Shape = Line | Circle | Text
+Shape = PaperLine | PaperCircle | PaperText
 
 
-def around(points: Iterable[Point]) -> Box:
+def around(points: Iterable[Point]) -> PaperBox:
     xs, ys = zip(*points, strict=True)
-    return Box(min(xs), min(ys), max(xs), max(ys))
+    return PaperBox(min(xs), min(ys), max(xs), max(ys))
 
 
-def outline(box: Box, pen: Pen = "thin", layer: str = "LEGEND") -> Line:
-    return Line(box.corners, pen, True, layer)
+def outline(box: PaperBox, pen: Pen = "thin", layer: str = "LEGEND") -> PaperLine:
+    return PaperLine(box.corners, pen, True, layer)
 
 
 def moved(shapes: Iterable[Shape], right: float, up: float) -> Iterator[Shape]:
     for shape in shapes:
-        if isinstance(shape, Line):
+        if isinstance(shape, PaperLine):
             yield shape._replace(points=tuple((x + right, y + up) for x, y in shape.points))
         else:
             yield shape._replace(at=(shape.at[0] + right, shape.at[1] + up))
@@ -92,10 +92,12 @@ def _ems(char: str) -> float:
     return 0.75 if char.isalpha() and char not in "MWЖМФШЩЫЮ" else 1.0
 
 
-def paragraph(words: str, top_left: Point, columns: int, size: float, layer: str = "LEGEND") -> list[Text]:
+def paragraph(
+    words: str, top_left: Point, columns: int, size: float, layer: str = "LEGEND"
+) -> list[PaperText]:
     left, top = top_left
     lines = enumerate(textwrap.wrap(words, columns, break_on_hyphens=False), start=1)
-    return [Text((left, top - place * size * LEADING), line, size, layer=layer) for place, line in lines]
+    return [PaperText((left, top - place * size * LEADING), line, size, layer=layer) for place, line in lines]
 
 
 def for_typst(shapes: Iterable[Shape]) -> list[list[object]]:
@@ -104,9 +106,9 @@ def for_typst(shapes: Iterable[Shape]) -> list[list[object]]:
 
 
 def _plain(shape: Shape) -> list[object]:
-    if isinstance(shape, Line):
+    if isinstance(shape, PaperLine):
         return ["line", [_rounded(point) for point in shape.points], shape.pen, shape.closed]
-    if isinstance(shape, Circle):
+    if isinstance(shape, PaperCircle):
         return ["circle", _rounded(shape.at), shape.radius, shape.pen]
     return ["text", _rounded(shape.at), shape.words, shape.size, shape.align, shape.bold, shape.upright]
 

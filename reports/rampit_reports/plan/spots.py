@@ -1,17 +1,19 @@
-"""The little that the plan keeps of each pit."""
+"""What the plan keeps of each pit, the sign that it is drawn with, and what the plan says in words."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from rampit_reports.document import Edition
+from rampit_reports.export.context import ExportContext
 from rampit_reports.passports.rules import full_verdict
-from rampit_reports.plan.shapes import Point
-from rampit_schemas.design import PlannedPit, pit_key
-from rampit_schemas.pit import Check, Pit
+from rampit_reports.plan.shapes import PaperCircle, PaperLine, PaperText, Point, Shape
+from rampit_schemas.config.site import Papers
 from rampit_schemas.records.pits import CentreMeasured, Verdict
 from rampit_schemas.texts import Phrase, phrase
-from rampit_schemas.wording import check_phrase
+from rampit_schemas.works.design import Job, PlannedPit, pit_key
+from rampit_schemas.works.pit import Check, Pit, check_phrase
+
+# The little that the plan keeps of each pit.
 
 State = Verdict | Literal["unfinished", "given_up", "not_rammed"]
 
@@ -38,13 +40,13 @@ class Spot:
         return self.design or self.actual
 
 
-def state_of(pit: Pit, edition: Edition) -> State:
+def state_of(pit: Pit, edition: ExportContext) -> State:
     if pit.status == "done":
         return full_verdict(pit, edition)
     return "unfinished" if pit.status in ("open", "left") else "given_up"
 
 
-def result_of(pit: Pit, state: State, edition: Edition) -> Phrase:
+def result_of(pit: Pit, state: State, edition: ExportContext) -> Phrase:
     """Where a journal mixes rigs, or real pits with simulated ones, it says which this is."""
     overview = edition.overview
     marks = [phrase("words.simulated")] if pit.simulated and overview.real else []
@@ -53,7 +55,7 @@ def result_of(pit: Pit, state: State, edition: Edition) -> Phrase:
     return phrase("journal.figures", values=(*marks, *_grounds(pit, state, edition), *rigs))
 
 
-def _judged(pit: Pit, verdict: Verdict, edition: Edition) -> tuple[Phrase, ...]:
+def _judged(pit: Pit, verdict: Verdict, edition: ExportContext) -> tuple[Phrase, ...]:
     """The checks and the control tests that came out so."""
     tests = edition.results.get(pit_key(pit.number), []) if pit.status == "done" else []
     return (
@@ -62,7 +64,7 @@ def _judged(pit: Pit, verdict: Verdict, edition: Edition) -> tuple[Phrase, ...]:
     )
 
 
-def _grounds(pit: Pit, state: State, edition: Edition) -> Iterator[Phrase]:
+def _grounds(pit: Pit, state: State, edition: ExportContext) -> Iterator[Phrase]:
     if pit.trial:
         yield phrase("journal.trial")
     if pit.status != "done":
@@ -77,7 +79,7 @@ def _grounds(pit: Pit, state: State, edition: Edition) -> Iterator[Phrase]:
         yield phrase("journal.approved", designer=pit.approval.designer, document=pit.approval.document)
 
 
-def spot_of(pit: Pit, edition: Edition) -> Spot:
+def spot_of(pit: Pit, edition: ExportContext) -> Spot:
     design, state = _position(pit.design.plan), state_of(pit, edition)
     return Spot(
         number=pit.number,
@@ -133,3 +135,82 @@ def to_draw(spots: Sequence[Spot]) -> dict[int, Point]:
         return overtaken and spot.state in ("given_up", "not_rammed")
 
     return {place: spot.ground for place, spot in enumerate(spots) if spot.ground and not yields(place, spot)}
+
+
+# The conventional signs. Each state has its own shape, so that a black-and-white copy loses nothing.
+
+RADIUS_MM = 2.0
+REACH_MM = 2.7  # no sign goes further from its centre, across or up
+
+_TRIANGLE = ((0.0, 2.7), (-2.6, -1.8), (2.6, -1.8))
+_DIAMOND = ((0.0, 2.6), (2.6, 0.0), (0.0, -2.6), (-2.6, 0.0))
+_SQUARE = ((-1.8, -1.8), (1.8, -1.8), (1.8, 1.8), (-1.8, 1.8))
+_RING = PaperCircle((0, 0), RADIUS_MM)
+
+SIGNS: dict[State, tuple[Shape, ...]] = {
+    "conforms": (_RING._replace(pen="thick"),),
+    "deviates": (PaperLine(_TRIANGLE, "thick", closed=True),),
+    "not_checked": (PaperLine(_DIAMOND, "thick", closed=True),),
+    "unfinished": (PaperLine(_SQUARE, "thick", closed=True),),
+    "given_up": (
+        _RING,
+        PaperLine(((-2.2, -2.2), (2.2, 2.2)), "thick"),
+        PaperLine(((-2.2, 2.2), (2.2, -2.2)), "thick"),
+    ),
+    "not_rammed": (_RING._replace(pen="dashed"),),
+}
+DESIGN_CENTRE: tuple[Shape, ...] = (PaperLine(((-1.3, 0), (1.3, 0))), PaperLine(((0, -1.3), (0, 1.3))))
+ACTUAL_CENTRE: tuple[Shape, ...] = (PaperCircle((0, 0), 0.45, "solid"),)
+
+
+def north_arrow(letter: str) -> list[Shape]:
+    """It stands on the origin, and is 20 mm high with its letter."""
+    return [
+        PaperLine(((0, 15), (-2.8, 0), (0, 3.5)), "solid", closed=True, layer="NORTH"),
+        PaperLine(((0, 15), (2.8, 0), (0, 3.5)), closed=True, layer="NORTH"),
+        PaperText((0, 16.5), letter, 4.5, "center", bold=True, layer="NORTH"),
+    ]
+
+
+# What the plan says in words, alike in the PDF and the DXF.
+
+BLANK = "_" * 16
+
+_MOST_NAMED = 10
+
+
+def job_of(edition: ExportContext, recorded: Job | None) -> Job:
+    """The site's own words, and where it has none, those recorded with a pit."""
+    given = edition.site.job.model_dump(exclude_defaults=True) if edition.site else {}
+    return (recorded or Job()).model_copy(update=given)
+
+
+def papers_of(edition: ExportContext) -> Papers:
+    return edition.site.papers if edition.site else Papers()
+
+
+def object_of(job: Job) -> str:
+    return ", ".join(filter(None, (job.name, job.location)))
+
+
+def notes(edition: ExportContext) -> list[Phrase]:
+    papers = papers_of(edition)
+    return [
+        phrase("plan.selection", selection=edition.selection),
+        phrase(
+            "plan.systems",
+            coordinates=papers.coordinate_system or BLANK,
+            heights=papers.height_system or BLANK,
+        ),
+        phrase("plan.note_axes"),
+        phrase("plan.note_level"),
+        phrase("plan.note_mark"),
+        *edition.findings,
+    ]
+
+
+def some_of(numbers: Sequence[str], most: int = _MOST_NAMED) -> Phrase:
+    named = ", ".join(numbers[:most])
+    if len(numbers) > most:
+        return phrase("export.and_more", pits=named, n=len(numbers) - most)
+    return phrase("journal.text", text=named)

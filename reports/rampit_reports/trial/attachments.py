@@ -4,14 +4,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import groupby
 
-from rampit_calc.trial import SUFFICIENT_T_M3
-from rampit_reports.plan.notes import BLANK
+from rampit_calc.works.pit.planning import SUFFICIENT_T_M3
+from rampit_reports.plan.spots import BLANK
 from rampit_reports.trial.chart import Axis, Chart, axis
 from rampit_reports.trial.results import Fact, figures
 from rampit_reports.typesetting import Data
-from rampit_schemas.pit import Pit, PitBlow, PitShot
 from rampit_schemas.texts import UNKNOWN, Lang, Phrase, number, phrase, text
-from rampit_schemas.trial import LoadTest, Shaft
+from rampit_schemas.works.pit import Pit, PitBlow, PitShot
+from rampit_schemas.works.trial import LoadTest, Shaft
 
 
 @dataclass

@@ -4,8 +4,18 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from rampit_reports.plan.furniture import multiples, round_step
-from rampit_reports.plan.shapes import Box, Circle, Line, Pen, Point, Shape, Text, for_typst, outline
+from rampit_reports.plan.margins import multiples, round_step
+from rampit_reports.plan.shapes import (
+    PaperBox,
+    PaperCircle,
+    PaperLine,
+    PaperText,
+    Pen,
+    Point,
+    Shape,
+    for_typst,
+    outline,
+)
 from rampit_reports.typesetting import Data
 from rampit_schemas.texts import Lang, number
 
@@ -38,16 +48,18 @@ class Chart:
     def __init__(self, across: Axis, down: Axis, height_mm: float, lang: Lang) -> None:
         self._across, self._down = across, down
         self._size = 178.0, height_mm
-        self._plot = Box(15, 2, 172, height_mm - 11)
+        self._plot = PaperBox(15, 2, 172, height_mm - 11)
         self._shapes: list[Shape] = []
         self._rule(lang)
 
     def line(self, points: Iterable[Point], pen: Pen = "thick") -> None:
         if len(placed := tuple(map(self._at, points))) > 1:
-            self._shapes.append(Line(placed, pen))
+            self._shapes.append(PaperLine(placed, pen))
 
     def mark(self, point: Point, *, ring: bool) -> None:
-        self._shapes.append(Circle(self._at(point), 1.2) if ring else Circle(self._at(point), 0.6, "solid"))
+        self._shapes.append(
+            PaperCircle(self._at(point), 1.2) if ring else PaperCircle(self._at(point), 0.6, "solid")
+        )
 
     def dash_across(self, down: float) -> None:
         self.line([(self._across.low, down), (self._across.high, down)], "dashed")
@@ -69,17 +81,17 @@ class Chart:
         for value in across.ticks():
             x = self._at((value, down.low))[0]
             self._shapes += [
-                Line(((x, bottom), (x, top)), "faint"),
-                Text((x, top + 2), across.written(value, lang), 3, "center"),
+                PaperLine(((x, bottom), (x, top)), "faint"),
+                PaperText((x, top + 2), across.written(value, lang), 3, "center"),
             ]
         for value in down.ticks():
             y = self._at((across.low, value))[1]
             self._shapes += [
-                Line(((left, y), (right, y)), "faint"),
-                Text((left - 2, y - 1), down.written(value, lang), 3, "right"),
+                PaperLine(((left, y), (right, y)), "faint"),
+                PaperText((left - 2, y - 1), down.written(value, lang), 3, "right"),
             ]
         self._shapes += [
             outline(self._plot),
-            Text(((left + right) / 2, top + 7), across.title, 3.3, "center"),
-            Text((3, (bottom + top) / 2), down.title, 3.3, "center", upright=True),
+            PaperText(((left + right) / 2, top + 7), across.title, 3.3, "center"),
+            PaperText((3, (bottom + top) / 2), down.title, 3.3, "center", upright=True),
         ]

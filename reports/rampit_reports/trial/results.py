@@ -3,15 +3,20 @@
 from collections.abc import Iterator
 from statistics import fmean
 
-from rampit_calc.trial import NOTICEABLE_RISE_T_M3, SUFFICIENT_T_M3, blows_to_depth, reference_from
-from rampit_reports.document import Edition
+from rampit_calc.works.pit.planning import (
+    NOTICEABLE_RISE_T_M3,
+    SUFFICIENT_T_M3,
+    blows_to_depth,
+    reference_from,
+)
+from rampit_reports.export.context import ExportContext
 from rampit_reports.plan.spots import result_of, state_of
 from rampit_schemas.clock import marked
-from rampit_schemas.design import Rammer
-from rampit_schemas.pit import Pit
-from rampit_schemas.records.works import ReferenceAdopted
+from rampit_schemas.records.job import ReferenceAdopted
 from rampit_schemas.texts import UNKNOWN, Lang, Phrase, number, phrase, text
-from rampit_schemas.trial import ZoneFactors
+from rampit_schemas.works.design import Rammer
+from rampit_schemas.works.pit import Pit
+from rampit_schemas.works.trial import ZoneFactors
 
 Fact = tuple[Phrase, Phrase | str]
 
@@ -20,7 +25,7 @@ def figures(lang: Lang, spec: str, *values: float | None) -> str:
     return "; ".join(number(value, lang, spec) for value in values)
 
 
-def results(pit: Pit, edition: Edition) -> list[Fact]:
+def results(pit: Pit, edition: ExportContext) -> list[Fact]:
     facts = [*_conditions(pit, edition.lang), *_ramming(pit, edition.lang), *_soil(pit, edition.lang)]
     facts.append((phrase("trial.state"), result_of(pit, state_of(pit, edition), edition)))
     if pit.notes:
@@ -28,7 +33,7 @@ def results(pit: Pit, edition: Edition) -> list[Fact]:
     return facts
 
 
-def conclusion(edition: Edition) -> Iterator[Phrase]:
+def conclusion(edition: ExportContext) -> Iterator[Phrase]:
     record = edition.adoption
     if record is None or not isinstance(record.body, ReferenceAdopted):
         yield phrase("trial.not_adopted")

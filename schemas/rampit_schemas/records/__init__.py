@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from rampit_schemas.base import FilledLine, Model
-from rampit_schemas.records import blows, clocks, office, pits, upkeep, works
+from rampit_schemas.records import blows, job, office, pits, upkeep
 
 Origin = Literal["sensor", "level", "typed", "daemon"]
 
@@ -19,7 +19,7 @@ class Correction(Model):
     action: Literal["void", "replace", "insert_after"]
     body: (
         Annotated[
-            pits.PitBegun | pits.StageBegun | blows.Blow | blows.LevelShot | works.LevelSetUp,
+            pits.PitBegun | pits.StageBegun | blows.Blow | blows.LevelShot | job.LevelSetUp,
             Field(discriminator="kind"),
         ]
         | None
@@ -29,7 +29,7 @@ class Correction(Model):
 
 
 Body = Annotated[
-    blows.Body | pits.Body | works.Body | clocks.ClockChanged | upkeep.Body | office.Body | Correction,
+    blows.Body | pits.Body | job.Body | job.ClockChanged | upkeep.Body | office.Body | Correction,
     Field(discriminator="kind"),
 ]
 

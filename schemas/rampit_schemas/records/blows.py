@@ -4,8 +4,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from rampit_schemas.advice import Advice
 from rampit_schemas.base import Model
+from rampit_schemas.works.advice import Advice
 
 LONGEST_STAFF_M = 5.5
 MOST_READINGS = 8

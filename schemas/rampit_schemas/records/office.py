@@ -5,9 +5,9 @@ from typing import Annotated, Literal
 from pydantic import Field, StringConstraints
 
 from rampit_schemas.base import FilledLine, Model, Name
-from rampit_schemas.records import pits, works
+from rampit_schemas.records import job, pits
 
-Late = pits.Surveyed | pits.PitApproved | pits.Concreted | pits.ShaftSampled | works.Note
+Late = pits.Surveyed | pits.PitApproved | pits.Concreted | pits.ShaftSampled | job.Note
 
 
 Digest = Annotated[str, StringConstraints(pattern=r"^[0-9a-f]{64}$")]

@@ -5,9 +5,9 @@ from typing import Literal
 from pydantic import AwareDatetime
 
 from rampit_schemas.base import FilledLine, Line, Model, Name
-from rampit_schemas.design import Coordinate, Elevation, Moisture, PitDesign, Rammer, StageRule, Water
 from rampit_schemas.records.blows import StaffHeight
-from rampit_schemas.trial import LoadTest, Shaft
+from rampit_schemas.works.design import Coordinate, Elevation, Moisture, PitDesign, Rammer, StageRule, Water
+from rampit_schemas.works.trial import LoadTest, Shaft
 
 Outcome = Literal["done", "left", "abandoned", "backfilled"]
 Verdict = Literal["conforms", "deviates", "not_checked"]

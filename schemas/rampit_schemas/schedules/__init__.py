@@ -1,8 +1,8 @@
-"""The engineer's files about pits: the schedule, as-built centres and a trial shaft's densities."""
+"""Released names. The code is in the modules that they are imported from."""
 
-from rampit_schemas.schedules.centres import read_centres
-from rampit_schemas.schedules.densities import read_densities
-from rampit_schemas.schedules.drawing import DrawingChoices
-from rampit_schemas.schedules.schedule import Schedule, read_schedule_file
+from rampit_services.importing.drawing import DrawingChoices
+from rampit_services.importing.laboratory import read_densities
+from rampit_services.importing.points import read_centres
+from rampit_services.importing.schedule import Schedule, read_schedule_file
 
 __all__ = ["DrawingChoices", "Schedule", "read_centres", "read_densities", "read_schedule_file"]

@@ -9,6 +9,7 @@ import os
 import string
 import tomllib
 from collections.abc import Mapping
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from functools import cache
 from importlib.resources import files
@@ -88,3 +89,8 @@ def _plural(count: float, words: list[str], lang: Lang) -> str:
 
     by_form = dict(zip(_PLURAL_FORMS[lang], words, strict=True))
     return by_form.get(Locale(lang).plural_form(count), words[1])
+
+
+# The language of the command that is running, for the lines that a service logs by itself.
+
+SPOKEN: ContextVar[Lang | None] = ContextVar("spoken", default=None)

@@ -4,14 +4,17 @@ They are written from the makers' descriptions and share no code with the driver
 """
 
 from rampit_simulators.devices.device import Device, DeviceFaults
-from rampit_simulators.devices.encoders import BriterEncoder, LikaEncoder
 from rampit_simulators.devices.levels import DiniLevel, LeicaLevel
-from rampit_simulators.devices.lines import NetworkLine, SerialLine
-from rampit_simulators.devices.relay import RelayModule
-from rampit_simulators.devices.streams import AndIndicator, DimetixLaser
-from rampit_simulators.devices.tenso import TensoTransmitter
-from rampit_simulators.devices.transmitters import FlintecTransmitter, LaumasTransmitter, OwenTransmitter
-from rampit_simulators.devices.wire import LineFaults
+from rampit_simulators.devices.lines import LineFaults, NetworkLine, SerialLine
+from rampit_simulators.devices.modbus import (
+    BriterEncoder,
+    FlintecTransmitter,
+    LaumasTransmitter,
+    LikaEncoder,
+    OwenTransmitter,
+    RelayModule,
+)
+from rampit_simulators.devices.streams import AndIndicator, DimetixLaser, TensoTransmitter
 
 __all__ = [
     "AndIndicator",

@@ -25,7 +25,7 @@ class DeviceFaults:
     while_late: Literal["deaf", "queued", "prompt"] = "deaf"
 
 
-class Link(Protocol):
+class DeviceLink(Protocol):
     """A device's side of its line."""
 
     clock: Clock
@@ -43,7 +43,7 @@ class Device:
         """Take bytes off the line, and give the replies to the polls that they complete."""
         return []
 
-    async def run(self, link: Link) -> None:
+    async def run(self, link: DeviceLink) -> None:
         """Whatever it does in its own time."""
 
     def damage(self, frame: bytes) -> bytes:

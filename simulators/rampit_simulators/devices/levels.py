@@ -3,8 +3,8 @@
 import asyncio
 from collections.abc import Callable
 
-from rampit_simulators.devices.device import Link, TextDevice
-from rampit_simulators.devices.timing import wait
+from rampit_simulators.clock import wait
+from rampit_simulators.devices.device import DeviceLink, TextDevice
 
 _FIXED_ANSWERS = {
     "a": "?",
@@ -35,7 +35,7 @@ class _Level(TextDevice):
         """Measure, and send the record unasked."""
         self._start(lambda staff_m: "" if staff_m is None else self._record(point, staff_m))
 
-    async def run(self, link: Link) -> None:
+    async def run(self, link: DeviceLink) -> None:
         async with asyncio.TaskGroup() as group:
             group.create_task(self._measure(link))
             while True:
@@ -45,7 +45,7 @@ class _Level(TextDevice):
         self._measuring = True
         self._shots.put_nowait(wording)
 
-    async def _measure(self, link: Link) -> None:
+    async def _measure(self, link: DeviceLink) -> None:
         while True:
             wording = await self._shots.get()
             await wait(link.clock, self._measuring_s)

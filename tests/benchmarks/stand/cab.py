@@ -6,7 +6,7 @@ import time
 from httpx_sse import aconnect_sse
 
 from rampit.remote import Remote
-from rampit_schemas.api import Live, State
+from rampit_schemas.api.answers import Live, State
 
 
 class Cab(Remote):

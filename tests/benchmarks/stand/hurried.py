@@ -15,9 +15,9 @@ import rampit_schemas.clock
 from rampit.main import main
 from rampit_calc.detector import Impact
 from rampit_calc.evidence import Recorder
-from rampit_daemon.desk import Desk
+from rampit_daemon.recording.transactions import TransactionRunner
 from rampit_drivers import Instruments
-from rampit_drivers.sensors import Raw
+from rampit_drivers.devices.sensors import Raw
 from tests.benchmarks.stand.board import BRAKES, DECIDED, LEAP_S, REPLIED_S, RESTS, SEEN, TIME_S, open_board
 
 _ROUND_S = 0.025  # of the wire's time: enough for both sensors and the lamp
@@ -67,7 +67,7 @@ def time_decisions(board, note):
 
 
 def time_commits(note):
-    do = Desk.do
+    do = TransactionRunner.do
 
     def timed(*arguments, **options):
         began_s = time.perf_counter()
@@ -75,7 +75,7 @@ def time_commits(note):
         note("committed", time.perf_counter() - began_s, [record.body.kind for record in written.records])
         return written
 
-    Desk.do = timed
+    TransactionRunner.do = timed
 
 
 def hand_feeds_to(clock):

@@ -3,9 +3,9 @@
 import asyncio
 from statistics import median
 
-from rampit_journal.backups.shelf import backups_on, shelf_of
-from rampit_schemas.api import ExportOrder, ExportProgress
-from rampit_schemas.folder import SiteFolder
+from rampit_journal.backups.catalogue import backups_on, shelf_of
+from rampit_schemas.api.answers import ExportOrder, ExportProgress
+from rampit_schemas.config.folder import SiteFolder
 from tests.benchmarks.stand.figures import LONG, SHORT, Figure, percentile
 from tests.benchmarks.stand.processes import site_with
 from tests.benchmarks.stand.yard import hurried

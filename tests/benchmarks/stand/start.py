@@ -5,7 +5,7 @@ import time
 from statistics import median
 
 from rampit.remote import Remote
-from rampit_schemas.folder import SiteFolder
+from rampit_schemas.config.folder import SiteFolder
 from tests import big_journal
 from tests.benchmarks.stand.figures import LONG, Figure
 from tests.benchmarks.stand.processes import feign_backup, python, site_with, until

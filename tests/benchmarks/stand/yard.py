@@ -10,10 +10,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from rampit.demo.foreman import Foreman
-from rampit.demo.job import write_site
-from rampit.demo.scenarios import SCENARIOS
+from rampit.demo.job import SCENARIOS, write_site
 from rampit_schemas.clock import SystemClock
-from rampit_schemas.folder import SiteFolder
+from rampit_schemas.config.folder import SiteFolder
 from rampit_simulators import RigSpec, SimulatedClock, SimulatedRig
 from tests.benchmarks.stand.board import BRAKES, LEAP_S, REPLIED_S, SEEN, TIME_S, make_board
 from tests.benchmarks.stand.cab import Cab

@@ -2,7 +2,7 @@ from random import Random
 
 import pytest
 
-from rampit_calc.calibration import Mark, find_pick_ups, fit_lag, fit_travel, odd_mark
+from rampit_calc.calibration import TapedMark, find_pick_ups, fit_lag, fit_travel, odd_mark
 from rampit_schemas.errors import RampitError
 from rampit_simulators import RigSpec, random_spec
 from tests.calc.calibration.handling import pick_up_samples, true_lag_s
@@ -19,7 +19,7 @@ def marks(heights_m, knees_m=(), gain=0.06):
             total, below_m, step_m = total + (knee_m - below_m) / step_m, knee_m, step_m * (1 + gain)
         return 8e6 + total + (height_m - below_m) / step_m
 
-    return [Mark(counts(height_m), height_m) for height_m in heights_m]
+    return [TapedMark(counts(height_m), height_m) for height_m in heights_m]
 
 
 def refusal(fit, *arguments):
@@ -39,7 +39,7 @@ def test_three_layers_in_any_order():
 def test_the_tape_s_scatter_makes_no_layer():
     tape = Random(2)
     for _ in range(50):
-        rough = [Mark(count, tape.gauss(height_m, 0.001)) for count, height_m in marks(range(1, 9))]
+        rough = [TapedMark(count, tape.gauss(height_m, 0.001)) for count, height_m in marks(range(1, 9))]
         assert fit_travel(rough, layered=True).scales == pytest.approx((STEP_M,), rel=0.001)
 
 
@@ -57,7 +57,7 @@ def test_a_slip_of_the_tape_makes_no_layer_and_is_named(place, slip_m):
     [
         (marks((0, 2, 4)), True, "few_marks"),
         (marks((0, 0.5, 1, 1.5)), True, "few_marks"),
-        ([Mark(7, height_m) for height_m in range(5)], True, "position_still"),
+        ([TapedMark(7, height_m) for height_m in range(5)], True, "position_still"),
         (marks(range(7), knees_m=(3.3,)), False, "marks_disagree"),
         (marks(range(7), knees_m=(3.3,), gain=-0.06), True, "marks_disagree"),
         (marks(range(7), knees_m=(0.5,)), True, "marks_disagree"),

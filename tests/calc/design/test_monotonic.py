@@ -5,9 +5,9 @@ from functools import partial
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rampit_calc.design import compaction, footing, piles, rammer, strata
-from rampit_calc.design.base import Base
-from rampit_schemas.soil import CollapsibleLayer, CompressibleLayer, PileLayer
+from rampit_calc.design import footing, piles, ramming, strata
+from rampit_calc.design.footing import Base
+from rampit_schemas.config.soil import CollapsibleLayer, CompressibleLayer, PileLayer
 
 seeded = settings(derandomize=True, max_examples=40, deadline=None, database=None)
 more = st.floats(1.05, 1.5)
@@ -93,7 +93,7 @@ def test_collapse_grows_with_load_and_shrinks_with_the_collapse_pressure(loading
 @seeded
 @given(st.floats(3, 25), st.floats(10, 22), st.floats(1, 3), more)
 def test_drier_soil_and_a_larger_zone_take_more_water(moisture_pct, optimum_pct, reach_m, by):
-    water_m3 = partial(compaction.water_m3, optimum_pct=optimum_pct, reach_width_m=2)
+    water_m3 = partial(ramming.water_m3, optimum_pct=optimum_pct, reach_width_m=2)
     before_m3 = water_m3(moisture_pct, reach_m=reach_m)
     assert 0 <= water_m3(by * moisture_pct, reach_m=reach_m) <= before_m3
     assert water_m3(moisture_pct, reach_m=by * reach_m) >= before_m3
@@ -102,13 +102,9 @@ def test_drier_soil_and_a_larger_zone_take_more_water(moisture_pct, optimum_pct,
 @seeded
 @given(st.floats(0.4, 1.2), st.floats(1.2, 1.6), more)
 def test_looser_soil_needs_a_deeper_pit_sinks_further_and_holds_more_water(void_ratio, dry_t_m3, by):
-    assert (
-        compaction.least_depth_m(2, by * void_ratio, 0.6) >= compaction.least_depth_m(2, void_ratio, 0.6) >= 0
-    )
-    assert compaction.surface_sinking_m(2, dry_t_m3 / by, 1.7) > compaction.surface_sinking_m(
-        2, dry_t_m3, 1.7
-    )
-    holds_pct = partial(compaction.moisture_at_saturation_pct, 1, 2.7)
+    assert ramming.least_depth_m(2, by * void_ratio, 0.6) >= ramming.least_depth_m(2, void_ratio, 0.6) >= 0
+    assert ramming.surface_sinking_m(2, dry_t_m3 / by, 1.7) > ramming.surface_sinking_m(2, dry_t_m3, 1.7)
+    holds_pct = partial(ramming.moisture_at_saturation_pct, 1, 2.7)
     assert holds_pct(dry_t_m3 / by) > holds_pct(dry_t_m3)
 
 
@@ -116,7 +112,7 @@ def test_looser_soil_needs_a_deeper_pit_sinks_further_and_holds_more_water(void_
 @given(st.floats(1, 3), st.floats(2, 40), st.floats(5, 10), more)
 def test_pull_grows_with_adhesion_and_height_and_eases_with_taper(height_m, adhesion_kpa, slope_deg, by):
     def pull_kn(height_m, adhesion_kpa, slope_deg):
-        return rammer.pull_kn(50, height_m, adhesion_kpa, 0.5, (rammer.Side(1.2, slope_deg),) * 2)
+        return ramming.pull_kn(50, height_m, adhesion_kpa, 0.5, (ramming.Side(1.2, slope_deg),) * 2)
 
     before_kn = pull_kn(height_m, adhesion_kpa, slope_deg)
     assert 50 < pull_kn(height_m, adhesion_kpa, by * slope_deg) < before_kn
@@ -127,10 +123,10 @@ def test_pull_grows_with_adhesion_and_height_and_eases_with_taper(height_m, adhe
 @seeded
 @given(st.floats(200, 3000), st.floats(0.5, 3), st.floats(3, 8), more)
 def test_a_deeper_pit_takes_more_energy_and_a_higher_drop_fewer_blows(resistance_kpa, depth_m, drop_m, by):
-    energy_kj = partial(rammer.pit_energy_kj, friction_deg=20, sides=[rammer.Side(1.2, 8)] * 2, base_m2=0.5)
+    energy_kj = partial(ramming.pit_energy_kj, friction_deg=20, sides=[ramming.Side(1.2, 8)] * 2, base_m2=0.5)
     before_kj = energy_kj(resistance_kpa, depth_m)
     assert energy_kj(resistance_kpa, by * depth_m) > before_kj < energy_kj(by * resistance_kpa, depth_m)
-    assert 1 <= rammer.blows_for(before_kj, 50, by * drop_m) <= rammer.blows_for(before_kj, 50, drop_m)
+    assert 1 <= ramming.blows_for(before_kj, 50, by * drop_m) <= ramming.blows_for(before_kj, 50, drop_m)
 
 
 @seeded

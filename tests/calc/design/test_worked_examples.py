@@ -5,10 +5,10 @@ import math
 import pytest
 from pytest import approx  # noqa: PT013
 
-from rampit_calc.design import compaction, footing, piles, rammer, strata
-from rampit_calc.design.base import Base, pit_volume_m3, rectangle_stress_factor, round_stress_factor
+from rampit_calc.design import footing, piles, ramming, strata
+from rampit_calc.design.footing import Base, pit_volume_m3, rectangle_stress_factor, round_stress_factor
+from rampit_schemas.config.soil import CollapsibleLayer, CompressibleLayer, PileLayer
 from rampit_schemas.errors import RampitError
-from rampit_schemas.soil import CollapsibleLayer, CompressibleLayer, PileLayer
 
 TF = 9.81
 APPENDIX = footing.Bedding(1.3, 1.92, cohesion_kpa=5 * TF, friction_deg=23, collapse_kpa=12 * TF)
@@ -67,23 +67,23 @@ def test_a_rectangle_agrees_with_point_loads_summed_over_it():
     [(2.67, 1.55, (21.6, 27.0)), (2.70, 1.65, (18.8, 23.6)), (2.72, 1.85, (13.8, 17.3))],
 )
 def test_moisture_at_saturation(particle, dry, moistures):
-    found = [compaction.moisture_at_saturation_pct(degree, particle, dry) for degree in (0.8, 1.0)]
+    found = [ramming.moisture_at_saturation_pct(degree, particle, dry) for degree in (0.8, 1.0)]
     assert found == approx(moistures, abs=0.1)
 
 
 def test_slope():
-    assert rammer.least_slope_deg(0.15) == approx(8.5, abs=0.05)
-    assert rammer.most_slope_deg(3, 1.6, 37, 40) == approx(12.6, abs=0.05)
+    assert ramming.least_slope_deg(0.15) == approx(8.5, abs=0.05)
+    assert ramming.most_slope_deg(3, 1.6, 37, 40) == approx(12.6, abs=0.05)
 
 
 def test_blows():
-    assert rammer.blows_for(3250, 50, 5) == 13
-    assert rammer.blows_for(3251, 50, 5) == 14
+    assert ramming.blows_for(3250, 50, 5) == 13
+    assert ramming.blows_for(3251, 50, 5) == 14
 
 
 def test_pull():
-    assert rammer.pull_kn(50, 2, 8, 0.5, (rammer.Side(1.25, 14),) * 2) == approx(190, abs=0.5)
-    assert rammer.pull_kn(50, 2, 8, 0.5, (rammer.Side(1.25, 14), rammer.Side(1.25, 3))) is None
+    assert ramming.pull_kn(50, 2, 8, 0.5, (ramming.Side(1.25, 14),) * 2) == approx(190, abs=0.5)
+    assert ramming.pull_kn(50, 2, 8, 0.5, (ramming.Side(1.25, 14), ramming.Side(1.25, 3))) is None
 
 
 def test_gersevanov():
@@ -102,7 +102,7 @@ def test_volumes_of_a_cone_a_pyramid_and_a_wedge():
 
 @pytest.mark.parametrize(("saturation", "density"), [(0.3, 1.75), (0.6, 1.75), (0.7, 1.70), (0.71, None)])
 def test_density_to_reach(saturation, density):
-    assert compaction.density_to_reach_t_m3(saturation) == approx(density)
+    assert ramming.density_to_reach_t_m3(saturation) == approx(density)
 
 
 def test_settlement_agrees_with_the_integral_under_a_circle():

@@ -5,7 +5,7 @@ from collections import deque
 
 from rampit_calc.detector import Detector, DetectorConfig, Impact, PickUp
 from rampit_schemas.base import G
-from rampit_schemas.samples import Sample
+from rampit_schemas.sensors.samples import Sample
 
 STEP_S = 0.002
 TARE_KN = 1.5

@@ -6,7 +6,7 @@ import pytest
 from pytest import approx  # noqa: PT013
 
 from rampit_calc.detector import replay
-from rampit_calc.detector.channel import Channel, Smoothness
+from rampit_calc.detector.signals import Channel, Smoothness
 from rampit_calc.evidence import unpack
 from tests.calc.detector.crane import Crane, detect
 from tests.calc.detector.shifts import record

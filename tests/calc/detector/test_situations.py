@@ -6,7 +6,7 @@ import pytest
 from pytest import approx  # noqa: PT013
 
 from rampit_calc.detector import Detector, DetectorConfig, Impact
-from rampit_schemas.samples import Sample
+from rampit_schemas.sensors.samples import Sample
 from tests.calc.detector.crane import Crane, detect
 
 MM = 0.001

@@ -3,8 +3,8 @@
 import pytest
 
 from rampit_schemas.records.blows import Blow, LevelShot
+from rampit_schemas.records.job import Benchmark, LevelSetUp
 from rampit_schemas.records.pits import PitBegun
-from rampit_schemas.records.works import Benchmark, LevelSetUp
 from tests.calc.story import TO_DEPTH, Story
 
 

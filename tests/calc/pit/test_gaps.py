@@ -4,9 +4,9 @@ from itertools import pairwise
 
 import pytest
 
-from rampit_calc.forecast import forecast
-from rampit_calc.rules.sets import latest_set_m
-from rampit_calc.works_journal import journal_row
+from rampit_calc.works.pit.forecast import forecast
+from rampit_calc.works.pit.journal_line import journal_row
+from rampit_calc.works.pit.sets import latest_set_m
 from rampit_schemas.records.blows import Blow
 from tests.calc.story import CYCLE_S, RAMMER, TO_DEPTH, Story, site_with
 

@@ -2,8 +2,8 @@
 
 import pytest
 
-from rampit_schemas.design import Rammer
 from rampit_schemas.records.pits import PitResumed, RammerChanged
+from rampit_schemas.works.design import Rammer
 from tests.calc.story import RAMMER, Story, site_with
 
 

@@ -2,8 +2,8 @@
 
 import pytest
 
-from rampit_schemas.design import Rammer
 from rampit_schemas.records.pits import PitResumed, RammerChanged
+from rampit_schemas.works.design import Rammer
 from tests.calc.story import TO_DEPTH, Story
 
 HEAVY = Rammer(base_m=1.0, height_m=2.0, mass_t=7.5, drop_m=6.0)

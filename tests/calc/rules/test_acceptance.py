@@ -1,8 +1,8 @@
 import pytest
 
-from rampit_calc.rules.acceptance import density_limits, judge_densities, judge_refusals, refusal_limits
-from rampit_schemas.acceptance import ControlPoint, ControlSample
-from rampit_schemas.records.works import DensityTested, RefusalTested
+from rampit_calc.works.control_tests import density_limits, judge_densities, judge_refusals, refusal_limits
+from rampit_schemas.records.job import DensityTested, RefusalTested
+from rampit_schemas.works.control_tests import ControlPoint, ControlSample
 
 
 def densities(*values, design=1.70, depths_m=None):

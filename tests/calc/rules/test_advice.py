@@ -2,10 +2,10 @@
 
 import pytest
 
-from rampit_calc.rules.advice import advise, stage_end
-from rampit_schemas.advice import Advice
+from rampit_calc.works.pit.advice import advise, stage_end
 from rampit_schemas.records.blows import Blow
 from rampit_schemas.records.pits import HoldSet, RammerChanged, ShotAsked
+from rampit_schemas.works.advice import Advice
 from tests.calc.story import RAMMER, TO_DEPTH, Story, site_with
 
 STEADY = (0.20, 0.35, 0.48, 0.59, 0.70, 0.78, 0.86, 0.94)  # the last three sets are 80 mm

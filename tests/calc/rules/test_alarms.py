@@ -4,11 +4,11 @@ from typing import get_args
 
 import pytest
 
-from rampit_calc.rules.alarms import shift_alarms
+from rampit_calc.works.pit.alarms import shift_alarms
+from rampit_schemas.records.job import AlarmAcknowledged, AlarmCode, ShiftOpened
 from rampit_schemas.records.pits import CentreMeasured, MoistureNoted
-from rampit_schemas.records.works import AlarmAcknowledged, AlarmCode, ShiftOpened
 from rampit_schemas.texts import LANGUAGES
-from rampit_schemas.wording import alarm_phrase
+from rampit_schemas.works.pit import alarm_phrase
 from tests.calc.story import RAMMER, TO_DEPTH, Story, site_with
 
 LOESS = {"optimum_moisture_pct": 17.0}

@@ -2,7 +2,6 @@
 
 import pytest
 
-from rampit_schemas.design import StageRule
 from rampit_schemas.records.pits import (
     BottomPoint,
     CentreMeasured,
@@ -11,6 +10,7 @@ from rampit_schemas.records.pits import (
     StageBegun,
     Surveyed,
 )
+from rampit_schemas.works.design import StageRule
 from tests.calc.story import TO_DEPTH, Story, site_with
 
 

@@ -6,13 +6,13 @@ import tomlkit
 from pypdf import PdfReader
 from pytest import approx  # noqa: PT013
 
-from rampit_journal.writer import write_journal
+from rampit_journal.write.writer import write_journal
 from rampit_schemas.clock import SystemClock
-from rampit_schemas.design import PlannedPit, Rammer
+from rampit_schemas.config.site import BUILT_IN_KINDS
 from rampit_schemas.records import Draft
-from rampit_schemas.records.works import ReferenceAdopted, ScheduleRevised
-from rampit_schemas.site import BUILT_IN_KINDS
-from rampit_schemas.trial import Reference, ZoneFactors
+from rampit_schemas.records.job import ReferenceAdopted, ScheduleRevised
+from rampit_schemas.works.design import PlannedPit, Rammer
+from rampit_schemas.works.trial import Reference, ZoneFactors
 from tests.cli.design.calling import design, facts, flat
 
 RAMMER = {"base_m": 1.4, "mass_t": 6.0, "drop_m": 6.0}

@@ -12,9 +12,9 @@ from random import Random
 import pytest
 
 from rampit_journal import read_journal, verify_journal
-from rampit_journal.writer import write_journal
+from rampit_journal.write.writer import write_journal
 from rampit_schemas.records import Draft
-from rampit_schemas.records.works import Note
+from rampit_schemas.records.job import Note
 from rampit_simulators import SimulatedClock
 from tests.daemon.power.disk_model import STRACE, Disk, cut_short, out_of_order, scribbled
 from tests.daemon.power.yard import nursery, yard

@@ -65,7 +65,7 @@ def live(site, clock, trap=None, pragma=None):
 
 
 def main():
-    for module in ("rampit_daemon.listening", "alembic.command"):
+    for module in ("rampit_daemon.api.app", "alembic.command"):
         import_module(module)
     for line in sys.stdin:
         if not (pid := os.fork()):

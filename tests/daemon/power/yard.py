@@ -11,11 +11,10 @@ from pathlib import Path
 import httpx
 
 from rampit.demo.foreman import Foreman
-from rampit.demo.job import write_site
-from rampit.demo.scenarios import Scenario
+from rampit.demo.job import Scenario, write_site
 from rampit.remote import Remote
 from rampit_journal import read_journal
-from rampit_schemas.folder import SiteFolder
+from rampit_schemas.config.folder import SiteFolder
 from rampit_simulators import RigSpec, SimulatedRig
 from tests.daemon.power.shared_clock import RIG, SharedClock
 

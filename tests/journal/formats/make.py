@@ -13,12 +13,12 @@ from pydantic import TypeAdapter
 from rampit.demo.job import write_site
 from rampit_journal.backups.making import back_up
 from rampit_journal.migrations import FORMATS
-from rampit_journal.salvage.mending import mend
-from rampit_journal.stores import Store
-from rampit_journal.turns import new_office_chain, turn
-from rampit_schemas.folder import SiteFolder
+from rampit_journal.salvage.restoring import mend
+from rampit_journal.store.location import Store
+from rampit_journal.write.office import new_office_chain, turn
+from rampit_schemas.config.folder import SiteFolder
+from rampit_schemas.config.rig import RigConfig
 from rampit_schemas.records import Body, Draft
-from rampit_schemas.rig import RigConfig
 from tests.reports.sites import StoryClock, rampit, recording, sql, story, tell
 
 BODY = TypeAdapter(Body)

@@ -2,7 +2,7 @@ import shutil
 
 import pytest
 
-from rampit_schemas.folder import SiteFolder
+from rampit_schemas.config.folder import SiteFolder
 from tests.office.page.jobs import fill, reading
 from tests.stores import empty_office
 

@@ -7,11 +7,11 @@ import httpx
 import lxml.html
 import tomlkit
 
-from rampit_journal.stores import store_of
-from rampit_office.desk import enter
-from rampit_schemas.design import PlannedPit
+from rampit_journal.store.location import store_of
 from rampit_schemas.records import pits
-from rampit_schemas.records.works import Note, ScheduleRevised
+from rampit_schemas.records.job import Note, ScheduleRevised
+from rampit_schemas.works.design import PlannedPit
+from rampit_services.entries.office import enter
 from tests.calc.story import site_with
 from tests.journal.stocking import bring
 from tests.office.linked import served

@@ -6,9 +6,9 @@ from urllib.parse import urlsplit
 import psycopg
 import pytest
 
-from rampit import granting
-from rampit_journal.stores import store_of
-from rampit_office.tokens import OfficeTokens
+from rampit_journal.store.location import store_of
+from rampit_services.admin import tokens
+from rampit_services.admin.tokens import OfficeTokens
 from tests.office.page.jobs import reading, texts, tree
 from tests.stores import SERVER
 
@@ -16,9 +16,7 @@ GUARDED = ("", "pits", "pit?number=1", "rigs", "deviations", "conflicts", "packa
 
 
 def test_only_a_viewers_token_opens_the_page(own_office):
-    token, of_rig = (
-        granting.add(own_office.path, *grant)[0] for grant in (("инженер", "view"), ("A", "rig"))
-    )
+    token, of_rig = (tokens.add(own_office.path, *grant)[0] for grant in (("инженер", "view"), ("A", "rig")))
     with reading(own_office) as reader:
         for answer in (*map(reader.get, GUARDED), reader.post("package")):
             assert (answer.url.path, "Склад" in answer.text) == ("/sign-in", False)
@@ -42,10 +40,10 @@ def test_only_a_viewers_token_opens_the_page(own_office):
         for elsewhere in ("//example.invalid", "../x", "a\r\nb", "/\\x"):
             assert reader.post("sign-in", params={"to": elsewhere}, data={"token": token}).url.path == "/"
         OfficeTokens(store_of(own_office)).revoke("инженер")
-        granting.add(own_office.path, "другой", "view")
+        tokens.add(own_office.path, "другой", "view")
         assert reader.get("").url.path == "/sign-in"
 
-        token = granting.add(own_office.path, "третий", "view")[0]
+        token = tokens.add(own_office.path, "третий", "view")[0]
         behind_tls = reader.post("sign-in", data={"token": token}, headers={"x-forwarded-proto": "https"})
         assert "Secure" in behind_tls.history[0].headers["set-cookie"]
 

@@ -12,7 +12,7 @@ from selenium.common import WebDriverException
 from selenium.webdriver import ActionChains
 from selenium.webdriver.support.wait import WebDriverWait
 
-from rampit import granting
+from rampit_services.admin import tokens
 from tests.office.linked import rampit, served
 from tests.office.page.browser import PHONE, chromium, resize
 from tests.office.page.jobs import NASTY, Reader, texts, tree
@@ -74,7 +74,7 @@ class Phone:
 
 @pytest.mark.lengthy
 def test_a_supervisor_signs_in_opens_a_pit_and_takes_a_package(own_office, tmp_path):
-    token = granting.add(own_office.path, "надзор", "view")[0]
+    token = tokens.add(own_office.path, "надзор", "view")[0]
     with served(own_office) as office, proxied(office) as url, chromium(tmp_path) as browser:
         phone = Phone(browser)
         resize(browser, *PHONE)

@@ -4,14 +4,14 @@ import shutil
 from collections import Counter
 
 from rampit_journal import read_journal
-from rampit_journal.outlines import outlines
-from rampit_journal.stores import store_of
-from rampit_office.page.census.keeper import Keeper
+from rampit_journal.read.outlines import outlines
+from rampit_journal.store.location import store_of
+from rampit_office.web.overview import OverviewCache
 from rampit_reports import Selection
-from rampit_reports.edition import read_edition
+from rampit_reports.export.reading import read_edition
 from rampit_reports.plan.spots import state_of
-from rampit_schemas.design import PlannedPit
 from rampit_schemas.records import Correction, Draft, blows, pits
+from rampit_schemas.works.design import PlannedPit
 from tests.journal.stocking import batches, bring, take, write_on_rig
 from tests.office.linked import worked_site
 from tests.office.page.jobs import TRUTH, fill, rammed, reading, schedule, texts
@@ -60,10 +60,10 @@ def test_a_chain_that_comes_in_scraps_ends_as_one_read_whole(lite, tmp_path):
     void = Correction(action="void", author="Foreman", reason="twice")
     write_on_rig(site, Draft(void, pit=second.id, ref=second.blows[0].seq), at_s=86400)
 
-    keeper = Keeper(store := store_of(lite))
+    keeper = OverviewCache(store := store_of(lite))
     for batch in batches(site, rows=3):
         take(store, batch)
-        assert keeper.census().digests == Keeper(store).census().digests
+        assert keeper.census().digests == OverviewCache(store).census().digests
     (digest,) = keeper.census().digests.values()
     assert [sorted(brief.blows.values()) for _, brief in sorted(digest.briefs.items())] == [[5], [1, 4]]
     assert keeper.census().entries["1"].state == "not_checked"
@@ -84,7 +84,7 @@ def test_an_outline_agrees_with_the_whole_fold(known_office, tmp_path):
 def test_a_database_put_back_from_a_backup_is_read_anew(lite, tmp_path):
     site = site_of(tmp_path / "A", rammed("1"))
     older = shutil.copytree(site, tmp_path / "older")
-    keeper = Keeper(store := store_of(lite))
+    keeper = OverviewCache(store := store_of(lite))
     bring(store, site_of(site, rammed("2")))
     assert list(keeper.census().entries) == ["1", "2"]
     for file in lite.path.glob("journal.db*"):

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 
 import pytest
 
-from rampit_journal.stores import store_of
+from rampit_journal.store.location import store_of
 from tests.journal.holes import job, seqs, wipe
 from tests.journal.stocking import bring, sql
 from tests.journal.test_salvage import mended

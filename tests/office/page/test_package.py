@@ -4,9 +4,15 @@ from datetime import UTC, datetime, timedelta
 
 from filelock import FileLock
 
-from rampit_office.page.packages.job import Job, write_job
-from rampit_office.page.packages.orders import Order, order_of
-from rampit_office.page.packages.shelf import Label, clear_shelf, pack
+from rampit_office.web.packages import (
+    PackageJob,
+    PackageLabel,
+    PackageOrder,
+    clear_shelf,
+    order_of,
+    pack,
+    write_job,
+)
 from tests.office.page.jobs import reading, texts, tree
 
 ALERT = "//*[@role='alert']"
@@ -33,7 +39,7 @@ def test_a_wrong_choice_is_told_and_kept_in_the_form(own_office):
 
 def test_another_process_at_work_is_waited_for_and_its_death_is_noticed(own_office):
     shelf = own_office.path / "packages"
-    write_job(shelf, Job(order=Order(lang="en"), source="", done=4, total=11))
+    write_job(shelf, PackageJob(order=PackageOrder(lang="en"), source="", done=4, total=11))
     with reading(own_office) as reader:
         with FileLock(shelf / "job.lock"):
             assert "Pits done: 4 of 10" in reader.post("package", data={"language": "en"}).text
@@ -63,8 +69,13 @@ def test_only_the_last_few_are_kept_and_only_they_can_be_fetched(own_office, tmp
     (documents := tmp_path / "documents").mkdir()
     for k, pit in enumerate("12345676"):
         made, covers = datetime(2026, 5, 12, tzinfo=UTC) + timedelta(hours=k), {"en": pit, "ru": pit}
-        label = Label(
-            order=Order(lang="en", pits=(pit,)), source="", made=made, covers=covers, pits=1, objections=0
+        label = PackageLabel(
+            order=PackageOrder(lang="en", pits=(pit,)),
+            source="",
+            made=made,
+            covers=covers,
+            pits=1,
+            objections=0,
         )
         pack(documents, shelf / f"rampit-{k}.zip", label)
         clear_shelf(shelf, shelf / f"rampit-{k}.zip")

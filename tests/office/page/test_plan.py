@@ -2,9 +2,9 @@
 
 import pytest
 
-from rampit_office.page.census.states import STATES
-from rampit_office.page.plan.signs import SIGNS
-from rampit_schemas.design import PlannedPit
+from rampit_office.web.overview import STATES
+from rampit_office.web.plan import SIGNS
+from rampit_schemas.works.design import PlannedPit
 from tests.office.page.jobs import TRUTH, reading, schedule, texts
 
 

@@ -8,7 +8,7 @@ import pytest
 
 from rampit_simulators import devices
 from rampit_simulators.clock import SimulatedClock
-from rampit_simulators.devices.wire import Wire
+from rampit_simulators.devices.lines import Wire
 
 ASK = bytes.fromhex("01 04 00 01 00 02 20 0B")
 ANSWER = bytes.fromhex("01 04 04 00 00 2F F0 E7 F0")

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 from rich.text import Text
 
-from rampit_schemas.advice import Advice
+from rampit_schemas.works.advice import Advice
+from rampit_tui.panels.bars import standing_of
 from rampit_tui.panels.big_type import big_word, inked
 from rampit_tui.panels.layout import centred, first_fitting, fitted, side_by_side, wrapped
-from rampit_tui.panels.standing import standing_of
 from rampit_tui.view import View, capital
 
 _BIG_FROM_ROWS = 7

@@ -1,17 +1,75 @@
-"""The single lines at the top and the foot of the screens."""
+"""The single lines at the top and the foot of the screens, and a pit's standing as a mark and a word."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from rich.text import Text
 
 from rampit_schemas.clock import marked
-from rampit_schemas.pit import Pit
-from rampit_schemas.samples import DeviceHealth
-from rampit_tui.painted import clickable
-from rampit_tui.panels.layout import centred, first_fitting, side_by_side, spread
-from rampit_tui.panels.office import last_reached
+from rampit_schemas.records.pits import Verdict
+from rampit_schemas.sensors.samples import DeviceHealth
+from rampit_schemas.texts import UNKNOWN
+from rampit_schemas.works.pit import Pit, Status
+from rampit_tui.panels.layout import centred, clickable, first_fitting, side_by_side, spread
 from rampit_tui.view import View
+
+# How a pit stands, as a mark, a word and a colour: alike in the journal and on the plan.
+
+_MARKS = {
+    "planned": ("·", "faint"),
+    "open": ("▼", "accent"),
+    "conforms": ("■", "good"),
+    "not_checked": ("?", "warn"),
+    "deviates": ("!", "bad"),
+    "left": ("…", "warn"),
+    "abandoned": ("×", "bad"),
+    "backfilled": ("=", "faint"),
+}
+
+
+class Standing(NamedTuple):
+    mark: str
+    words: str
+    colour: str
+
+    @property
+    def text(self) -> Text:
+        return Text(f"{self.mark} {self.words}", self.colour)
+
+
+def standing_of(view: View, status: Status | None, verdict: Verdict | None) -> Standing:
+    if status is None:
+        name, key = "planned", "tui_plan.planned"
+    elif status == "done" and verdict:
+        name, key = verdict, f"words.verdict_{verdict}"
+    else:
+        name, key = status, f"words.status_{status}"
+    mark, colour = _MARKS[name]
+    return Standing(mark, view.say(key), getattr(view.palette, colour))
+
+
+# What the terminal says of the office, on a rig that has one.
+
+
+def office_notices(view: View) -> Iterator[tuple[str, str]]:
+    """Words and their colour. Being out of range is no news."""
+    news = view.live.office if view.live else None
+    if news and news.schedule:
+        yield f"■ {news.schedule.render(view.lang)}", view.palette.accent
+    if news and news.trouble:
+        yield f"! {news.trouble.render(view.lang)}", view.palette.warn
+
+
+def last_reached(view: View) -> Text:
+    if view.live is None or (news := view.live.office) is None:
+        return Text()
+    is_today = news.reached and news.reached.date() == view.live.time.date()
+    time = f"{news.reached:{'%H:%M' if is_today else '%d.%m'}}" if news.reached else UNKNOWN
+    colour = view.palette.faint if is_today and not news.trouble else view.palette.warn
+    return Text(f"  {view.say('sync.tui_reached', time=time)}", colour)
+
+
+# The single lines at the top and the foot of the screens.
 
 _TABS = (("F2", "ramming"), ("F3", "journal"), ("F4", "plan"))
 

@@ -4,12 +4,11 @@ from typing import NamedTuple
 
 from rich.text import Text
 
-from rampit_schemas.api import JournalPage, JournalRow
+from rampit_schemas.api.answers import JournalPage, JournalRow
 from rampit_schemas.clock import marked
 from rampit_schemas.texts import UNKNOWN
-from rampit_tui.painted import clickable
-from rampit_tui.panels.layout import centred, fitted, spread, wrapped
-from rampit_tui.panels.standing import standing_of
+from rampit_tui.panels.bars import standing_of
+from rampit_tui.panels.layout import centred, clickable, fitted, spread, wrapped
 from rampit_tui.view import View
 
 _NARROW = (9, 11, 10, 12, 14)
@@ -19,14 +18,14 @@ _CENTRED_COLUMNS = (2, 3)
 _MOST_LINES = 3  # of one row; the pit's own page has the rest
 
 
-class Sheet(NamedTuple):
+class JournalSheet(NamedTuple):
     page: JournalPage
     row: int
     header: bool
     filters: str
 
 
-def paint_journal(view: View, sheet: Sheet, width: int, height: int) -> list[Text]:
+def paint_journal(view: View, sheet: JournalSheet, width: int, height: int) -> list[Text]:
     page = sheet.page
     fixed = _WIDE if width >= _WIDE_FROM else _NARROW
     widths = [*fixed, max(width - sum(fixed) - len(fixed), 1)]
@@ -117,12 +116,12 @@ def _window(rows: list[list[Text]], chosen: int, height: int) -> list[Text]:
             return [line for row in rows[first : last + 1] for line in row]
 
 
-def _nothing(view: View, sheet: Sheet, width: int) -> list[Text]:
+def _nothing(view: View, sheet: JournalSheet, width: int) -> list[Text]:
     words = view.say("tui_journal.none_found" if sheet.filters else "tui_journal.empty")
     return [Text(), centred(words, width, view.palette.faint)]
 
 
-def _foot(view: View, sheet: Sheet, width: int) -> Text:
+def _foot(view: View, sheet: JournalSheet, width: int) -> Text:
     colours, total = view.palette, sheet.page.total
     filters = Text(f" {view.say('tui_journal.filtered', filters=sheet.filters)}" if sheet.filters else "")
     filters.stylize(clickable("screen.all"))

@@ -4,12 +4,10 @@ from collections.abc import Iterator
 
 from rich.text import Text
 
-from rampit_schemas.api import ExportProgress, Live, State
-from rampit_schemas.pit import RaisedAlarm
-from rampit_schemas.wording import alarm_phrase
-from rampit_tui.painted import clickable
-from rampit_tui.panels.layout import fitted, spread, wrapped
-from rampit_tui.panels.office import office_notices
+from rampit_schemas.api.answers import ExportProgress, Live, State
+from rampit_schemas.works.pit import RaisedAlarm, alarm_phrase
+from rampit_tui.panels.bars import office_notices
+from rampit_tui.panels.layout import clickable, fitted, spread, wrapped
 from rampit_tui.view import View, capital
 
 _BAR_CELLS = 20

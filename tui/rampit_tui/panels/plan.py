@@ -9,10 +9,9 @@ from typing import NamedTuple
 from rich.style import Style
 from rich.text import Text
 
-from rampit_schemas.api import PlanEntry
-from rampit_tui.painted import clickable
-from rampit_tui.panels.layout import Canvas
-from rampit_tui.panels.standing import Standing, standing_of
+from rampit_schemas.api.answers import PlanEntry
+from rampit_tui.panels.bars import Standing, standing_of
+from rampit_tui.panels.layout import Canvas, clickable
 from rampit_tui.view import View
 
 _LOOSE_IN_A_ROW = 8
@@ -22,12 +21,12 @@ _CELL_ASPECT = 2  # a cell is about twice as tall as it is wide
 _BY_URGENCY = "▼!×…?·=■"  # where pits share a cell, the earlier mark is shown
 
 
-class Point(NamedTuple):
+class PlanCell(NamedTuple):
     east_m: float
     north_m: float
 
 
-class Ground:
+class PlanGrid:
     """Where each entry of the plan is drawn. `spacing_m` is the usual distance between neighbours."""
 
     def __init__(self, entries: Sequence[PlanEntry]) -> None:
@@ -38,7 +37,7 @@ class Ground:
         west = min((point.east_m for point in placed), default=0.0)
         south = min((point.north_m for point in placed), default=0.0) - 2 * self.spacing_m
         loose = (divmod(count, _LOOSE_IN_A_ROW) for count in range(len(given)))
-        spare = (Point(west + x * self.spacing_m, south - y * self.spacing_m) for y, x in loose)
+        spare = (PlanCell(west + x * self.spacing_m, south - y * self.spacing_m) for y, x in loose)
         self.points = [point or next(spare) for point in given]
         self.label_width = min(max((len(entry.plan.pit) for entry in entries), default=1), _LONGEST_LABEL) + 3
 
@@ -52,18 +51,18 @@ class Ground:
         return min(costs, key=costs.__getitem__, default=start)
 
 
-def _point(entry: PlanEntry) -> Point | None:
+def _point(entry: PlanEntry) -> PlanCell | None:
     east_m, north_m = entry.plan.east_m, entry.plan.north_m
-    return None if east_m is None or north_m is None else Point(east_m, north_m)
+    return None if east_m is None or north_m is None else PlanCell(east_m, north_m)
 
 
-def _spacing_m(points: list[Point]) -> float:
+def _spacing_m(points: list[PlanCell]) -> float:
     sample = points[:: max(len(points) // _SAMPLED, 1)]
     nearest = [min((math.dist(a, b) for b in points if b != a), default=1.0) for a in sample]
     return median(nearest) if nearest else 1.0
 
 
-def paint_map(view: View, ground: Ground, chosen: int, zoom: int, width: int, height: int) -> list[Text]:
+def paint_map(view: View, ground: PlanGrid, chosen: int, zoom: int, width: int, height: int) -> list[Text]:
     """At zoom 0 neighbours stand at least a label apart. Each step out halves that, without labels."""
     canvas, cells = Canvas(width, height), _cells(ground, chosen, zoom, width, height)
     standings = _standings(view, ground.entries)
@@ -105,7 +104,7 @@ def _touch(place: int) -> Style:
     return clickable(f"screen.touch({place})")
 
 
-def _cells(ground: Ground, chosen: int, zoom: int, width: int, height: int) -> dict[int, tuple[int, int]]:
+def _cells(ground: PlanGrid, chosen: int, zoom: int, width: int, height: int) -> dict[int, tuple[int, int]]:
     """The cells of the pits in sight."""
     easts, norths = [p.east_m for p in ground.points], [-p.north_m for p in ground.points]
     room_x, room_y = max(width - ground.label_width - 2, 1), max(height - 1, 1)

@@ -5,11 +5,19 @@ from collections.abc import Iterator
 from rich.text import Text
 
 from rampit_schemas.clock import marked
-from rampit_schemas.pit import Check, Pit, PitBlow, PitShot, Stage
-from rampit_schemas.records.works import Note
-from rampit_schemas.wording import alarm_phrase, check_phrase, loss_phrase
+from rampit_schemas.records.job import Note
+from rampit_schemas.works.pit import (
+    Check,
+    Pit,
+    PitBlow,
+    PitShot,
+    Stage,
+    alarm_phrase,
+    check_phrase,
+    loss_phrase,
+)
+from rampit_tui.panels.bars import standing_of
 from rampit_tui.panels.layout import fitted, wrapped
-from rampit_tui.panels.standing import standing_of
 from rampit_tui.view import View, capital, day_and_time
 
 _COLUMNS = (("number", 4), ("time", 10), ("drop", 9), ("set", 11), ("depth", 10), ("pull", 9))

@@ -6,8 +6,8 @@ from itertools import pairwise
 
 from rich.text import Text
 
-from rampit_schemas.pit import Pit, PitBlow
-from rampit_schemas.trial import Reference
+from rampit_schemas.works.pit import Pit, PitBlow
+from rampit_schemas.works.trial import Reference
 from rampit_tui.panels.layout import Canvas
 from rampit_tui.view import View
 

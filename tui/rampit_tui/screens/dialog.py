@@ -1,4 +1,4 @@
-"""A box over the page: a title, a body and a row of keys."""
+"""Boxes over the page: a notice, a question, and a short list to pick from."""
 
 from collections.abc import Sequence
 from typing import ClassVar, TypeVar
@@ -8,12 +8,14 @@ from textual.app import ComposeResult
 from textual.binding import BindingType
 from textual.containers import Vertical, VerticalScroll
 from textual.screen import ModalScreen
-from textual.widgets import Static
+from textual.widgets import OptionList, Static
 
-from rampit_tui.painted import Painted
+from rampit_tui.keys import Repeats
 from rampit_tui.panels.bars import Key, paint_keys
-from rampit_tui.repeats import Repeats
+from rampit_tui.panels.layout import Painted, spread
 from rampit_tui.view import View
+
+# A box over the page: a title, a body and a row of keys.
 
 T = TypeVar("T")
 
@@ -84,3 +86,37 @@ class Question(Notice):
     def action_agree(self) -> None:
         if not self._repeats.is_repeat("record"):
             self.leave(True)
+
+
+# A short list, picked from by its figure, the arrows or a touch. Figures are the same on every layout.
+
+_WIDTH = 54
+
+
+class Menu(Dialog[int]):
+    """`lines` are each a label and the key that does the same from outside the menu."""
+
+    AUTO_FOCUS = "OptionList"
+    BINDINGS: ClassVar[list[BindingType]] = [(str(place + 1), f"pick({place})") for place in range(9)]
+
+    def __init__(self, view: View, heading: str, lines: Sequence[tuple[str, str]]) -> None:
+        super().__init__(view, heading)
+        self._lines = lines
+
+    def body(self) -> ComposeResult:
+        gap = "\n" if self.app.size.height >= 30 else ""
+        prompts = (
+            spread(Text.assemble((f" {place}  ", "bold"), label), f"{key} ", _WIDTH) + gap
+            for place, (label, key) in enumerate(self._lines, start=1)
+        )
+        yield OptionList(*prompts, compact=True)
+
+    def keys(self) -> Sequence[Key]:
+        return [Key("Esc", self.view.say("tui.back"), "screen.leave")]
+
+    def action_pick(self, place: int) -> None:
+        if place < len(self._lines):
+            self.leave(place)
+
+    def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
+        self.leave(event.option_index)

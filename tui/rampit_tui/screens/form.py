@@ -1,4 +1,4 @@
-"""A small form. It stays open, with all that was typed, until the daemon has taken it."""
+"""A small form and its editors. It stays open, with all that was typed, until the daemon has taken it."""
 
 from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import dataclass
@@ -11,17 +11,114 @@ from textual.actions import SkipAction
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, VerticalScroll
-from textual.widgets import Static
+from textual.widget import Widget
+from textual.widgets import Input, OptionList, Static, TextArea
 
-from rampit_schemas.errors import RampitError
-from rampit_schemas.problems import cause_of
+from rampit_schemas.errors import RampitError, cause_of
 from rampit_schemas.texts import Phrase
-from rampit_tui.fields import Choice, Field, Table, Ticks
+from rampit_tui.fields import ChoiceField, Field, TableField, TicksField, TypedField, cells
+from rampit_tui.keys import Repeats
 from rampit_tui.panels.bars import Key
-from rampit_tui.repeats import Repeats
+from rampit_tui.panels.layout import spread
 from rampit_tui.screens.dialog import Dialog
-from rampit_tui.screens.editors import TableEditor, TicksEditor, editor_for
 from rampit_tui.view import View, capital, told
+
+# The widget for each kind of field.
+
+
+class LineEditor(Input):
+    def __init__(self, field: TypedField) -> None:
+        super().__init__(field.start, compact=True, classes="editor")
+        self._field = field
+        self.cursor_blink = False
+
+    def given(self) -> Any:
+        return self._field.read(typed) if (typed := self.value.strip()) else None
+
+
+class TableEditor(TextArea):
+    def __init__(self, field: TableField) -> None:
+        super().__init__(show_line_numbers=True, compact=True, highlight_cursor_line=False, classes="editor")
+        self._field = field
+        self.cursor_blink = False
+
+    def given(self) -> Any:
+        lines = enumerate(self.text.splitlines(), start=1)
+        return tuple(self._row(place, line) for place, line in lines if line.strip()) or None
+
+    def _row(self, place: int, line: str) -> Any:
+        try:
+            return self._field.read_row(cells(line))
+        except RampitError as error:
+            raise RampitError("form.in_row", row=place, cause=error.phrase) from None
+        except ValidationError as error:
+            raise RampitError("form.in_row", row=place, cause=cause_of(error.errors()[0])) from None
+
+
+class ChoiceEditor(Widget, can_focus=True):
+    ALLOW_SELECT = False
+    BINDINGS: ClassVar[list[BindingType]] = [("left", "turn(-1)"), ("right,space", "turn(1)")]
+
+    def __init__(self, field: ChoiceField) -> None:
+        super().__init__(classes="editor")
+        self._options = list(field.options.items())
+        self._place = list(field.options).index(field.start) if field.start in field.options else 0
+
+    def given(self) -> Any:
+        return self._options[self._place][0]
+
+    def render(self) -> Text:
+        label, room = self._options[self._place][1], self.size.width - 4
+        shown = label if len(label) <= room else f"…{label[1 - room :]}"  # a path's end tells more
+        return spread(f"← {shown}", " →", self.size.width)
+
+    def action_turn(self, step: int) -> None:
+        self._place = (self._place + step) % len(self._options)
+        self.refresh()
+
+    def on_click(self, event: events.Click) -> None:
+        self.action_turn(-1 if event.x < 2 else 1)
+
+
+class TicksEditor(OptionList):
+    BINDINGS: ClassVar[list[BindingType]] = [("space", "select")]
+
+    def __init__(self, field: TicksField) -> None:
+        self._field, self._values, self._ticked = field, list(field.options), set(field.start)
+        super().__init__(*map(self._prompt, self._values), compact=True, classes="editor")
+        self.highlighted = 0
+
+    def given(self) -> Any:
+        if self._field.one:
+            return self._values[self.highlighted or 0]
+        return tuple(value for value in self._values if value in self._ticked) or None
+
+    def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
+        value = self._values[event.option_index]
+        self._ticked ^= {value}
+        self.replace_option_prompt_at_index(event.option_index, self._prompt(value))
+
+    def _prompt(self, value: Any) -> Text:
+        box = "" if self._field.one else "[×] " if value in self._ticked else "[ ] "
+        return Text(box + self._field.options[value])
+
+
+Editor = LineEditor | TableEditor | ChoiceEditor | TicksEditor
+
+
+def editor_for(field: Field) -> Editor:
+    match field:
+        case TableField():
+            return TableEditor(field)
+        case ChoiceField():
+            return ChoiceEditor(field)
+        case TicksField():
+            return TicksEditor(field)
+    assert isinstance(field, TypedField)
+    return LineEditor(field)
+
+
+# A small form. It stays open, with all that was typed, until the daemon has taken it.
 
 Values = dict[str, Any]
 
@@ -62,7 +159,7 @@ class FormScreen(Dialog[bool]):
                 yield Static(Text(self._form.intro), id="intro")
             for place, field in enumerate(self._form.fields):
                 label = Static(Text(self.view.say(field.label)), classes="label")
-                if isinstance(field, Table | Ticks):
+                if isinstance(field, TableField | TicksField):
                     yield from (label, self._editors[place])
                 else:
                     yield Horizontal(label, self._editors[place], classes="field")
@@ -152,6 +249,6 @@ class _Fields(VerticalScroll, can_focus=False, inherit_bindings=False):
 def _hint(field: Field) -> str | None:
     if field.hint:
         return field.hint
-    if isinstance(field, Ticks):
+    if isinstance(field, TicksField):
         return "form.hint_one" if field.one else "form.hint_ticks"
-    return "form.hint_choice" if isinstance(field, Choice) else None
+    return "form.hint_choice" if isinstance(field, ChoiceField) else None

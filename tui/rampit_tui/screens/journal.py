@@ -8,15 +8,15 @@ from rich.text import Text
 from textual.app import ComposeResult
 from textual.binding import BindingType
 
-from rampit_schemas.api import JournalPage, JournalRow, Shift
-from rampit_tui.desk import Desk
-from rampit_tui.fields import Ticks, Typed
+from rampit_schemas.api.answers import JournalPage, JournalRow, Shift
+from rampit_tui.actions.context import ActionContext
+from rampit_tui.fields import TicksField, TypedField
 from rampit_tui.keys import any_layout
-from rampit_tui.painted import Painted
 from rampit_tui.panels.bars import Key
-from rampit_tui.panels.journal import Sheet, paint_journal
+from rampit_tui.panels.journal import JournalSheet, paint_journal
+from rampit_tui.panels.layout import Painted
 from rampit_tui.screens.form import Form, Values
-from rampit_tui.screens.page import Page
+from rampit_tui.screens.page import PageScreen
 from rampit_tui.screens.pit import PitPage
 from rampit_tui.view import View, day_and_time
 
@@ -34,7 +34,7 @@ class Place:
     header: bool | None = None
 
 
-class JournalScreen(Page):
+class JournalScreen(PageScreen):
     TAB = "journal"
     BINDINGS: ClassVar[list[BindingType]] = [
         ("up", "move(-1)"),
@@ -49,12 +49,12 @@ class JournalScreen(Page):
         (any_layout("G"), "header"),
     ]
 
-    def __init__(self, desk: Desk, place: Place | None = None) -> None:
+    def __init__(self, desk: ActionContext, place: Place | None = None) -> None:
         super().__init__(desk)
         self._place = place or Place()
         self._page: JournalPage | None = None
 
-    def _anew(self) -> Page:
+    def _anew(self) -> PageScreen:
         return JournalScreen(self.desk, self._place)
 
     def body(self) -> ComposeResult:
@@ -124,8 +124,8 @@ class JournalScreen(Page):
         say = self.view.say
         listed = {None: say("tui_journal.all_shifts")} | {id: _shift_words(shifts[id]) for id in shifts}
         fields = [
-            Typed("search", "tui_journal.number", lambda typed: typed[:_LONGEST_SEARCH]),
-            Ticks("shift", "tui_journal.shift", listed, one=True),
+            TypedField("search", "tui_journal.number", lambda typed: typed[:_LONGEST_SEARCH]),
+            TicksField("shift", "tui_journal.shift", listed, one=True),
         ]
 
         async def look(values: Values) -> bool:
@@ -159,7 +159,7 @@ class JournalScreen(Page):
         filters = [f"«{place.search}»"] * bool(place.search) + (
             [_shift_words(place.shift)] if place.shift else []
         )
-        sheet = Sheet(self._page, self._row(self._page), self._shows_header(), " · ".join(filters))
+        sheet = JournalSheet(self._page, self._row(self._page), self._shows_header(), " · ".join(filters))
         return paint_journal(view, sheet, width, height)
 
 

@@ -7,21 +7,21 @@ from typing import ClassVar
 from textual.app import ComposeResult
 from textual.screen import Screen
 
-from rampit_tui.desk import Desk
-from rampit_tui.painted import Painted
+from rampit_tui.actions.context import ActionContext
 from rampit_tui.panels.banner import paint_banner
 from rampit_tui.panels.bars import Key, paint_health, paint_keys, paint_tabs
+from rampit_tui.panels.layout import Painted
 from rampit_tui.panels.notices import paint_notices
 from rampit_tui.view import told
 
 _REST_S = 0.3  # between fetches, however fast the records come
 
 
-class Page(Screen[None]):
+class PageScreen(Screen[None]):
     TAB: ClassVar[str]
     AUTO_FOCUS = ""
 
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, desk: ActionContext) -> None:
         super().__init__()
         self.desk, self.view = desk, desk.view
         self._outdated = asyncio.Event()
@@ -59,7 +59,7 @@ class Page(Screen[None]):
             if painted.live or not only_live:
                 painted.repaint()
 
-    def turn_to(self, page: "Page") -> None:
+    def turn_to(self, page: "PageScreen") -> None:
         """Not if a dialog has opened since the key was pressed, for that is what would be replaced."""
         if self.is_active:
             self.app.switch_screen(page)

@@ -8,27 +8,25 @@ from rich.text import Text
 from textual.app import ComposeResult
 from textual.binding import BindingType
 
-from rampit_schemas.api import PlanEntry
-from rampit_schemas.design import pit_key
+from rampit_schemas.api.answers import PlanEntry
 from rampit_schemas.errors import RampitError
-from rampit_tui.desk import Desk
-from rampit_tui.fields import Typed
-from rampit_tui.jobs.pits import begin_chosen
+from rampit_schemas.works.design import pit_key
+from rampit_tui.actions.context import ActionContext
+from rampit_tui.actions.pits import begin_chosen
+from rampit_tui.fields import TypedField
 from rampit_tui.keys import any_layout
-from rampit_tui.painted import Painted
-from rampit_tui.panels.bars import Key
-from rampit_tui.panels.layout import centred, fitted, spread, wrapped
-from rampit_tui.panels.plan import Ground, legend, paint_map
-from rampit_tui.panels.standing import standing_of
+from rampit_tui.panels.bars import Key, standing_of
+from rampit_tui.panels.layout import Painted, centred, fitted, spread, wrapped
+from rampit_tui.panels.plan import PlanGrid, legend, paint_map
 from rampit_tui.screens.form import Form, Values
-from rampit_tui.screens.page import Page
+from rampit_tui.screens.page import PageScreen
 from rampit_tui.screens.pit import PitPage
 from rampit_tui.view import View
 
 _FARTHEST_ZOOM = 6
 
 
-class PlanPage(Page):
+class PlanPage(PageScreen):
     TAB = "plan"
     BINDINGS: ClassVar[list[BindingType]] = [
         ("left", "step(-1, 0)"),
@@ -42,14 +40,14 @@ class PlanPage(Page):
         (f"{any_layout('F')},slash", "find"),
     ]
 
-    def __init__(self, desk: Desk, number: str | None = None) -> None:
+    def __init__(self, desk: ActionContext, number: str | None = None) -> None:
         super().__init__(desk)
         self._number, self._zoom = number, 0
-        self._ground: Ground | None = None
+        self._ground: PlanGrid | None = None
         self._places: dict[str, int] = {}
         self._fetched: object = None
 
-    def _anew(self) -> Page:
+    def _anew(self) -> PageScreen:
         return PlanPage(self.desk, self._number)
 
     def body(self) -> ComposeResult:
@@ -70,7 +68,7 @@ class PlanPage(Page):
     async def fetch(self) -> None:
         if (plan_seq := self.view.plan_seq) != self._fetched:
             entries = await self.desk.link.get(list[PlanEntry], "/plan")
-            self._ground, self._fetched = Ground(entries) if entries else None, plan_seq
+            self._ground, self._fetched = PlanGrid(entries) if entries else None, plan_seq
             self._places = {entry.plan.pit: place for place, entry in enumerate(entries)}
 
     def action_step(self, east: int, north: int) -> None:
@@ -100,7 +98,7 @@ class PlanPage(Page):
 
     def action_find(self) -> None:
         heading = self.view.say("tui_journal.find")
-        form = Form(heading, [Typed("pit", "tui_journal.number")], self._find, verb="tui_journal.find")
+        form = Form(heading, [TypedField("pit", "tui_journal.number")], self._find, verb="tui_journal.find")
         self.desk.start("find", partial(self.desk.show, form))
 
     async def _find(self, values: Values) -> bool:

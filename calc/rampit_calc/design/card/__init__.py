@@ -3,13 +3,15 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from rampit_calc.design.card.case import Case, Entry
+from rampit_calc.design.card.case import CardLine, Case
 from rampit_calc.design.card.checks import checks_of
 from rampit_calc.design.card.orders import orders_of
-from rampit_schemas.design import Job, PlannedPit
 from rampit_schemas.texts import Phrase, phrase
+from rampit_schemas.works.design import Job, PlannedPit
 
-__all__ = ["Card", "Case", "Entry", "design_card"]
+Entry = CardLine  # its released name
+
+__all__ = ["Card", "CardLine", "Case", "Entry", "design_card"]
 
 
 @dataclass(frozen=True)
@@ -18,8 +20,8 @@ class Card:
 
     job: Job
     pit: str | None
-    orders: tuple[Entry, ...]
-    checks: tuple[Entry, ...]
+    orders: tuple[CardLine, ...]
+    checks: tuple[CardLine, ...]
     warnings: tuple[Phrase, ...]
 
 

@@ -5,18 +5,18 @@ from dataclasses import dataclass, replace
 from operator import attrgetter
 from typing import Self
 
-from rampit_calc.design.compaction import Zone
-from rampit_calc.planning import design_pit, pick
-from rampit_schemas.design import PlannedPit, Rammer, StageRule
-from rampit_schemas.site import SiteConfig
+from rampit_calc.design.ramming import Zone
+from rampit_calc.works.pit.planning import design_pit, pick
+from rampit_schemas.config.site import SiteConfig
 from rampit_schemas.texts import Phrase, phrase
-from rampit_schemas.trial import Reference, ZoneFactors
+from rampit_schemas.works.design import PlannedPit, Rammer, StageRule
+from rampit_schemas.works.trial import Reference, ZoneFactors
 
 _USUAL = PlannedPit(pit="-")
 
 
 @dataclass(frozen=True)
-class Entry:
+class CardLine:
     """`shown` is None on a blank line, and `missing` then names the keys of `site.toml` that it needs."""
 
     name: str

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from rampit_calc.design import cautions, compaction, footing
-from rampit_calc.design.base import Base
-from rampit_calc.design.card.case import Case, Entry
-from rampit_calc.design.rammer import crane_t
+from rampit_calc.design import cautions, footing, ramming
+from rampit_calc.design.card.case import CardLine, Case
+from rampit_calc.design.footing import Base
+from rampit_calc.design.ramming import crane_t
 from rampit_schemas.texts import phrase
 
 _RANGE = ("soil.own_weight_collapse_m", "soil.saturation", "soil.collapse_kpa", "footing.load_kn")
@@ -20,13 +20,13 @@ _BEDDING = (
 _CAPACITIES = ("compacted_soil_kn", "underlying_soil_kn")
 
 
-def checks_of(case: Case) -> Iterator[Entry]:
+def checks_of(case: Case) -> Iterator[CardLine]:
     if case.makes_a_pit:
         yield from (_range(case), _least_depth(case), _capacity(case))
     yield from (_crane(case), _buildings())
 
 
-def _range(case: Case) -> Entry:
+def _range(case: Case) -> CardLine:
     soil = case.site.soil
     faults = tuple(
         cautions.outside_the_method(
@@ -37,35 +37,37 @@ def _range(case: Case) -> Entry:
         )
     )
     if not faults and (missing := case.missing(*_RANGE)):
-        return Entry.blank("range", ["applies"], missing)
+        return CardLine.blank("range", ["applies"], missing)
     shown = phrase("design.outside_range" if faults else "design.within_range")
-    return Entry("range", {"applies": not faults}, shown, warnings=faults)
+    return CardLine("range", {"applies": not faults}, shown, warnings=faults)
 
 
-def _least_depth(case: Case) -> Entry:
+def _least_depth(case: Case) -> CardLine:
     if (ratios := case.given(*_VOID_RATIOS)) is None:
-        return Entry.blank("least_depth", ["least_depth_m"], case.missing(*_VOID_RATIOS))
-    least_m = compaction.least_depth_m(case.zone_m["reach_thickness_m"], *ratios)
-    entry = Entry.of("least_depth", least_depth_m=least_m).warning(cautions.about_void_ratios(*ratios))
+        return CardLine.blank("least_depth", ["least_depth_m"], case.missing(*_VOID_RATIOS))
+    least_m = ramming.least_depth_m(case.zone_m["reach_thickness_m"], *ratios)
+    entry = CardLine.of("least_depth", least_depth_m=least_m).warning(cautions.about_void_ratios(*ratios))
     if case.depth_m is not None and case.depth_m < round(least_m, 2):
         return entry.warning([phrase("design_card.too_shallow", depth=case.depth_m, least=least_m)])
     return entry
 
 
-def _capacity(case: Case) -> Entry:
+def _capacity(case: Case) -> CardLine:
     if any(stage.kind in ("turn", "portion") for stage in case.stages):
-        return Entry.blank("capacity", _CAPACITIES).noting("design_card.plain_only")
+        return CardLine.blank("capacity", _CAPACITIES).noting("design_card.plain_only")
     if not case.is_usual:
-        return Entry.blank("capacity", _CAPACITIES).noting("design_card.usual_only")
+        return CardLine.blank("capacity", _CAPACITIES).noting("design_card.usual_only")
     if (given := case.given(*_BEDDING)) is None:
-        return Entry.blank("capacity", _CAPACITIES, case.missing(*_BEDDING))
+        return CardLine.blank("capacity", _CAPACITIES, case.missing(*_BEDDING))
     return _capacity_in(case, footing.Bedding(*given)._replace(reach_thickness=case.zone.reach_thickness))
 
 
-def _capacity_in(case: Case, bedding: footing.Bedding) -> Entry:
+def _capacity_in(case: Case, bedding: footing.Bedding) -> CardLine:
     base, load_kn = Base.of(case.rammer), case.site.footing.load_kn
     found = footing.capacity_of(base, bedding, case.site.footing.concrete_kn)
-    entry = Entry("capacity", {name: getattr(found, name) for name in _CAPACITIES}, cautions.governing(found))
+    entry = CardLine(
+        "capacity", {name: getattr(found, name) for name in _CAPACITIES}, cautions.governing(found)
+    )
     entry = entry.warning([*cautions.about_size(base), *cautions.about_footing(found, bedding, load_kn)])
     if load_kn is None:
         return entry.noting("design_card.missing", keys="footing.load_kn")
@@ -78,18 +80,18 @@ def _capacity_in(case: Case, bedding: footing.Bedding) -> Entry:
     return entry.warning([cautions.why_no_footing(load_kn, tried)] if load_kn > found.least_kn else [])
 
 
-def _crane(case: Case) -> Entry:
+def _crane(case: Case) -> CardLine:
     mass_t, capacity_t = case.rammer.mass_t, case.crane_capacity_t
     least_t, most_t = crane_t(mass_t, "later")
-    entry = Entry.of("crane", crane_from_t=least_t, crane_to_t=most_t)
+    entry = CardLine.of("crane", crane_from_t=least_t, crane_to_t=most_t)
     early_t, early_most_t = crane_t(mass_t, "recommended")
     entry = entry.noting("design_card.crane_norms", least=early_t, most=early_most_t)
     return entry.warning(cautions.about_crane(capacity_t, mass_t) if capacity_t else ())
 
 
-def _buildings() -> Entry:
+def _buildings() -> CardLine:
     sound, damaged = (
         phrase("design_card.metres", least=least_m, most=most_m)
         for least_m, most_m in (cautions.distance_to_buildings_m(damaged=each) for each in (False, True))
     )
-    return Entry("buildings", {}, phrase("design_card.buildings_is", sound=sound, damaged=damaged))
+    return CardLine("buildings", {}, phrase("design_card.buildings_is", sound=sound, damaged=damaged))

@@ -1,0 +1,128 @@
+"""The verdict. A missing measurement is never a pass."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Iterator
+
+from rampit_calc.works.pit.sets import closing_set_m
+from rampit_schemas.records.pits import Verdict
+from rampit_schemas.records.upkeep import SPOILS_DEPTH
+from rampit_schemas.works.design import PASSES, Ground, Limits
+from rampit_schemas.works.pit import Check, Pit, Rule, Stage
+
+_PRINTED_DIGITS = 3  # judged as printed, so that the paper never shows 0.050 > 0.050
+
+
+def verdict_of(checks: Iterable[Check]) -> Verdict:
+    verdicts = {check.verdict for check in checks}
+    return (
+        "deviates" if "deviates" in verdicts else "not_checked" if "not_checked" in verdicts else "conforms"
+    )
+
+
+def pit_verdict(pit: Pit) -> Verdict:
+    """A pit that was left or given up may have kept every rule, and is still no foundation."""
+    verdict = verdict_of(pit.checks)
+    return "not_checked" if verdict == "conforms" and pit.status not in ("open", "done") else verdict
+
+
+def pit_checks(pit: Pit) -> list[Check]:
+    """The pit's own rules. While it is open, what is still to come is not checked, rather than failed."""
+    if not SPOILS_DEPTH.isdisjoint(pit.lacks):
+        return [Check("record", "not_checked")]
+    return [*_pass_checks(pit), *_plan_checks(pit), _one_standing(pit), _finishing(pit)]
+
+
+def wider_checks(pit: Pit) -> list[Check]:
+    """Rules of the shift and of the survey, which do not bear on the verdict at the rig."""
+    shift, design = pit.shift, pit.design
+    moisture_pct = shift.moisture_pct if shift and pit.moisture_pct is None else pit.moisture_pct
+    return [
+        _centre(pit),
+        moisture_check(moisture_pct, design.ground, design.limits),
+        _frost(pit),
+        Check("floor_prepared", "conforms" if shift and shift.floor_prepared else "not_checked"),
+    ]
+
+
+def depth_check(pit: Pit, stage: Stage, place: int | None = None) -> Check:
+    """`measured` is the miss: above zero, too deep."""
+    allowed_m = max(pit.design.limits.depth_m, stage.last_set_m or 0.0)
+    if not stage.blows or stage.depth_m is None or pit.design_depth_m is None or pit.depth_lost:
+        return Check("depth", "not_checked", None, allowed_m, place)
+    return _within("depth", stage.depth_m - pit.design_depth_m, allowed_m, place)
+
+
+def moisture_check(moisture_pct: float | None, ground: Ground, limits: Limits) -> Check:
+    """`measured` is in points off the optimum."""
+    if moisture_pct is None or ground.optimum_moisture_pct is None:
+        return Check("moisture", "not_checked", None, limits.moisture_points)
+    return _within("moisture", moisture_pct - ground.optimum_moisture_pct, limits.moisture_points)
+
+
+def _within(rule: Rule, measured: float | None, allowed: float, place: int | None = None) -> Check:
+    if measured is None:
+        return Check(rule, "not_checked", None, allowed, place)
+    inside = round(abs(measured), _PRINTED_DIGITS) <= round(allowed, _PRINTED_DIGITS)
+    return Check(rule, "conforms" if inside else "deviates", measured, allowed, place)
+
+
+def _pass_checks(pit: Pit) -> Iterator[Check]:
+    for place, stage in enumerate(pit.stages, start=1):
+        if stage.kind not in PASSES:
+            continue
+        under_way = pit.status == "open" and stage is pit.stage
+        if pit.design_depth_m is not None:
+            check = depth_check(pit, stage, place)
+            yield _so_far(check, under_way and (check.measured or 0.0) < 0)
+        if stage.kind == "refusal" and stage.rule.refusal_m is not None:
+            closing_m = closing_set_m(stage, stage.rule.refusal_blows)
+            yield _so_far(_within("refusal", closing_m, stage.rule.refusal_m, place), under_way)
+
+
+def _plan_checks(pit: Pit) -> Iterator[Check]:
+    planned, under_way = pit.design.stages, pit.status == "open"
+    passes = Counter(rule.kind for rule in planned if rule.kind in PASSES)
+    if passes.total() > 1:
+        rammed = passes & Counter(stage.kind for stage in pit.stages if stage.blows)
+        yield _so_far(_at_least("stages", rammed.total(), passes.total()), under_way)
+    if stone_m3 := sum(rule.volume_m3 or 0.0 for rule in planned if rule.kind == "portion"):
+        rammed_m3 = sum(s.rule.volume_m3 or 0.0 for s in pit.stages if s.kind == "portion" and s.blows)
+        yield _so_far(_at_least("stone", rammed_m3, stone_m3), under_way)
+
+
+def _at_least(rule: Rule, measured: float, needed: float) -> Check:
+    enough = round(measured, 2) >= round(needed, 2)
+    return Check(rule, "conforms" if enough else "deviates", measured, needed)
+
+
+def _so_far(check: Check, under_way: bool) -> Check:
+    if under_way and check.verdict == "deviates":
+        return Check(check.rule, "not_checked", None, check.allowed, check.stage)
+    return check
+
+
+def _one_standing(pit: Pit) -> Check:
+    return Check("one_standing", "conforms" if pit.standings == 1 else "deviates", pit.standings, 1)
+
+
+def _finishing(pit: Pit) -> Check:
+    finished = pit.stage.kind == "finish" and (pit.stage.dug_out or pit.stage.blows)
+    return Check("finishing", "conforms" if finished else "not_checked")
+
+
+def _centre(pit: Pit) -> Check:
+    limits, centre = pit.design.limits, pit.centre
+    if centre is None:
+        return Check("centre", "not_checked")
+    allowed_m = limits.centre_from_mark_m if centre.measured_from == "mark" else limits.centre_from_design_m
+    return _within("centre", math.hypot(centre.north_m, centre.east_m), allowed_m)
+
+
+def _frost(pit: Pit) -> Check:
+    """`measured` is the air's temperature."""
+    shift = pit.shift
+    if shift is None or shift.air_c is None:
+        return Check("frost", "not_checked")
+    broken = shift.air_c < 0 and (not shift.thawed or bool(pit.water_m3))
+    return Check("frost", "deviates" if broken else "conforms", shift.air_c, 0.0)

@@ -1,0 +1,150 @@
+"""A pit's line in the works journal (Appendix II), for the screen and for paper."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from statistics import fmean
+
+from rampit_calc.works.pit.planning import widened_base_radius_m
+from rampit_schemas.api.answers import JournalRow
+from rampit_schemas.texts import Phrase, phrase
+from rampit_schemas.works.design import PASSES, PitDesign, Rammer
+from rampit_schemas.works.pit import Pit, check_phrase, loss_phrase
+
+
+def journal_row(pit: Pit) -> JournalRow:
+    begun, begun_doubtful = _begun(pit)
+    return JournalRow(
+        pit_id=pit.id,
+        header=journal_header(pit.design),
+        pit=pit.number,
+        begun=begun,
+        begun_doubtful=begun_doubtful,
+        ended=pit.closed,
+        ended_doubtful=pit.closed_doubtful,
+        blows=pit.blow_count,
+        depth_m=pit.depth_m,
+        finishing=_finishing(pit),
+        remarks=(*_standing(pit), *_work(pit), *_sources(pit), *_words(pit)),
+        status=pit.status,
+        verdict=pit.verdict,
+        simulated=pit.simulated,
+    )
+
+
+def journal_header(design: PitDesign) -> tuple[tuple[Phrase, Phrase], ...]:
+    """The eight lines, each a label and its value."""
+    job, ground, rammer = design.job, design.ground, design.rammer
+    values = {
+        "organisation": _text(job.organisation),
+        "construction": _text(", ".join(filter(None, (job.name, job.location)))),
+        "thickness": _figure(ground.collapsible_thickness_m),
+        "footing_depth": _figure(ground.footing_depth_m),
+        "depths": _figures(_figure(ground.excavation_depth_m), _figure(design.plan.depth_m)),
+        "moisture": _figure(ground.moisture_pct),
+        "water": _figure(ground.water_m3),
+        "rammer": _figures(_base(rammer), _figure(rammer.mass_t), _figure(rammer.drop_m)),
+    }
+    return tuple((phrase(f"journal.{label}"), value) for label, value in values.items())
+
+
+def _begun(pit: Pit) -> tuple[datetime, bool]:
+    """Blows struck before the pit was opened may have been assigned to it."""
+    first = next(iter(pit.blows), None)
+    return (
+        (first.time, first.time_doubtful) if first and first.seq < pit.id else (pit.begun, pit.begun_doubtful)
+    )
+
+
+def _text(text: str) -> Phrase:
+    return phrase("journal.text", text=text)
+
+
+def _figure(value: float | None) -> Phrase:
+    return phrase("journal.figure", value=value)
+
+
+def _figures(*values: Phrase) -> Phrase:
+    return phrase("journal.figures", values=values)
+
+
+def _base(rammer: Rammer) -> Phrase:
+    if rammer.shape in ("square", "rectangle"):
+        return phrase("journal.rectangle", width=rammer.base_m, length=rammer.base_length_m or rammer.base_m)
+    return _figure(rammer.base_m)
+
+
+def _finishing(pit: Pit) -> Phrase | None:
+    stages = [stage for stage in pit.stages if stage.kind == "finish"]
+    blows = [blow for stage in stages for blow in stage.blows]
+    drops_m = [blow.drop_m for blow in blows if blow.drop_m is not None]
+    ways = [phrase("journal.dug_out")] if any(stage.dug_out for stage in stages) else []
+    if blows:
+        counted = phrase("journal.finished_by_blows", count=len(blows))
+        ways.append(
+            phrase("journal.finished_from", blows=counted, drop_m=fmean(drops_m)) if drops_m else counted
+        )
+    return _figures(*ways) if ways else None
+
+
+def _standing(pit: Pit) -> Iterator[Phrase]:
+    if pit.lacks:
+        yield loss_phrase(pit)
+    if pit.status != "done":
+        yield phrase(f"words.status_{pit.status}")
+    if pit.trial:
+        yield phrase("journal.trial")
+    for check in pit.checks:
+        if check.verdict == "not_checked" and pit.status == "done" and check.rule != "record":
+            yield phrase("journal.not_checked", check=check_phrase(check))
+    for check in (*pit.checks, *pit.wider_checks):
+        if check.verdict == "deviates":
+            yield phrase("journal.deviation", check=check_phrase(check))
+    if pit.closing_reason:
+        yield phrase("journal.reason", text=pit.closing_reason)
+    if pit.approval:
+        yield phrase("journal.approved", designer=pit.approval.designer, document=pit.approval.document)
+
+
+def _work(pit: Pit) -> Iterator[Phrase]:
+    passes = [str(len(stage.blows)) for stage in pit.stages if stage.kind in PASSES and stage.blows]
+    if len(passes) > 1:
+        yield phrase("journal.passes", count=len(passes), blows=" + ".join(passes))
+    if portions := [stage for stage in pit.stages if stage.kind == "portion"]:
+        yield phrase(
+            "journal.stone",
+            count=len(portions),
+            volume_m3=pit.stone_m3,
+            blows=sum(len(stage.blows) for stage in portions),
+            radius_m=widened_base_radius_m(pit.stone_m3),
+        )
+    for rammer in dict.fromkeys(blow.rammer for blow in pit.blows):
+        if rammer != pit.design.rammer:
+            yield phrase("journal.rammer_changed", mass_t=rammer.mass_t)
+    if pit.water_m3:
+        yield phrase("journal.water_added", water_m3=pit.water_m3)
+
+
+def _sources(pit: Pit) -> Iterator[Phrase]:
+    last = next((blow for blow in reversed(pit.blows) if blow.stage in PASSES), None)
+    source = last and last.source_after
+    if any(blow.sank_unseen for blow in pit.blows):
+        yield phrase("journal.sank_in_gap")
+    if source == "level":
+        yield phrase("journal.depth_by_level")
+    if source == "typed":
+        yield phrase("journal.depth_typed")
+    if by_hand := sum(blow.origin == "typed" for blow in pit.blows):
+        yield phrase("journal.blows_by_hand", count=by_hand)
+    if one_sensor := sum(blow.one_sensor for blow in pit.blows):
+        yield phrase("journal.blows_by_one_sensor", count=one_sensor)
+    if pit.gaps:
+        yield phrase("journal.gaps", count=len(pit.gaps))
+    if pit.has_doubtful_times:
+        yield phrase("journal.clock_doubtful")
+
+
+def _words(pit: Pit) -> Iterator[Phrase]:
+    for fix in pit.amendments:
+        yield phrase("journal.corrected", author=fix.author, change=fix.change, reason=fix.reason)
+    for note in pit.notes:
+        yield _text(note.text)

@@ -1,1 +1,0 @@
-"""Backups and restores, as commands and as the daemon's chore."""

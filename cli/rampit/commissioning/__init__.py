@@ -1,1 +1,0 @@
-"""What `rampit doctor` checks and `rampit calibrate` asks. See docs/commissioning.md."""

@@ -1,0 +1,1 @@
+"""What runs beside the polling: exports, backups, sync, and reports to systemd."""

@@ -1,0 +1,102 @@
+"""Corrections. Each is a new record with its author and reason; the original stays."""
+
+from typing import Literal
+
+from rampit_calc.works.pit.planning import design_pit
+from rampit_daemon.commands.context import named_pit, named_record
+from rampit_daemon.commands.levels import judge_shot
+from rampit_daemon.commands.pits import refuse_if_taken
+from rampit_daemon.recording.transactions import RigTransaction
+from rampit_journal.read.chain import strikes_out
+from rampit_schemas.api.commands import CorrectReadings, InsertBlow, RenumberPit, Signed, VoidRecords
+from rampit_schemas.errors import RefusedError
+from rampit_schemas.records import Correction, Record
+from rampit_schemas.records.blows import Blow, LevelShot
+from rampit_schemas.records.job import LevelSetUp
+from rampit_schemas.records.pits import PitBegun
+from rampit_schemas.works.design import PlannedPit, pit_key
+from rampit_schemas.works.pit import ENTRY_KINDS
+
+_VOIDABLE = ENTRY_KINDS | {"blow", "level_shot", "depth_typed", "stage_begun"}
+
+
+def renumber_pit(command: RenumberPit, sitting: RigTransaction) -> None:
+    """A scheduled number brings its own design, by which the pit is then judged."""
+    pit, programme, key = named_pit(command, sitting), sitting.worksite.programme, pit_key(command.pit)
+    if command.pit == pit.number:
+        raise RefusedError("refused.nothing_given")
+    if key != pit_key(pit.number) and pit.status != "backfilled":
+        refuse_if_taken(programme.begun.get(key))
+    was = pit.design.plan
+    plan = was.model_copy(update={"pit": command.pit})
+    if key != pit_key(pit.number):
+        plan = plan.model_copy(update={"north_m": None, "east_m": None})
+    design = pit.design.model_copy(update={"plan": plan})
+    if key != pit_key(pit.number) and key in programme.schedule:
+        plan = _as_rammed(programme.schedule[key], was, programme.schedule.get(pit_key(was.pit)))
+        due = design_pit(plan, sitting.reread_site(), None, sitting.worksite.reference)
+        design = design.model_copy(
+            update={"plan": due.plan, "stages": due.stages, "expected_blows": due.expected_blows}
+        )
+    _correct(
+        command, sitting, named_record(pit.id, sitting), "replace", PitBegun(design=design, trial=pit.trial)
+    )
+
+
+def void_records(command: VoidRecords, sitting: RigTransaction) -> None:
+    for seq in sorted(set(command.records)):
+        record = _standing(seq, sitting)
+        if _kind(record) not in _VOIDABLE:
+            raise RefusedError("refused.cannot_void", seq=seq)
+        _correct(command, sitting, record, "void", None)
+
+
+def insert_blow(command: InsertBlow, sitting: RigTransaction) -> None:
+    record = _standing(command.after, sitting)
+    if _kind(record) not in ("blow", "pit_begun", "stage_begun") or sitting.entry.pit_of(record) is None:
+        raise RefusedError("refused.cannot_insert", seq=command.after)
+    _correct(command, sitting, record, "insert_after", Blow(drop_m=command.drop_m))
+
+
+def correct_readings(command: CorrectReadings, sitting: RigTransaction) -> None:
+    record = _standing(command.record, sitting)
+    match record.body:
+        case LevelShot(on=on) if record.pit and (pit := sitting.entry.pit(record.pit)):
+            _correct(command, sitting, record, "replace", LevelShot(on=on, readings_m=command.readings_m))
+            judge_shot(sitting.refold(pit), record.seq, command.confirmed)
+        case LevelSetUp(benchmark=benchmark) if benchmark and len(command.readings_m) == 1:
+            benchmark = benchmark.model_copy(update={"backsight_m": command.readings_m[0]})
+            _correct(command, sitting, record, "replace", LevelSetUp(benchmark=benchmark))
+        case _:
+            raise RefusedError("refused.no_readings_there", seq=command.record)
+
+
+def _as_rammed(due: PlannedPit, was: PlannedPit, was_scheduled: PlannedPit | None) -> PlannedPit:
+    """The rammer that was used, and a floor level that the foreman gave, are facts and not design."""
+    typed_floor = was.floor_level_m != (was_scheduled and was_scheduled.floor_level_m)
+    floor_level_m = was.floor_level_m if typed_floor else due.floor_level_m
+    return due.model_copy(update={"rammer": was.rammer, "floor_level_m": floor_level_m})
+
+
+def _kind(record: Record) -> str:
+    inserted = isinstance(record.body, Correction) and record.body.action == "insert_after"
+    return "blow" if inserted else record.body.kind
+
+
+def _standing(seq: int, sitting: RigTransaction) -> Record:
+    record = named_record(seq, sitting)
+    pit_id = sitting.entry.pit_of(record)
+    if any(strikes_out(said) and said.pit == pit_id for said in sitting.entry.about(seq)):
+        raise RefusedError("refused.already_void", seq=seq)
+    return record
+
+
+def _correct(
+    command: Signed,
+    sitting: RigTransaction,
+    record: Record,
+    action: Literal["void", "replace", "insert_after"],
+    body: PitBegun | Blow | LevelShot | LevelSetUp | None,
+) -> None:
+    correction = Correction(action=action, body=body, author=command.author, reason=command.reason)
+    sitting.write(correction, pit=sitting.entry.pit_of(record), ref=record.seq)

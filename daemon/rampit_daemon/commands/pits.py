@@ -1,0 +1,162 @@
+"""Commands that begin, steer and close a pit, and count its blows by hand."""
+
+from rampit_calc.works.corrections import SHORTEST_CYCLE_S
+from rampit_calc.works.pit.advice import stage_end
+from rampit_calc.works.pit.planning import design_pit, pick
+from rampit_daemon.commands.context import CommandContext, named_pit, open_pit
+from rampit_daemon.recording.own_records import give_up_on_set
+from rampit_daemon.recording.transactions import RigTransaction
+from rampit_journal.read.register import PitSummary
+from rampit_schemas.api.commands import AddBlow, AssignBlows, BeginPit, BeginStage, ChangeRammer, ClosePit
+from rampit_schemas.config.site import BUILT_IN_KINDS
+from rampit_schemas.errors import QueriedError, ReasonNeededError, RefusedError
+from rampit_schemas.records.blows import Blow, BlowAssigned
+from rampit_schemas.records.pits import PitBegun, PitClosed, PitResumed, RammerChanged, StageBegun
+from rampit_schemas.texts import phrase
+from rampit_schemas.works.design import PlannedPit, StageRule, pit_key
+from rampit_schemas.works.pit import Pit, Status, check_phrase
+
+# Orders that begin, steer and close a pit.
+
+_DESIGN_KEYS = {"depth_m", "floor_level_m", "kind", "rammer", "stone_m3"}
+_CAN_BECOME: dict[Status, tuple[Status, ...]] = {
+    "open": ("done", "left", "abandoned", "backfilled"),
+    "left": ("abandoned", "backfilled"),
+    "done": ("abandoned", "backfilled"),
+    "abandoned": ("backfilled",),
+    "backfilled": (),
+}
+
+
+def begin_pit(command: BeginPit, sitting: RigTransaction) -> None:
+    worksite = sitting.worksite
+    if pit := worksite.open_pit:
+        raise RefusedError("refused.pit_open", pit=pit.number)
+    plan = _plan(command, sitting)
+    earlier = worksite.programme.begun.get(pit_key(plan.pit))
+    if earlier and earlier.status == "left":
+        _resume(command, earlier, sitting)
+        return
+    refuse_if_taken(earlier)
+    design = design_pit(plan, sitting.reread_site(), sitting.rig.crane_capacity_t, worksite.reference)
+    sitting.write(
+        PitBegun(design=design, trial=command.trial), ref=worksite.shift.id if worksite.shift else None
+    )
+
+
+def refuse_if_taken(earlier: PitSummary | None) -> None:
+    if earlier and earlier.status != "backfilled":
+        raise RefusedError("refused.number_taken", pit=earlier.plan.pit)
+
+
+def begin_stage(command: BeginStage, sitting: RigTransaction) -> None:
+    pit = open_pit(sitting)
+    if not pit.stage.blows and not pit.stage.dug_out:
+        raise RefusedError("refused.stage_empty", stage=phrase(f"words.stage_{pit.stage.kind}"))
+    rule = _rule(command, pit)
+    if rule.to_depth and pit.design_depth_m is None:
+        raise RefusedError("refused.no_design_depth", pit=pit.number)
+    if (command.dug_out and rule.kind != "finish") or (command.volume_m3 and rule.kind != "portion"):
+        raise RefusedError("refused.not_for_stage", stage=phrase(f"words.stage_{rule.kind}"))
+    if pit.stage.kind != "finish" and stage_end(pit) is None and not command.confirmed:
+        raise QueriedError("refused.stage_not_ended", stage=phrase(f"words.stage_{pit.stage.kind}"))
+    if command.volume_m3:
+        rule = rule.model_copy(update={"volume_m3": command.volume_m3})
+    sitting.write(StageBegun(rule=rule, material=command.material, dug_out=command.dug_out), pit=pit.id)
+
+
+def change_rammer(command: ChangeRammer, sitting: RigTransaction) -> None:
+    pit, rammer = (
+        open_pit(sitting),
+        pick(sitting.reread_site().rammers, command.rammer, "refused.unknown_rammer"),
+    )
+    if rammer == pit.rammer:
+        raise RefusedError("refused.same_rammer", name=command.rammer)
+    sitting.write(RammerChanged(name=command.rammer, rammer=rammer), pit=pit.id)
+
+
+def close_pit(command: ClosePit, sitting: RigTransaction) -> None:
+    pit = named_pit(command, sitting)
+    if command.outcome not in _CAN_BECOME[pit.status]:
+        raise RefusedError(
+            "refused.already_closed", pit=pit.number, status=phrase(f"words.status_{pit.status}")
+        )
+    if command.outcome == "done" and not pit.blows:
+        raise RefusedError("refused.no_blows", pit=pit.number)
+    closed = sitting.entry.as_if(pit.id, PitClosed(outcome=command.outcome, verdict="not_checked"))
+    if not command.reason:
+        _ask_for_reason(closed)
+    sitting.write(
+        PitClosed(outcome=command.outcome, verdict=closed.verdict, reason=command.reason), pit=pit.id
+    )
+
+
+def _resume(command: BeginPit, left: PitSummary, sitting: RigTransaction) -> None:
+    """It keeps its design, so another one must not seem to have been taken."""
+    given, pit = command.model_dump(include=_DESIGN_KEYS, exclude_none=True), sitting.entry.pit(left.id)
+    if left.plan.model_copy(update=given) != left.plan or (command.trial and not (pit and pit.trial)):
+        raise RefusedError("refused.design_kept", pit=left.plan.pit)
+    sitting.write(PitResumed(), pit=left.id)
+
+
+def _plan(command: BeginPit, sitting: RigTransaction) -> PlannedPit:
+    programme = sitting.worksite.programme
+    if command.pit:
+        plan = programme.schedule.get(pit_key(command.pit), PlannedPit(pit=command.pit))
+    elif programme.next_pit:
+        plan = programme.next_pit
+    else:
+        raise RefusedError("refused.no_next_pit")
+    return plan.model_copy(update=command.model_dump(include=_DESIGN_KEYS, exclude_none=True))
+
+
+def _rule(command: BeginStage, pit: Pit) -> StageRule:
+    """The design's own rule for that kind of stage, or else the usual one."""
+    kind = command.kind or ("finish" if command.dug_out else "portion" if command.volume_m3 else None)
+    planned = pit.next_stage
+    if planned and kind in (None, planned.kind):
+        return planned
+    if kind is None:
+        raise RefusedError("refused.no_next_stage", pit=pit.number)
+    usual = (rule for rules in (pit.design.stages, *BUILT_IN_KINDS.values()) for rule in rules)
+    return next(rule for rule in usual if rule.kind == kind)
+
+
+def _ask_for_reason(pit: Pit) -> None:
+    if pit.status in ("abandoned", "backfilled"):
+        raise ReasonNeededError(
+            "refused.reason_needed", pit=pit.number, why=phrase(f"words.status_{pit.status}")
+        )
+    if pit.status == "done" and pit.verdict == "deviates":
+        why = tuple(check_phrase(check) for check in pit.checks if check.verdict == "deviates")
+        raise ReasonNeededError("refused.reason_needed", pit=pit.number, why=why)
+
+
+# Blows that the foreman counts himself, or that were struck while no pit was open.
+
+
+def add_blow(command: AddBlow, now: CommandContext, sitting: RigTransaction) -> None:
+    pit = open_pit(sitting)
+    if not command.confirmed:
+        if now.sensing.counts_blows and now.fresh:
+            raise QueriedError("refused.sensors_count")
+        last, run = sitting.entry.latest("blow"), sitting.entry.latest("run_begun")
+        if (
+            last
+            and run
+            and last.seq > run.seq
+            and sitting.clock.monotonic() - last.uptime_s < SHORTEST_CYCLE_S
+        ):
+            raise QueriedError("refused.blow_just_counted")
+    give_up_on_set("not_lifted", sitting)
+    sitting.write(Blow(drop_m=command.drop_m, advice=now.advice), pit=pit.id)
+
+
+def assign_blows(command: AssignBlows, sitting: RigTransaction) -> None:
+    pit, strays = named_pit(command, sitting), {record.seq for record in sitting.entry.stray_blows()}
+    for seq in sorted(set(command.blows)):
+        if seq not in strays:
+            raise RefusedError("refused.not_stray", seq=seq)
+        if any(said.pit == pit.id for said in sitting.entry.about(seq)):
+            raise RefusedError("refused.struck_out_there", seq=seq, pit=pit.number)
+        sitting.write(BlowAssigned(), pit=pit.id, ref=seq)

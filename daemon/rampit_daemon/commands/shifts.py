@@ -1,0 +1,72 @@
+"""Orders about the shift, the schedule and the sensors."""
+
+from rampit_calc import late
+from rampit_calc.works.pit.alarms import shift_alarms
+from rampit_daemon.acquisition.sensing import Sensing
+from rampit_daemon.recording.own_records import give_up_on_bottom, give_up_on_set, record_gap
+from rampit_daemon.recording.transactions import RigTransaction
+from rampit_daemon.state.clock import confirm, record_jump
+from rampit_schemas.api.commands import CloseShift, OpenShift, ReviseSchedule, SetAside, SetTime
+from rampit_schemas.clock import YEARS
+from rampit_schemas.errors import QueriedError, RefusedError
+from rampit_schemas.records.job import ClockChanged, SensorsSetAside, ShiftClosed, ShiftOpened
+
+_SURPRISING_S = 3600
+
+
+def open_shift(command: OpenShift, sitting: RigTransaction) -> None:
+    if shift := sitting.worksite.shift:
+        raise RefusedError("refused.shift_open", foreman=shift.conditions.foreman)
+    site = sitting.reread_site()
+    _set_clock(command, sitting)
+    conditions = command.model_dump(include={"foreman", "air_c", "thawed", "floor_prepared", "moisture_pct"})
+    opened = ShiftOpened(clock_error_s=sitting.clock.setting.error_s, **conditions)
+    shift_id = sitting.write(opened).seq
+    for alarm in shift_alarms(shift_id, opened, site):
+        sitting.write(alarm, origin="daemon")
+
+
+def set_time(command: SetTime, sitting: RigTransaction) -> None:
+    step_s = round(_set_clock(command, sitting), 3)
+    sitting.write(ClockChanged(cause="confirmed", step_s=step_s, error_s=sitting.clock.setting.error_s))
+
+
+def close_shift(_: CloseShift, sitting: RigTransaction) -> None:
+    if (shift := sitting.worksite.shift) is None:
+        raise RefusedError("refused.no_shift")
+    if pit := sitting.worksite.open_pit:
+        raise RefusedError("refused.pit_open", pit=pit.number)
+    sitting.write(ShiftClosed(), ref=shift.id)
+
+
+def revise_schedule(command: ReviseSchedule, sitting: RigTransaction) -> None:
+    site, schedule = sitting.reread_site(), sitting.worksite.programme.schedule
+    for body in late.schedule_revised(command, site, schedule):
+        sitting.write(body)
+
+
+def set_aside(command: SetAside, sitting: RigTransaction) -> None:
+    before, sensors = set(sitting.worksite.set_aside), set(command.sensors)
+    if sensors == before:
+        return
+    sitting.write(SensorsSetAside(sensors=tuple(sorted(sensors))))
+    if lost := sensors - before:
+        give_up_on_set("no_position" if "position" in lost else "no_load", sitting)
+        if not Sensing.of(sitting.rig, tuple(sensors)).measures_depth:
+            give_up_on_bottom(sitting)
+    for sensor in sorted(before - sensors):
+        record_gap(sensor, None, sitting)
+
+
+def _set_clock(command: OpenShift | SetTime, sitting: RigTransaction) -> float:
+    if command.time.year not in YEARS:
+        raise RefusedError("refused.impossible_date", year=command.time.year)
+    now = sitting.clock.now()
+    error_s = (command.time - now).total_seconds()
+    if abs(error_s) > _SURPRISING_S and not command.confirmed:
+        typed = command.time.astimezone(now.tzinfo)
+        raise QueriedError(
+            "refused.clock_differs", typed=f"{typed:%d.%m.%Y %H:%M}", clock=f"{now:%d.%m.%Y %H:%M}"
+        )
+    record_jump(sitting)
+    return confirm(sitting.clock, error_s)

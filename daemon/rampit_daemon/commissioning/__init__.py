@@ -1,0 +1,1 @@
+"""What `rampit doctor` checks and `rampit calibrate` asks."""

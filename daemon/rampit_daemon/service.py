@@ -1,0 +1,81 @@
+"""Runs the daemon on a site, with its API and its chores."""
+
+import asyncio
+from collections.abc import AsyncIterator, Callable, Coroutine, Iterator, Sequence
+from contextlib import asynccontextmanager, contextmanager
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from rampit_daemon.background.exports import Exporter, Exports
+from rampit_daemon.daemon import Daemon
+from rampit_schemas.clock import Clock, SystemClock
+from rampit_schemas.config.folder import SiteFolder
+from rampit_schemas.config.rig import RigConfig
+from rampit_schemas.errors import RampitError
+from rampit_services.http.tokens import TokenFile
+
+# Runs beside the daemon from when the API listens, and is cancelled when the daemon stops.
+Chore = Callable[[Daemon], Coroutine[Any, Any, None]]
+
+
+@asynccontextmanager
+async def serve(
+    site: Path,
+    *,
+    clock: Clock | None = None,
+    wait_for_ports: bool = False,
+    exporter: Exporter | None = None,
+    chores: Sequence[Chore] = (),
+) -> AsyncIterator[str]:
+    """Gives the API's URL. If the daemon fails, the block is cancelled and the failure raised."""
+    folder = SiteFolder(site)
+    site_config, rig = folder.site(), folder.rig()
+    _require_tokens(folder, rig)
+    daemon = Daemon(folder, site_config, rig, clock or SystemClock(), wait_for_ports)
+    async with (
+        daemon.running(),
+        _beside([Daemon.work], daemon),
+        _listening(daemon, rig, Exports(folder, exporter)) as url,
+        _beside(chores, daemon),
+    ):
+        yield url
+
+
+def _require_tokens(folder: SiteFolder, rig: RigConfig) -> None:
+    if rig.api.needs_tokens and not TokenFile(folder.path).grants():
+        raise RampitError("access.no_tokens", file=folder.rig_file, site=folder.path)
+
+
+@asynccontextmanager
+async def _listening(daemon: Daemon, rig: RigConfig, exports: Exports) -> AsyncIterator[str]:
+    """The web framework takes a third of the start to load, and the sensors need not wait for it."""
+    await asyncio.to_thread(import_module, "rampit_daemon.api.app")
+    from rampit_daemon.api.app import listening
+
+    async with listening(daemon, rig, exports) as url:
+        yield url
+
+
+@asynccontextmanager
+async def _beside(chores: Sequence[Chore], daemon: Daemon) -> AsyncIterator[None]:
+    with _unwrapped():
+        async with asyncio.TaskGroup() as group:
+            tasks = [group.create_task(chore(daemon)) for chore in chores]
+            try:
+                yield
+            finally:
+                for task in tasks:
+                    task.cancel()
+
+
+@contextmanager
+def _unwrapped() -> Iterator[None]:
+    """A task group wraps even a lone exception, which would hide it from `except RampitError`."""
+    try:
+        yield
+    except BaseExceptionGroup as group:
+        error: BaseException = group
+        while isinstance(error, BaseExceptionGroup) and len(error.exceptions) == 1:
+            error = error.exceptions[0]
+        raise error from error.__cause__

@@ -1,0 +1,1 @@
+"""What the daemon keeps in memory, and its clock."""

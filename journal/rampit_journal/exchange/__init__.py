@@ -1,0 +1,1 @@
+"""Copies chains between journals."""

@@ -1,0 +1,76 @@
+"""What offices have said of other chains: addenda to pits, settled conflicts, admitted forks."""
+
+import heapq
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from functools import cached_property
+from itertools import count, groupby
+
+from sqlalchemy import Connection, select
+
+from rampit_journal.store.rows import branch_id, fork_of, record_of, records
+from rampit_schemas.records import Correction, Record
+from rampit_schemas.records.office import Addendum, AddendumWithdrawn, ForkAdmitted
+
+OFFICE_KINDS = ("addendum", "addendum_withdrawn", "conflict_settled", "fork_admitted")
+_BEYOND_ANY_CHAIN = 2**52
+_SAID = select(records).where(records.c.kind.in_(OFFICE_KINDS))
+
+
+def in_time_order(found: Iterable[Record]) -> list[Record]:
+    """Several chains' records as one list. Each chain keeps its own order, whatever its clock did."""
+    ordered = sorted(found, key=lambda record: (record.chain, record.seq))
+    chains = [list(group) for _, group in groupby(ordered, lambda record: record.chain)]
+    return list(heapq.merge(*chains, key=lambda record: record.time))
+
+
+class OfficeDecisions:
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+
+    def admits(self, chain_id: str) -> bool:
+        """The second side of a fork counts only once a person has said so."""
+        return not fork_of(chain_id) or chain_id in self._admitted
+
+    def of_kind(self, kind: str) -> list[Record]:
+        own = (r for r in self._said if r.body.kind == kind and r.seq >= fork_of(r.chain))
+        return [record for record in own if self.admits(record.chain)]
+
+    def addenda(self, begun: Record) -> list[Record]:
+        """Those in force for the pit that this record began."""
+        return [
+            record for record in self._addenda.get(begun.hash, ()) if record.hash not in self._withdrawals
+        ]
+
+    def as_own(self, begun: Record) -> Iterator[Record]:
+        """The pit's addenda as if they were its last records, each withdrawn one with a correction."""
+        for seq, record in zip(count(_BEYOND_ANY_CHAIN, 2), self._addenda.get(begun.hash, ())):
+            assert isinstance(record.body, Addendum)
+            yield replace(record, seq=seq, pit=begun.seq, body=record.body.body)
+            if (undone := self._withdrawals.get(record.hash)) and isinstance(undone.body, AddendumWithdrawn):
+                void = Correction(action="void", author=undone.body.author, reason=undone.body.reason)
+                yield replace(undone, seq=seq + 1, pit=begun.seq, ref=seq, body=void)
+
+    @cached_property
+    def _said(self) -> list[Record]:
+        return in_time_order(map(record_of, self._connection.execute(_SAID).mappings()))
+
+    @cached_property
+    def _admitted(self) -> set[str]:
+        forks = (record.body for record in self._said if isinstance(record.body, ForkAdmitted))
+        return {branch_id(fork.chain, fork.seq, side) for fork in forks for side in fork.sides}
+
+    @cached_property
+    def _withdrawals(self) -> dict[str, Record]:
+        said = self.of_kind("addendum_withdrawn")
+        return {r.body.addendum.hash: r for r in said if isinstance(r.body, AddendumWithdrawn)}
+
+    @cached_property
+    def _addenda(self) -> dict[str, list[Record]]:
+        """By the hash of the record that began the pit, which holds on either side of a fork."""
+        by_pit = defaultdict(list)
+        for record in self.of_kind("addendum"):
+            if isinstance(record.body, Addendum):
+                by_pit[record.body.pit.hash].append(record)
+        return by_pit

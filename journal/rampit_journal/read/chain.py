@@ -1,0 +1,196 @@
+"""Queries over one chain's records."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cache, cached_property
+from typing import Any
+
+from sqlalchemy import ColumnElement, Connection, Result, Select, bindparam, func, select
+
+from rampit_calc.works.pit import fold_pit
+from rampit_journal.exchange.decisions import OfficeDecisions
+from rampit_journal.store.rows import evidence, record_of, records
+from rampit_schemas.records import Body, Correction, Origin, Record
+from rampit_schemas.records.blows import Blow, BlowAssigned, SetMeasured
+from rampit_schemas.records.job import ChainBegun, ChainMoved, ChainRole, RunEnded
+from rampit_schemas.works.pit import Pit
+
+# A chain's queries. They are built once, since building one takes longer than running it.
+#
+# Those of several records have no ORDER BY, which tempts SQLite to walk the whole chain by its primary key.
+# `concat` and `coalesce` likewise keep it from an index that would give it too many rows.
+
+_c = records.c
+_CHAIN = bindparam("chain", type_=_c.chain.type)
+_SEQS = bindparam("seqs", type_=_c.seq.type, expanding=True)
+
+
+def _where(*conditions: ColumnElement[bool]) -> Select[Any]:
+    return select(records).where(_c.chain == _CHAIN, *conditions)
+
+
+HEAD = _where().order_by(_c.seq.desc()).limit(1)
+RECORD = _where(_c.seq == bindparam("seq"))
+RECORDS = _where(_c.seq.in_(_SEQS))
+AFTER = _where(_c.seq > bindparam("seq")).order_by(_c.seq).limit(bindparam("limit"))
+OF_KINDS = _where(_c.kind.in_(bindparam("kinds", expanding=True)))
+SEQS_OF = _where(_c.kind == bindparam("kind")).with_only_columns(_c.seq)
+HASHES_OF = SEQS_OF.with_only_columns(_c.hash)
+ABOUT = _where(_c.ref == bindparam("seq"))
+SAID_OUTSIDE_PITS = _where(_c.ref.in_(_SEQS), func.coalesce(_c.pit, 0) == 0)
+WRITTEN_FOR = _where(_c.request == bindparam("request"))
+OF_PIT = _where(_c.pit == bindparam("pit"))
+LAST_SEQ_OF_PITS = _where(_c.pit > 0).with_only_columns(_c.pit, func.max(_c.seq)).group_by(_c.pit)
+BLOWS_OUTSIDE = _where(_c.pit.is_(None), _c.kind.concat("") == "blow")
+SAID_OF_BLOWS_OUTSIDE = _where(_c.ref.in_(BLOWS_OUTSIDE.with_only_columns(_c.seq).correlate(None)))
+_ANSWERED = (
+    _where(_c.kind == "alarm_acknowledged").with_only_columns(func.coalesce(_c.ref, 0)).correlate(None)
+)
+OPEN_ALARMS = _where(_c.kind == "alarm", _c.seq.not_in(_ANSWERED))
+EVIDENCE = select(evidence.c.data).where(evidence.c.sha256 == bindparam("sha256"))
+
+
+@cache
+def latest(*columns: str) -> Select[Any]:
+    """The last record past `after` with the given values in these columns."""
+    equal = (_c[name] == bindparam(name) for name in columns)
+    return _where(_c.seq > bindparam("after"), *equal).order_by(_c.seq.desc()).limit(1)
+
+
+# Queries over one rig's records.
+
+
+def strikes_out(record: Record) -> bool:
+    return isinstance(record.body, Correction) and record.body.action == "void"
+
+
+def _last_words(said: list[Record]) -> dict[int | None, Record]:
+    """For each blow, the latest record that assigns it or strikes it out."""
+    return {r.ref: r for r in said if isinstance(r.body, BlowAssigned) or strikes_out(r)}
+
+
+def _is_stray(last_word: Record | None) -> bool:
+    """Struck out of the pit that it was assigned to, a blow waits for a pit again."""
+    return last_word is None or (strikes_out(last_word) and last_word.pit is not None)
+
+
+class Chain:
+    def __init__(
+        self, connection: Connection, chain_id: str, rig: str, rulings: OfficeDecisions | None = None
+    ) -> None:
+        self._connection = connection
+        self._rulings = rulings or OfficeDecisions(connection)
+        self.id = chain_id
+        self.rig = rig
+
+    @property
+    def connection(self) -> Connection:
+        """For this package's own queries."""
+        return self._connection
+
+    @cached_property
+    def role(self) -> ChainRole:
+        first = self.record(1)
+        return first.body.role if first and isinstance(first.body, ChainBegun) else "rig"
+
+    def home(self) -> str:
+        """Where it was last written; see `Store.home`."""
+        said = self.latest("chain_moved") or self.record(1)
+        return said.body.home if said and isinstance(said.body, ChainBegun | ChainMoved) else ""
+
+    def head(self) -> Record:
+        """The last record. Its hash covers the whole chain."""
+        return self._fetch(HEAD)[0]
+
+    def record(self, seq: int) -> Record | None:
+        return next(iter(self._fetch(RECORD, seq=seq)), None)
+
+    def after(self, seq: int, limit: int) -> list[Record]:
+        return self._fetch(AFTER, seq=seq, limit=limit)
+
+    def latest(
+        self, kind: str, *, about: int | None = None, origin: Origin | None = None, after: int = 0
+    ) -> Record | None:
+        given = {"kind": kind, "ref": about, "origin": origin}
+        equal = {column: value for column, value in given.items() if value is not None}
+        return next(iter(self._fetch(latest(*equal), after=max(after, about or 0), **equal)), None)
+
+    def of_kinds(self, *kinds: str) -> list[Record]:
+        return self._fetch(OF_KINDS, kinds=kinds)
+
+    def seqs_of(self, kind: str) -> list[int]:
+        return sorted(self.ask(SEQS_OF, kind=kind).scalars())
+
+    def hashes_of(self, kind: str) -> set[str]:
+        return set(self.ask(HASHES_OF, kind=kind).scalars())
+
+    def about(self, seq: int) -> list[Record]:
+        """The records that refer to this one."""
+        return self._fetch(ABOUT, seq=seq)
+
+    def written_for(self, request: str) -> list[Record]:
+        return self._fetch(WRITTEN_FOR, request=request)
+
+    def pit_records(self, pit_id: int) -> list[Record]:
+        """Its records in this chain, then the offices' addenda to it."""
+        found = self._records_here(pit_id)
+        begun = next((record for record in found if record.seq == pit_id), None)
+        return [*found, *self._rulings.as_own(begun)] if begun else found
+
+    def _records_here(self, pit_id: int) -> list[Record]:
+        """The pit's own, those outside any pit that they refer to, and what was said about those."""
+        own = self._fetch(OF_PIT, pit=pit_id)
+        outside = {record.ref for record in own if record.ref} - {record.seq for record in own}
+        if not outside:
+            return own
+        referred = self._fetch(RECORDS, seqs=list(outside))
+        said = self._fetch(SAID_OUTSIDE_PITS, seqs=list(outside))
+        return sorted([*own, *referred, *said], key=lambda record: record.seq)
+
+    def pit(self, pit_id: int) -> Pit | None:
+        found = self.pit_records(pit_id)
+        return fold_pit(found) if found else None
+
+    def as_if(self, pit_id: int, body: Body) -> Pit:
+        """The pit as it would be with one more record."""
+        found = self.pit_records(pit_id)
+        return fold_pit([*found, replace(found[-1], seq=found[-1].seq + 1, pit=pit_id, ref=None, body=body)])
+
+    def pits(self) -> Iterator[Pit]:
+        """In the order begun, one in memory at a time."""
+        for pit_id in self.seqs_of("pit_begun"):
+            yield fold_pit(self.pit_records(pit_id))
+
+    def last_seq_of_pits(self) -> dict[int, int]:
+        return {row[0]: row[1] for row in self.ask(LAST_SEQ_OF_PITS)}
+
+    def stray_blows(self) -> list[Record]:
+        """Struck while no pit was open, and neither in a pit now nor struck out."""
+        last_words = _last_words(self._fetch(SAID_OF_BLOWS_OUTSIDE))
+        return [blow for blow in self._fetch(BLOWS_OUTSIDE) if _is_stray(last_words.get(blow.seq))]
+
+    def pit_of(self, record: Record) -> int | None:
+        """A stray blow belongs to the pit that it was assigned to, until it is struck out of that."""
+        if record.pit is None and isinstance(record.body, Blow):
+            word = _last_words(self.about(record.seq)).get(record.seq)
+            return word.pit if word and isinstance(word.body, BlowAssigned) else None
+        return record.pit
+
+    def open_alarms(self) -> list[Record]:
+        return self._fetch(OPEN_ALARMS)
+
+    def evidence(self, pit_id: int) -> dict[int, bytes]:
+        """The raw samples of those of the pit's blows that have any, in order, by the blow's `seq`."""
+        chunks = {}
+        for record in self.pit_records(pit_id):
+            digest = record.body.evidence if isinstance(record.body, SetMeasured | RunEnded) else None
+            if record.ref and digest and (chunk := self.ask(EVIDENCE, sha256=digest).scalar()):
+                chunks[record.ref] = chunk
+        return chunks
+
+    def ask(self, query: Select[Any], **values: object) -> Result[*tuple[Any, ...]]:
+        """For this package's own queries, in which the parameter `chain` stands for this one."""
+        return self._connection.execute(query, {"chain": self.id, **values})
+
+    def _fetch(self, query: Select[Any], **values: object) -> list[Record]:
+        return sorted(map(record_of, self.ask(query, **values).mappings()), key=lambda record: record.seq)

@@ -1,0 +1,87 @@
+"""What an overview of a whole job needs of each pit beyond its register, without reading its blows."""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from sqlalchemy import Select, bindparam, func, select
+
+from rampit_calc.works.pit import fold_pit
+from rampit_journal.read import register
+from rampit_journal.read.chain import RECORDS, Chain
+from rampit_journal.store.rows import record_of, records
+from rampit_schemas.records import Record
+from rampit_schemas.works.pit import Pit
+
+Day = tuple[date, bool]  # by the rig's clock, and whether that was in doubt
+
+_PITS_A_QUERY = 500
+_NEED_WHOLE_FOLD = ("correction", "blow_assigned")
+_KINDS = (
+    "pit_begun", "pit_closed", "pit_resumed", "centre_measured", "moisture_noted", "surveyed", "pit_approved",
+    *_NEED_WHOLE_FOLD,
+)  # fmt: skip
+
+_c = records.c
+_OF_CHAIN = _c.chain == bindparam("chain")
+# With `concat`, SQLite goes by these few pits, and not by the many records of a kind.
+_KIND, _IN_PITS = _c.kind.concat(""), _c.pit.in_(bindparam("ids", expanding=True))
+_TOUCHED = select(_c.pit).where(_OF_CHAIN, _c.seq > bindparam("after"))
+_MILESTONES = select(records).where(_OF_CHAIN, _IN_PITS, _KIND.in_(_KINDS))
+_BY_DAY = (_c.pit, func.substr(_c.time, 1, 10).label("day"), _c.time_doubtful)
+_COUNTED = [*_BY_DAY, func.count().label("blows")]
+_BLOWS: Select[Any] = select(*_COUNTED).where(_OF_CHAIN, _IN_PITS, _KIND == "blow").group_by(*_BY_DAY)
+
+
+@dataclass(frozen=True)
+class Outline:
+    """Of `pit`, trust only the plan, closing time, centre, surveys, approval and `wider_checks`."""
+
+    pit: Pit
+    blows: Counter[Day]
+
+
+def pits_touched(chain: Chain, after: int) -> set[int]:
+    """Those that the chain's records past `after` may have changed."""
+    own = chain.ask(_TOUCHED, after=after).scalars()
+    return {*filter(None, own), *register.changes_from_outside(chain, after)}
+
+
+def outlines(chain: Chain, pit_ids: Collection[int]) -> Iterator[Outline]:
+    ordered = sorted(pit_ids)
+    for first in range(0, len(ordered), _PITS_A_QUERY):
+        ids = ordered[first : first + _PITS_A_QUERY]
+        blows = _blows(chain, ids)
+        for pit_id, found in _milestones(chain, ids).items():
+            if any(record.body.kind in _NEED_WHOLE_FOLD for record in found):
+                yield _whole(fold_pit(chain.pit_records(pit_id)))
+            else:
+                yield Outline(fold_pit(found), blows[pit_id])
+
+
+def _whole(pit: Pit) -> Outline:
+    return Outline(pit, Counter((blow.time.date(), blow.time_doubtful) for blow in pit.blows))
+
+
+def _milestones(chain: Chain, ids: list[int]) -> dict[int, list[Record]]:
+    """By pit: its shift, its records of `_KINDS`, and the offices' addenda."""
+    by_pit: dict[int, list[Record]] = defaultdict(list)
+    rows = chain.ask(_MILESTONES, ids=ids).mappings()
+    for record in sorted(map(record_of, rows), key=lambda record: record.seq):
+        by_pit[record.pit or 0].append(record)
+    shift_ids = {found[0].ref for found in by_pit.values()} - {None}
+    rows = chain.ask(RECORDS, seqs=list(shift_ids)).mappings()
+    shifts: dict[int | None, list[Record]] = {row["seq"]: [record_of(row)] for row in rows}
+    return {
+        pit_id: [*shifts.get(found[0].ref, ()), *found, *chain._rulings.as_own(found[0])]
+        for pit_id, found in by_pit.items()
+    }
+
+
+def _blows(chain: Chain, ids: list[int]) -> dict[int, Counter[Day]]:
+    by_pit: dict[int, Counter[Day]] = defaultdict(Counter)
+    for row in chain.ask(_BLOWS, ids=ids):
+        by_pit[row.pit][date.fromisoformat(row.day), row.time_doubtful] = row.blows
+    return by_pit

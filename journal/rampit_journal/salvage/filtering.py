@@ -1,0 +1,110 @@
+"""Decides which rows can be carried over a hole without making a figure wrong, and which pits are in
+doubt.
+"""
+
+import json
+import sqlite3
+from collections import defaultdict
+from collections.abc import Iterator
+
+from rampit_journal.salvage.found_rows import Clue, Row
+from rampit_schemas.records.upkeep import Lack
+from rampit_schemas.works.pit import ENTRY_KINDS
+
+# Decides, row by row, what can be carried over without making a figure wrong.
+#
+# A hole in a pit's work may hide a new stage, rammer or zero, so what was measured in it afterwards cannot be
+# read aright and is left out. Its closing and what people entered about it still stand.
+
+WORK = frozenset((
+    "blow", "blow_assigned", "bottom_found", "depth_typed", "gap", "hold_set", "level_shot",
+    "rammer_changed", "shot_asked", "stage_begun",
+))  # fmt: skip
+TURNS = ("pit_begun", "pit_resumed", "pit_closed")
+_STAND_ALONE = ENTRY_KINDS | {*TURNS, "correction", "alarm_acknowledged"}
+
+
+class SalvageFilter:
+    def __init__(self, journal: sqlite3.Connection, chain: str) -> None:
+        self.is_open: dict[int, bool] = {}
+        self.lacks: dict[int, set[Lack]] = defaultdict(set)
+        self._gone: set[int] = set()
+        self._closed_before_hole: set[int] = set()
+        turns = "SELECT pit, kind FROM records WHERE chain = ? AND kind IN (?, ?, ?) ORDER BY seq"
+        for pit, kind in journal.execute(turns, (chain, *TURNS)):
+            self.is_open[pit] = kind != "pit_closed"
+
+    def hole(self) -> None:
+        for pit, is_open in self.is_open.items():
+            if is_open:
+                self.lacks[pit].add("work")
+        self._closed_before_hole = set(self.is_open)
+
+    def lose(self, seq: int) -> None:
+        self._gone.add(seq)
+
+    def passes(self, row: Row) -> bool:
+        pit, kind = row["pit"], row["kind"]
+        if kind != "pit_begun" and pit is not None and not self._passes_in_pit(pit, kind, row["ref"]):
+            return False
+        if kind in TURNS:
+            self.is_open[pit] = kind != "pit_closed"
+            self._closed_before_hole.discard(pit)
+        return row["ref"] not in self._gone
+
+    def _passes_in_pit(self, pit: int, kind: str, ref: int | None) -> bool:
+        if pit not in self.is_open:
+            return False
+        resumed_unseen = pit in self._closed_before_hole and kind in WORK - {"blow_assigned"}
+        if resumed_unseen or (kind == "blow_assigned" and ref in self._gone):
+            self.lacks[pit].add("work")
+        elif ref in self._gone:
+            self.lacks[pit].add("correction" if kind == "correction" else "entry")
+        return kind in _STAND_ALONE or "work" not in self.lacks.get(pit, ())
+
+
+# Finds the pits that rest on a lost record, though their own work was read whole.
+
+Doubts = Iterator[tuple[int, Lack]]
+
+_REMARKS = ENTRY_KINDS | {"alarm", "alarm_acknowledged", "set_measured", "run_ended"}
+
+
+class DoubtFinder:
+    def __init__(self, journal: sqlite3.Connection, chain: str, clues: dict[int, Clue]) -> None:
+        self._db, self._chain, self._clues = journal, chain, clues
+        amending = (clue for clue in clues.values() if clue.kind in (None, "correction", "set_measured"))
+        self.unsure = {*clues, *(seq for clue in amending for seq in clue.about)}
+
+    def doubts(self, pits: set[int]) -> Doubts:
+        for clue in self._clues.values():
+            yield from ((pit, _lack_of(clue.kind)) for pit in clue.about & pits)
+        yield from ((pit, "shift") for pit, ref in self._resting("pit_begun") if ref in self._clues)
+        yield from ((pit, "correction") for pit, ref in self._resting("blow_assigned") if ref in self.unsure)
+        for pit in {pit for pit, ref in self._resting("level_shot") if ref in self.unsure}:
+            yield pit, "benchmark" if self._has_own_zero(pit) else "zero"
+
+    def with_addenda(self, beyond: int) -> Doubts:
+        """An office's entry names its pit by a hash, which a carried pit no longer has."""
+        marks = "SELECT body FROM records WHERE kind = 'addendum'"
+        found = (json.loads(body)["pit"] for (body,) in self._db.execute(marks))
+        return ((m["seq"], "entry") for m in found if m["chain"] == self._chain and m["seq"] > beyond)
+
+    def _resting(self, kind: str) -> list[tuple[int, int]]:
+        query = "SELECT DISTINCT pit, ref FROM records WHERE kind = ? AND chain = ? AND ref IS NOT NULL"
+        return self._db.execute(query, (kind, self._chain)).fetchall()
+
+    def _has_own_zero(self, pit: int) -> bool:
+        """Shot before anything else, with a level that then stayed: the benchmark gave it no depth."""
+        query = "SELECT kind, ref FROM records WHERE chain = ? AND pit = ? ORDER BY seq"
+        found = self._db.execute(query, (self._chain, pit)).fetchall()
+        work = [kind for kind, _ in found if kind in ("level_shot", "blow", "gap")]
+        upset = any(kind in ("pit_resumed", "rammer_changed", "blow_assigned") for kind, _ in found)
+        set_ups = {ref for kind, ref in found if kind == "level_shot"}
+        return work[0] == "level_shot" and len(set_ups) == 1 and not upset
+
+
+def _lack_of(kind: str | None) -> Lack:
+    if kind in WORK or kind in TURNS:
+        return "work"
+    return "entry" if kind in _REMARKS else "correction"

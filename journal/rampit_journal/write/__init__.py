@@ -1,0 +1,1 @@
+"""Appends records, and holds them while the disk fails."""

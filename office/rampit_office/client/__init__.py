@@ -1,1 +1,0 @@
-"""A rig's side of a sync."""

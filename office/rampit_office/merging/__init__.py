@@ -1,1 +1,0 @@
-"""Brings journals together from folders and sticks."""

@@ -1,1 +1,0 @@
-"""The plan as shares of a picture's width and height, so that it fits any screen."""

@@ -1,1 +1,0 @@
-"""One module a page. Each turns a visit into a response."""

@@ -1,0 +1,1 @@
+"""Brings rigs' records to the office, over HTTP or from folders."""

@@ -1,0 +1,147 @@
+"""What is kept of each chain between requests. Only the records past its known head are read."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from rampit_calc.works.pit.checks import verdict_of
+from rampit_journal import Chain, Journal
+from rampit_journal.exchange.decisions import in_time_order
+from rampit_journal.read.outlines import Day, Outline, outlines, pits_touched
+from rampit_journal.read.pit_index import PitIndex
+from rampit_journal.read.register import PitSummary, read_register
+from rampit_journal.store.rows import fork_of, trunk_of
+from rampit_reports.checks.restoration import losses
+from rampit_reports.conflicts import disputes_of, fork_words
+from rampit_reports.controls import controls_in_force
+from rampit_reports.export.context import ExportContext
+from rampit_reports.plan.shapes import Point
+from rampit_reports.plan.spots import position_of
+from rampit_reports.source import Overview
+from rampit_schemas.records import Record
+from rampit_schemas.records.office import Addendum, AddendumWithdrawn
+from rampit_schemas.records.pits import Verdict
+from rampit_schemas.texts import phrase
+
+
+@dataclass(frozen=True, slots=True)
+class Brief:
+    wider_verdict: Verdict
+    approved: bool
+    position: Point | None
+    closed: Day | None
+    blows: Counter[Day]
+
+
+@dataclass(frozen=True)
+class Digest:
+    """`kinds_of_data` holds True if some of a rig's records are simulated, and False if some are real."""
+
+    head: Record
+    revisions: set[str]
+    tests: list[Record]
+    register: dict[int, PitSummary] = field(default_factory=dict)
+    briefs: dict[int, Brief] = field(default_factory=dict)
+    strays: list[Record] = field(default_factory=list)
+    kinds_of_data: set[bool] = field(default_factory=set)
+
+
+def read_digests(
+    journal: Journal, heads: Mapping[str, str], earlier: Mapping[str, Digest]
+) -> dict[str, Digest]:
+    """By chain."""
+    chains = {chain.id: chain for chain in journal.chains}
+    same = {name for name, digest in earlier.items() if name in chains and digest.head.hash == heads[name]}
+    if not all(_leads_on(earlier[name].head, chains.get(name)) for name in earlier.keys() - same):
+        earlier, same = {}, set()  # the database was put back from a backup
+    amended = _newly_amended(journal, earlier) if earlier else {}
+    same -= {name for name in same if trunk_of(name) in amended}
+    return {
+        name: earlier[name]
+        if name in same
+        else _digest(chain, earlier.get(name), amended.get(trunk_of(name), set()))
+        for name, chain in chains.items()
+    }
+
+
+def _leads_on(head: Record, chain: Chain | None) -> bool:
+    held = chain.record(head.seq) if chain else None
+    return held is not None and held.hash == head.hash
+
+
+def _newly_amended(journal: Journal, earlier: Mapping[str, Digest]) -> dict[str, set[int]]:
+    """By chain, the pits that an office has spoken of since."""
+    amended = defaultdict(set)
+    for chain in journal.offices:
+        known = earlier[chain.id].head.seq if chain.id in earlier else 0
+        for record in chain.after(known, chain.head().seq):
+            for said in _withdrawn(record, journal) or [record]:
+                if isinstance(said.body, Addendum):
+                    amended[said.body.pit.chain].add(said.body.pit.seq)
+    return amended
+
+
+def _withdrawn(record: Record, journal: Journal) -> list[Record]:
+    if not isinstance(body := record.body, AddendumWithdrawn):
+        return []
+    sides = (chain for chain in journal.offices if trunk_of(chain.id) == body.addendum.chain)
+    return list(filter(None, (side.record(body.addendum.seq) for side in sides)))
+
+
+def _digest(chain: Chain, earlier: Digest | None, amended: set[int]) -> Digest:
+    head = chain.head()
+    revisions, tests = chain.hashes_of("schedule_revised"), chain.of_kinds("density_tested", "refusal_tested")
+    if chain.role == "office":
+        return Digest(head, revisions, tests)
+    # A branch can take over a pit that it shared with its trunk, so it is read whole.
+    register, briefs = _pits(chain, None if fork_of(chain.id) else earlier, amended)
+    kinds_of_data = {record.simulated for record in (head, *chain.of_kinds("chain_begun", "run_begun"))}
+    return Digest(head, revisions, tests, register, briefs, chain.stray_blows(), kinds_of_data)
+
+
+def _pits(
+    chain: Chain, earlier: Digest | None, amended: set[int]
+) -> tuple[dict[int, PitSummary], dict[int, Brief]]:
+    if earlier is None:
+        register = read_register(chain)
+        return register, _briefs(chain, set(register))
+    register = read_register(chain, earlier.register, earlier.head.seq)
+    changed = (pits_touched(chain, earlier.head.seq) | amended) & register.keys()
+    return register, earlier.briefs | _briefs(chain, changed)
+
+
+def _briefs(chain: Chain, pit_ids: set[int]) -> dict[int, Brief]:
+    return {outline.pit.id: _brief(outline) for outline in outlines(chain, pit_ids)}
+
+
+def _brief(outline: Outline) -> Brief:
+    pit = outline.pit
+    closed = (pit.closed.date(), pit.closed_doubtful) if pit.closed else None
+    return Brief(verdict_of(pit.wider_checks), bool(pit.approval), position_of(pit), closed, outline.blows)
+
+
+# As much of an export's edition as the wording of one pit needs, without reading the whole job.
+
+
+def light_edition(journal: Journal, roll: PitIndex, digests: dict[str, Digest]) -> ExportContext:
+    overview = _overview(journal, roll, digests)
+    tests = in_time_order(test for digest in digests.values() for test in digest.tests)
+    return ExportContext(
+        lang="en", overview=overview, controls=controls_in_force(tests), selection=phrase("export.whole_job"),
+        site=None, pits=overview.pits, unrammed=(), trials=(), adoption=None, reference=None, findings=(),
+    )  # fmt: skip
+
+
+def _overview(journal: Journal, roll: PitIndex, digests: dict[str, Digest]) -> Overview:
+    return Overview(
+        heads=tuple(digest.head for digest in digests.values()),
+        pits=sum(map(len, roll.registers.values())),
+        strays=tuple(blow for digest in digests.values() for blow in digest.strays),
+        simulated=any(True in digest.kinds_of_data for digest in digests.values()),
+        real=any(False in digest.kinds_of_data for digest in digests.values()),
+        several_rigs=len(journal.rigs) > 1,
+        disputes=dict(pair for conflict in roll.conflicts.values() for pair in disputes_of(conflict)),
+        held_back=tuple(branch.head() for branch in journal.held_back),
+        forks=tuple(map(fork_words, journal.held_back)),
+        losses=tuple(losses(journal)),
+    )

@@ -1,0 +1,175 @@
+"""Pages that show pits in full: one pit, the deviations and the conflicts."""
+
+import re
+import shlex
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+from typing import NamedTuple
+
+from starlette.responses import Response
+
+from rampit_journal import read_journal
+from rampit_office.web.job_pages import naturally
+from rampit_office.web.overview import OverviewPit, Place, State, state_of
+from rampit_office.web.plan import NEIGHBOURHOOD_M, Window
+from rampit_office.web.rendering import link
+from rampit_office.web.visit import Visit
+from rampit_reports.conflicts import Dispute
+from rampit_reports.passports.passport import passport
+from rampit_reports.passports.rules import RuleRow, full_verdict, own_rules, wider_rules
+from rampit_reports.works_journal.tables import BLOWS, PORTIONS, SHOTS, Cell, ReportColumn
+from rampit_schemas.texts import Lang, number, phrase
+from rampit_schemas.works.design import pit_key
+from rampit_schemas.works.pit import Pit
+
+# Reads the few pits that one page shows in full.
+
+
+def folded(visit: Visit, places: Iterable[Place]) -> list[Pit]:
+    with read_journal(visit.store) as journal:
+        chains = {chain.id: chain for chain in journal.chains}
+        return [pit for name, pit_id in places if name in chains and (pit := chains[name].pit(pit_id))]
+
+
+def own_state(visit: Visit, pit: Pit) -> State:
+    """Whatever another rig has recorded under its number."""
+    return state_of(pit.status, full_verdict(pit, visit.edition), bool(pit.approval))
+
+
+def record_name(pit: Pit) -> str:
+    """Tells apart the pits that were begun under one number."""
+    return f"{pit.chain}.{pit.id}"
+
+
+# The documents' tables of a pit, with the columns that matter most where a phone shows them.
+
+_FIRST = {
+    f"export.{name}"
+    for name in ("blow", "drop", "set", "depth", "portion", "volume", "depth_after", "staff_on", "after_blow")
+}
+
+
+class Filled(NamedTuple):
+    heading: str
+    numeric: bool
+    cells: list[object]
+
+
+def tables_of(pit: Pit, lang: Lang) -> dict[str, list[Filled]]:
+    """By the text key of its title."""
+    tables = {}
+    for table in (BLOWS, PORTIONS, SHOTS):
+        if rows := list(table.rows(pit)):
+            columns = (
+                _filled(column, [row[k] for row in rows], lang) for k, column in enumerate(table.columns)
+            )
+            tables[table.title] = sorted(columns, key=lambda column: column.heading not in _FIRST)
+    return tables
+
+
+def _filled(column: ReportColumn, cells: Sequence[Cell], lang: Lang) -> Filled:
+    numeric = column.places is not None or any(isinstance(cell, int) for cell in cells)
+    return Filled(column.heading, numeric, [_written(cell, column, lang) for cell in cells])
+
+
+def _written(cell: Cell, column: ReportColumn, lang: Lang) -> object:
+    if isinstance(cell, datetime):
+        return f"{cell:%H:%M:%S}"
+    if isinstance(cell, str) and column.heading == "export.time":  # a doubtful one, with its date
+        return cell.split()[-1]
+    return number(cell, lang, f".{column.places or 0}f") if isinstance(cell, float) else cell
+
+
+# One pit: its passport, and all that was recorded of it.
+
+
+def show_pit(visit: Visit) -> Response:
+    census, key = visit.census, pit_key(visit.asked("number"))
+    if (entry := census.entries.get(key)) is None:
+        return visit.not_found(phrase("page.no_such_pit", pit=visit.asked("number")[:40]))
+    if not (pits := folded(visit, census.places_of(key))):
+        return visit.page("planned", entry=entry, plan=census.schedule.get(key), on_plan=_on_plan(entry))
+    pit = _chosen(pits, entry, visit.asked("record"))
+    return visit.page(
+        "pit",
+        entry=entry,
+        pit=pit,
+        state=own_state(visit, pit),
+        records=[(each, record_name(each), own_state(visit, each)) for each in pits],
+        passport=passport(pit, visit.edition),
+        tables=tables_of(pit, visit.lang),
+        on_plan=_on_plan(entry),
+    )
+
+
+def _chosen(pits: list[Pit], entry: OverviewPit, asked: str) -> Pit:
+    def rank(pit: Pit) -> tuple[bool, ...]:
+        return record_name(pit) == asked, (pit.chain, pit.id) == entry.place, pit.status != "backfilled"
+
+    return max(pits, key=rank)
+
+
+def _on_plan(entry: OverviewPit) -> str | None:
+    if entry.position is None:
+        return None
+    return link(**Window(*entry.position, NEIGHBOURHOOD_M).query, at=entry.number) + "#plan"
+
+
+# Each broken rule with its measured and allowed values. Those that wait for a decision come first.
+
+_PITS_A_PAGE = 25
+_ORDER = ("deviates", "abandoned", "left", "open", "approved")
+
+
+def show_deviations(visit: Visit) -> Response:
+    deviating = [entry for entry in visit.census.entries.values() if entry.deviates]
+    deviating.sort(key=lambda entry: (_ORDER.index(entry.state), naturally(entry.number)))
+    leaf = visit.leaf(deviating, _PITS_A_PAGE)
+    pits = folded(visit, (entry.place for entry in leaf.items if entry.place))
+    return visit.page(
+        "deviations",
+        leaf=leaf,
+        pits=[(pit, own_state(visit, pit), _broken(pit, visit)) for pit in pits],
+        controls=[control for control in visit.edition.controls if control.verdict == "deviates"],
+    )
+
+
+def _broken(pit: Pit, visit: Visit) -> list[RuleRow]:
+    return [row for row in (*own_rules(pit), *wider_rules(pit, visit.edition)) if row.verdict == "deviates"]
+
+
+# Pits that two rigs recorded, and forks that are held back, each with the command that settles it.
+
+_CONFLICTS_A_PAGE = 15
+
+
+class ShownClaim(NamedTuple):
+    dispute: Dispute
+    pit: Pit
+    name: str
+    state: State
+    options: list[str]
+
+
+def show_conflicts(visit: Visit) -> Response:
+    overview = visit.census.overview
+    by_number: dict[str, list[Place]] = defaultdict(list)
+    for place, dispute in sorted(overview.disputes.items(), key=lambda pair: bool(pair[1].settled)):
+        by_number[dispute.number].append(place)
+    leaf = visit.leaf(list(by_number.values()), _CONFLICTS_A_PAGE)
+    conflicts: dict[str, list[ShownClaim]] = defaultdict(list)
+    for pit in folded(visit, (place for places in leaf.items for place in places)):
+        dispute = overview.disputes[pit.chain, pit.id]
+        options = [f"--pit {_typed(dispute.number)}", f"--rig {_typed(dispute.rig)}"]
+        conflicts[dispute.number].append(
+            ShownClaim(dispute, pit, record_name(pit), own_state(visit, pit), options)
+        )
+    heads = zip(overview.held_back, overview.forks, strict=True)
+    forks = [(head.rig, words, [f"--fork {_typed(head.rig)}"]) for head, words in heads]
+    return visit.page("conflicts", leaf=leaf, conflicts=conflicts, forks=forks)
+
+
+def _typed(word: str) -> str:
+    """Safe to paste into a shell. Cyrillic needs no quotes, which Windows would take for part of the name."""
+    return word if re.fullmatch(r"\w[\w.#/-]*", word) else shlex.quote(word)

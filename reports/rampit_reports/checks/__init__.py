@@ -1,0 +1,1 @@
+"""Whether a journal or a package is as it was written."""

@@ -1,0 +1,155 @@
+"""Makes every document in one pass over the pits, from one moment of the journal, and reviews the whole."""
+
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
+from pathlib import Path
+from tempfile import TemporaryDirectory, gettempdir
+
+from rampit_reports.act.documents import act_docx
+from rampit_reports.export.context import Document, ExportContext
+from rampit_reports.export.delivery import (
+    MANIFEST,
+    delivery,
+    file_hash,
+    read_manifest,
+    write_manifest,
+    writing_to,
+)
+from rampit_reports.export.reading import read_edition
+from rampit_reports.export.selection import Selection
+from rampit_reports.passports import pits_pdf
+from rampit_reports.plan.documents import plan_dxf, plan_pdf
+from rampit_reports.source import read_site
+from rampit_reports.trial.documents import trial_pdf
+from rampit_reports.works_journal.facts import blows_csv
+from rampit_reports.works_journal.form import foreman_of
+from rampit_reports.works_journal.pdf import journal_pdf
+from rampit_reports.works_journal.workbook import journal_xlsx
+from rampit_schemas.texts import Lang, Phrase, phrase
+from rampit_schemas.works.pit import Pit
+
+# Reads a package as a commission would. Each document adds what it alone can see.
+
+
+def review_job(edition: ExportContext) -> None:
+    for words in _of_job(edition):
+        edition.objections.add(words)
+
+
+def review_pit(pit: Pit, edition: ExportContext) -> None:
+    for words in (*_of_standing(pit, edition), *_of_header(pit)):
+        edition.objections.add(words, pit)
+
+
+def _of_job(edition: ExportContext) -> Iterator[Phrase]:
+    if edition.overview.simulated:
+        yield phrase("export.objection_simulated")
+    if lost := edition.records_lost:
+        yield phrase("office.objection_lost", n=lost)
+    for head in edition.overview.held_back:
+        yield phrase("office.objection_fork", rig=head.rig)
+    if not edition.waiver and not any(pit.status in ("done", "backfilled") for pit in edition.trials):
+        yield phrase("export.objection_no_trial")
+    for control in edition.controls:
+        if control.verdict != "conforms":
+            verdict = phrase(f"words.verdict_{control.verdict}")
+            yield phrase("export.objection_control", title=control.title, verdict=verdict)
+
+
+def _of_standing(pit: Pit, edition: ExportContext) -> Iterator[Phrase]:
+    if edition.overview.unsettled(pit):
+        yield phrase("office.objection_conflict")
+    if pit.lacks:
+        yield phrase("backup.objection_incomplete")
+    if pit.status in ("open", "left"):
+        yield phrase("export.objection_unfinished")
+    if pit.status == "abandoned" and not pit.approval:
+        yield phrase("export.objection_abandoned")
+    if pit.status == "done":
+        yield from _of_rules(pit)
+        tested = any(control.kind == "refusal_tested" for control in edition.controls)
+        if pit.stages[0].kind == "refusal" and not tested:
+            yield phrase("export.objection_no_control")
+
+
+def _of_rules(pit: Pit) -> Iterator[Phrase]:
+    """The designer's approval covers what deviates, but not what nobody measured."""
+    for rule, verdict in dict.fromkeys((c.rule, c.verdict) for c in (*pit.checks, *pit.wider_checks)):
+        if verdict == "not_checked" and rule != "record":
+            yield phrase("export.objection_not_checked", what=phrase(f"check.{rule}_missing"))
+        elif verdict == "deviates" and not pit.approval:
+            yield phrase("export.objection_deviates", rule=phrase(f"passport.rule_{rule}"))
+
+
+def _of_header(pit: Pit) -> Iterator[Phrase]:
+    job, ground = pit.design.job, pit.design.ground
+    given = {f"job.{key}": getattr(job, key) or None for key in ("organisation", "name", "location")}
+    given |= {f"ground.{key}": value for key, value in ground if key != "optimum_moisture_pct"}
+    if blanks := [key for key, value in given.items() if value is None]:
+        yield phrase("export.objection_blank_header", keys=", ".join(blanks))
+    if not foreman_of(pit):
+        yield phrase("export.objection_no_foreman")
+
+
+# Makes every document in one pass over the pits, from one moment of the journal.
+
+# They are finished from the last to the first, so `pits.pdf` can print the objections of those below it.
+DOCUMENTS: dict[str, Document] = {
+    "journal.pdf": journal_pdf,
+    "journal.xlsx": journal_xlsx,
+    "blows.csv": blows_csv,
+    "pits.pdf": pits_pdf,
+    "plan.pdf": plan_pdf,
+    "plan.dxf": plan_dxf,
+    "act.docx": act_docx,
+    "trial.pdf": trial_pdf,
+}
+# A pit that gave way in a conflict was rammed all the same, but it is not offered for acceptance.
+_OF_ALL_WORK = ("journal.pdf", "journal.xlsx", "blows.csv")
+
+
+def export_site(
+    site: Path,
+    out: Path,
+    lang: Lang,
+    progress: Callable[[int, int], None] = lambda done, total: None,
+    selection: Selection | None = None,
+) -> ExportContext:
+    """`progress` counts the pits, and one more step once all of it is safely in `out`."""
+    with ExitStack() as stack:
+        journal = stack.enter_context(read_site(site))
+        deliver = stack.enter_context(delivery(out))
+        edition, pits = read_edition(site, journal, lang, selection or Selection())
+        total = edition.pits + 1
+        progress(0, total)
+        with writing_to(Path(gettempdir())):
+            desk = Path(stack.enter_context(TemporaryDirectory(ignore_cleanup_errors=True)))
+            _write(pits, desk, edition, lambda done: progress(done, total))
+            files = [desk / name for name in DOCUMENTS if (desk / name).exists()]
+            write_manifest(desk / MANIFEST, files, edition)
+        with writing_to(out):
+            deliver([*files, desk / MANIFEST], _left_over(out, files))
+    progress(total, total)
+    return edition
+
+
+def _write(pits: Iterator[Pit], desk: Path, edition: ExportContext, progress: Callable[[int], None]) -> None:
+    review_job(edition)
+    with ExitStack() as stack:
+        adders = {name: stack.enter_context(begin(desk / name, edition)) for name, begin in DOCUMENTS.items()}
+        for done, pit in enumerate(pits, start=1):
+            counts = not ((dispute := edition.overview.dispute(pit)) and dispute.set_aside)
+            if counts:
+                review_pit(pit, edition)
+            for name, add in adders.items():
+                if counts or name in _OF_ALL_WORK:
+                    add(pit)
+            progress(done)
+
+
+def _left_over(out: Path, files: list[Path]) -> list[str]:
+    """An earlier package's documents that this one lacks. A file that someone edited or put there stays."""
+    earlier = read_manifest(out / MANIFEST) if (out / MANIFEST).is_file() else None
+    hashes = {file.name: file.sha256 for file in earlier.files} if earlier else {}
+    lacking = DOCUMENTS.keys() - {file.name for file in files}
+    return [name for name in lacking if (out / name).is_file() and file_hash(out / name) == hashes.get(name)]

@@ -1,0 +1,85 @@
+"""Reads what holds for the whole of an export."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from rampit_journal import Chain, Journal
+from rampit_journal.read.pit_index import PitIndex
+from rampit_journal.read.schedules import schedule_in_force
+from rampit_reports.checks.journal import verify_site
+from rampit_reports.checks.restoration import chains_with_losses
+from rampit_reports.controls import controls_in_force
+from rampit_reports.export.context import ExportContext
+from rampit_reports.export.objections import Objections
+from rampit_reports.export.selection import Registers, Selection, choose, read_shifts
+from rampit_reports.source import overview_of
+from rampit_schemas.config.folder import SiteFolder
+from rampit_schemas.config.site import SiteConfig
+from rampit_schemas.errors import RampitError
+from rampit_schemas.records.job import ReferenceAdopted, TrialWaived
+from rampit_schemas.records.pits import PitBegun
+from rampit_schemas.texts import Lang, Phrase
+from rampit_schemas.works.design import PlannedPit
+from rampit_schemas.works.pit import Pit
+
+
+def read_edition(
+    site: Path, journal: Journal, lang: Lang, selection: Selection
+) -> tuple[ExportContext, Iterator[Pit]]:
+    """The chosen pits are read one at a time, while the journal is open."""
+    roll, objections = PitIndex(journal), Objections()
+    overview, registers = overview_of(journal, roll), roll.registers
+    schedule = schedule_in_force(journal)
+    shifts = tuple(shift for chain in journal.rigs for shift in read_shifts(chain))
+    choice = choose(selection, shifts, registers, schedule)
+    adoption, waiver = journal.latest("reference_adopted"), journal.latest("trial_waived")
+    edition = ExportContext(
+        lang=lang,
+        overview=overview,
+        site=_config(SiteFolder(site), objections),
+        selection=choice.words,
+        pits=sum(map(len, choice.ids.values())),
+        unrammed=_unrammed(schedule, registers),
+        trials=tuple(_pits({chain: _trial_ids(chain) for chain in journal.rigs})),
+        adoption=adoption,
+        reference=adoption.body.reference
+        if adoption and isinstance(adoption.body, ReferenceAdopted)
+        else None,
+        waiver=waiver.body if waiver and isinstance(waiver.body, TrialWaived) else None,
+        shifts=shifts,
+        controls=controls_in_force(journal.of_kinds("density_tested", "refusal_tested")),
+        records_lost=sum(chain.lost for chain in chains_with_losses(journal)),
+        findings=(*_alterations(site), *overview.notices),
+        objections=objections,
+    )
+    return edition, _pits(choice.ids)
+
+
+def _pits(ids: dict[Chain, list[int]]) -> Iterator[Pit]:
+    for chain, of_chain in ids.items():
+        yield from filter(None, map(chain.pit, of_chain))
+
+
+def _config(folder: SiteFolder, objections: Objections) -> SiteConfig | None:
+    """The record holds all that a pit is judged by, so a slip in `site.toml` need not stop the export."""
+    try:
+        return folder.site() if folder.site_file.exists() else None
+    except RampitError as error:
+        objections.add(error.phrase)
+        return None
+
+
+def _unrammed(schedule: dict[str, PlannedPit], registers: Registers) -> tuple[PlannedPit, ...]:
+    begun = (listed for register in registers.values() for listed in register.values())
+    standing = {listed.key for listed in begun if listed.status != "backfilled"}
+    return tuple(plan for key, plan in schedule.items() if key not in standing)
+
+
+def _trial_ids(chain: Chain) -> list[int]:
+    starts = chain.of_kinds("pit_begun")
+    return [start.seq for start in starts if isinstance(start.body, PitBegun) and start.body.trial]
+
+
+def _alterations(site: Path) -> list[Phrase]:
+    """A head hash on paper would otherwise vouch for records that no longer match it."""
+    return [finding.words for finding in verify_site(site).findings]

@@ -1,0 +1,1 @@
+"""The works journal in each of its forms."""

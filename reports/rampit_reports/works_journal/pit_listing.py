@@ -1,0 +1,110 @@
+"""All that is recorded of one pit, on a terminal of 80 columns or more."""
+
+from collections.abc import Iterable, Iterator
+from datetime import datetime
+
+from rich import box
+from rich.console import RenderableType
+from rich.table import Table as Grid
+from rich.text import Text
+
+from rampit_reports.times import TO_THE_SECOND
+from rampit_reports.works_journal.tables import TABLES, Cell, ReportColumn, ReportTable
+from rampit_schemas.clock import marked
+from rampit_schemas.records import Record
+from rampit_schemas.texts import Lang, Phrase, number, phrase, text
+from rampit_schemas.works.pit import Amendment, Pit, RaisedAlarm, alarm_phrase
+
+
+def pit_listing(pit: Pit, lang: Lang) -> Iterator[RenderableType]:
+    yield Text("\n" + _standing(pit).render(lang), "bold")
+    for table in TABLES:
+        if rows := list(table.rows(pit)):
+            yield _title(table.title, lang)
+            yield _grid(table, rows, lang)
+    yield from _section("listing.unknowns", unknowns(pit), lang)
+    yield from _section("listing.warnings", map(warning_phrase, pit.alarms), lang)
+    yield from _section("listing.corrections", map(_correction, pit.amendments), lang)
+
+
+def _standing(pit: Pit) -> Phrase:
+    return phrase(
+        "listing.pit",
+        pit=pit.number,
+        rig=pit.rig,
+        status=phrase(f"words.status_{pit.status}"),
+        verdict=phrase(f"words.verdict_{pit.verdict}"),
+    )
+
+
+def _title(key: str, lang: Lang) -> Text:
+    return Text("\n" + text(key, lang), "bold")
+
+
+def _section(title: str, lines: Iterable[Phrase], lang: Lang) -> Iterator[Text]:
+    if worded := [Text(line.render(lang)) for line in lines]:
+        yield _title(title, lang)
+        yield from worded
+
+
+def _grid(table: ReportTable, rows: list[tuple[Cell, ...]], lang: Lang) -> Grid:
+    grid = Grid(box=box.SIMPLE_HEAD, padding=0, show_edge=False)
+    shown = [(place, column) for place, column in enumerate(table.columns) if column.brief]
+    for place, column in shown:
+        # A word a line, so that no heading is wider than it must be.
+        heading = Text(text(column.heading, lang).replace(" ", "\n"))
+        figures = column.places is not None or any(isinstance(row[place], int) for row in rows)
+        grid.add_column(heading, overflow="fold", justify="right" if figures else "left")
+    for row in rows:
+        grid.add_row(*(Text(_written(row[place], column, lang)) for place, column in shown))
+    return grid
+
+
+def _written(cell: Cell, column: ReportColumn, lang: Lang) -> str:
+    if isinstance(cell, Phrase):
+        return cell.render(lang)
+    if isinstance(cell, datetime):
+        return f"{cell:%H:%M:%S}"
+    if isinstance(cell, str) and column.heading == "export.time":  # a doubtful one, with its date
+        return cell.split()[-1]
+    if isinstance(cell, str | int):
+        return str(cell)
+    return number(cell, lang, f".{column.places or 0}f")
+
+
+def unknowns(pit: Pit) -> Iterator[Phrase]:
+    for reason in dict.fromkeys(blow.unknown for blow in pit.blows if blow.unknown):
+        numbers = [str(blow.number) for blow in pit.blows if blow.unknown == reason]
+        cause = phrase(f"words.unknown_{reason}")
+        yield phrase("listing.unknown", n=len(numbers), blows=", ".join(numbers), cause=cause)
+
+
+def warning_phrase(raised: RaisedAlarm) -> Phrase:
+    key = "listing.warning_seen" if raised.acknowledged_by else "listing.warning_unseen"
+    return phrase(key, at=_at(raised), warning=alarm_phrase(raised.alarm), author=raised.acknowledged_by)
+
+
+def _correction(fix: Amendment) -> Phrase:
+    return phrase(
+        "listing.correction",
+        at=_at(fix),
+        author=fix.author,
+        change=fix.change,
+        reason=fix.reason,
+        seq=fix.original.seq,
+        written=_at(fix.original),
+        original=", ".join(_fields(fix.original.body.model_dump(mode="json", exclude_none=True))),
+    )
+
+
+def _fields(body: dict[str, object]) -> Iterator[str]:
+    """As stored. Of a pit's design only the plan can be corrected, so the rest is left out."""
+    for name, value in body.items():
+        if isinstance(value, dict):
+            yield from () if name == "advice" else _fields(value.get("plan", value))
+        else:
+            yield f"{name}={round(value, 4) if isinstance(value, float) else value}"
+
+
+def _at(event: RaisedAlarm | Amendment | Record) -> str:
+    return marked(event.time, event.time_doubtful, TO_THE_SECOND)

@@ -1,0 +1,212 @@
+"""`journal.xlsx`: the Appendix II form, then a sheet for each of the pit's tables."""
+
+import io
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from xlsxwriter import Workbook
+from xlsxwriter.exceptions import FileCreateError
+
+from rampit_reports.checks.journal import head_phrase
+from rampit_reports.export.context import AddPit, ExportContext
+from rampit_reports.times import time_cell
+from rampit_reports.works_journal.form import (
+    BLANK_HEADER,
+    DEPTH_PLACES,
+    HEADINGS,
+    Header,
+    foreman_of,
+    form_row,
+    listed,
+)
+from rampit_reports.works_journal.tables import TABLES, Cell, ReportColumn, ReportTable
+from rampit_reports.works_journal.worksheet import (
+    BANNER,
+    FIGURE,
+    FONT,
+    HEADING,
+    PLAIN,
+    WORDS,
+    PrintedSheet,
+    SheetCell,
+    Style,
+    wrapped,
+)
+from rampit_schemas.api.answers import JournalRow
+from rampit_schemas.texts import UNKNOWN, Phrase, phrase, text
+from rampit_schemas.works.pit import Pit
+
+# One of the pit's tables for all pits, to filter and to print.
+
+_WHOSE = (ReportColumn("journal.column_1", 90), ReportColumn("export.rig", 90))
+
+
+class TableSheet:
+    def __init__(self, book: Workbook, edition: ExportContext, table: ReportTable) -> None:
+        self._table, self._columns = table, (*_WHOSE, *table.columns)
+        widths_px = [column.width_px for column in self._columns]
+        self._sheet = sheet = PrintedSheet(book, edition, table.title, widths_px, "dd\\.mm\\.yyyy hh:mm:ss")
+        title = "export.simulated_title" if edition.overview.simulated else "export.table_title"
+        banner = phrase(title, title=phrase(table.title), mark=phrase("words.simulated"))
+        sheet.write([SheetCell(banner, Style(bold=True), len(widths_px))])
+        sheet.write([SheetCell(phrase(column.heading), HEADING) for column in self._columns])
+        sheet.page.set_landscape()
+        sheet.page.repeat_rows(0, 1)
+        sheet.page.freeze_panes(2, 1)
+
+    def add(self, pit: Pit) -> None:
+        for cells in self._table.rows(pit):
+            self._sheet.write(list(map(_box, (pit.number, pit.rig, *cells), self._columns)))
+
+    def finish(self) -> None:
+        self._sheet.page.autofilter(1, 0, self._sheet.row - 1, len(self._columns) - 1)
+
+
+def _box(cell: Cell, column: ReportColumn) -> SheetCell:
+    return SheetCell(cell, WORDS if isinstance(cell, str | Phrase) else FIGURE, places=column.places)
+
+
+# The works journal as Appendix II draws it.
+
+Rows = list[list[SheetCell]]
+
+_WIDTHS_PX = (80, 112, 86, 96, 110, 190)
+_ACROSS = len(_WIDTHS_PX)
+_PAGE_PT = 715  # A4 less its margins is 734
+_MOST_LINES = 25  # a row cannot be higher than 409 pt
+_FILLED_IN = Style(underlined=True)
+_SPACE = [SheetCell(None)]
+_NUMBERS = [SheetCell(place, FIGURE) for place in range(1, _ACROSS + 1)]
+_COLUMN_HEADS = [[SheetCell(heading, HEADING) for heading in HEADINGS], _NUMBERS]
+
+
+class FormSheet:
+    def __init__(self, book: Workbook, edition: ExportContext) -> None:
+        self._edition = edition
+        self._sheet = PrintedSheet(book, edition, "export.journal", _WIDTHS_PX, "dd\\.mm\\.yyyy hh:mm")
+        self._header: Header | None = None
+        self._foremen: dict[str, None] = {}
+        self._held: Rows = []  # the latest pit, so that the signatures never stand alone on a page
+        self._breaks: list[int] = []
+        self._used_pt = 0.0
+
+    def add(self, pit: Pit) -> None:
+        row = form_row(pit, self._edition.overview)
+        self._keep_together(self._held)
+        first, *rest = self._lines(row)
+        self._held = [*self._header_for(row.header), first]
+        for line in rest:
+            self._keep_together(self._held)
+            self._held = [line]
+        if foreman := foreman_of(pit):
+            self._foremen[foreman] = None
+
+    def finish(self) -> None:
+        if self._header is None:
+            self._header_for(BLANK_HEADER)
+        self._keep_together([*self._held, *self._closing()])
+        self._sheet.page.set_h_pagebreaks(self._breaks)
+
+    def _header_for(self, header: Header) -> Rows:
+        """The first is written at once. Later ones stand inside the table, whose headings top every page."""
+        before, self._header = self._header, header
+        if header == before:
+            return []
+        lines = [
+            [SheetCell(label, PLAIN, 4), SheetCell(_figure_or_words(value), _FILLED_IN, 2)]
+            for label, value in header
+        ]
+        if before is not None:
+            return [_SPACE, *lines, _SPACE, _NUMBERS]
+        marks = [phrase("words.simulated")] if self._edition.overview.simulated else []
+        titles = [[SheetCell(words, BANNER, _ACROSS)] for words in (*marks, phrase("journal.title"))]
+        titles += [[SheetCell(words, Style("center"), _ACROSS)]] if (words := self._edition.subtitle) else []
+        self._keep_together([*titles, _SPACE, *lines, _SPACE, *_COLUMN_HEADS])
+        self._sheet.page.repeat_rows(self._sheet.row - len(_COLUMN_HEADS), self._sheet.row - 1)
+        return []
+
+    def _lines(self, row: JournalRow) -> Rows:
+        """Remarks too long for one row run on in the rows below."""
+        lines = wrapped(listed(row.remarks).render(self._edition.lang), _WIDTHS_PX[-1])
+        first, *rest = ("".join(lines[at : at + _MOST_LINES]) for at in range(0, len(lines), _MOST_LINES))
+        line = [
+            SheetCell(row.pit, FIGURE),
+            SheetCell(time_cell(row.begun, row.begun_doubtful), FIGURE),
+            SheetCell(row.blows, FIGURE),
+            SheetCell(UNKNOWN if row.depth_m is None else row.depth_m, FIGURE, places=DEPTH_PLACES),
+            SheetCell(row.finishing, WORDS),
+            SheetCell(first, WORDS),
+        ]
+        return [line, *([*[SheetCell(None, WORDS)] * (_ACROSS - 1), SheetCell(more, WORDS)] for more in rest)]
+
+    def _closing(self) -> Rows:
+        rows = [
+            _SPACE,
+            *([SheetCell(finding, Style(bold=True), _ACROSS)] for finding in self._edition.findings),
+        ]
+        for foreman in self._foremen or [""]:
+            signature = [
+                SheetCell(phrase("journal.signature"), PLAIN, 4),
+                SheetCell(None, _FILLED_IN),
+                SheetCell(foreman),
+            ]
+            rows += [_SPACE, signature]
+        heads = self._edition.overview.heads
+        return [*rows, _SPACE, *([SheetCell(head_phrase(head), PLAIN, _ACROSS)] for head in heads)]
+
+    def _keep_together(self, rows: Rows) -> None:
+        needed_pt = sum(map(self._sheet.height_pt, rows))
+        if self._used_pt and self._used_pt + needed_pt > _PAGE_PT:
+            self._breaks.append(self._sheet.row)
+            self._used_pt = sum(map(self._sheet.height_pt, _COLUMN_HEADS))
+        self._used_pt += needed_pt
+        for boxes in rows:
+            self._sheet.write(boxes)
+
+
+def _figure_or_words(value: Phrase) -> Phrase | float:
+    figure = value.values.get("value")
+    return figure if value.key == "journal.figure" and isinstance(figure, float) else value
+
+
+@contextmanager
+def journal_xlsx(path: Path, edition: ExportContext) -> Iterator[AddPit]:
+    packed = io.BytesIO()
+    # Columns are measured in the default font's digits, and Calibri's stand-ins are far wider than it.
+    font = {"font_name": FONT, "font_size": 10}
+    book = Workbook(
+        packed, {"constant_memory": True, "tmpdir": path.parent, "default_format_properties": font}
+    )
+    book.set_properties({"title": text("journal.title", edition.lang)})
+    try:
+        form, tables = FormSheet(book, edition), [TableSheet(book, edition, table) for table in TABLES]
+
+        def add(pit: Pit) -> None:
+            form.add(pit)
+            for table in tables:
+                table.add(pit)
+
+        yield add
+        form.finish()
+        for table in tables:
+            table.finish()
+        _close(book)
+    finally:
+        _release(book)
+    path.write_bytes(packed.getbuffer())
+
+
+def _close(book: Workbook) -> None:
+    try:
+        book.close()
+    except FileCreateError as error:
+        raise error.args[0] from None  # the system's own error
+
+
+def _release(book: Workbook) -> None:
+    """XlsxWriter has no way to give a workbook up, and would leave its scratch files open."""
+    for sheet in book.worksheets():
+        if scratch := sheet.row_data_fh:
+            with suppress(OSError):
+                scratch.close()

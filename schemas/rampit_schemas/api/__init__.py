@@ -1,0 +1,1 @@
+"""What travels over HTTP: the daemon's commands and answers, and a rig's sync with its office."""

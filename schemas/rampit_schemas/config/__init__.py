@@ -1,0 +1,1 @@
+"""The settings: `site.toml`, `rig.toml` and the folder that holds them."""

@@ -1,0 +1,159 @@
+"""`site.toml`: the job, its ground, rammers, kinds of pit, limits and signatories."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from rampit_schemas.base import FilledLine, Line, Model, Name, invalid
+from rampit_schemas.config.soil import Footing, SiteSoil
+from rampit_schemas.texts import Lang
+from rampit_schemas.works.control_tests import ControlLimits
+from rampit_schemas.works.design import (
+    PASSES,
+    Count,
+    Depth,
+    Ground,
+    Job,
+    Limits,
+    Rammer,
+    Shots,
+    StageRule,
+    Volume,
+)
+
+# Who signs the acceptance documents, and the papers that those cite. What is left out stays blank.
+
+
+class Party(Model):
+    """`sro` is the self-regulatory organisation that it belongs to."""
+
+    name: Line = ""
+    ogrn: Line = ""
+    inn: Line = ""
+    address: Line = ""
+    sro: Line = ""
+
+
+class Parties(Model):
+    """`performer` did the ramming."""
+
+    customer: Party = Field(default_factory=Party)
+    builder: Party = Field(default_factory=Party)
+    designer: Party = Field(default_factory=Party)
+    performer: Party = Field(default_factory=Party)
+
+
+class Signatory(Model):
+    """`order` is the document that gives the authority to sign."""
+
+    post: Line = ""
+    name: Line = ""
+    order: Line = ""
+
+
+class Signatories(Model):
+    customer_control: Signatory = Field(default_factory=Signatory)
+    builder: Signatory = Field(default_factory=Signatory)
+    builder_control: Signatory = Field(default_factory=Signatory)
+    designer: Signatory = Field(default_factory=Signatory)
+    performer: Signatory = Field(default_factory=Signatory)
+    surveyor: Signatory = Field(default_factory=Signatory)
+
+
+class Papers(Model):
+    design: tuple[FilledLine, ...] = ()
+    materials: tuple[FilledLine, ...] = ()
+    evidence: tuple[FilledLine, ...] = ()
+    norms: tuple[FilledLine, ...] = ()
+    next_works: Line = ""
+    copies: Annotated[int, Field(ge=1, le=100)] | None = None
+    coordinate_system: Line = ""
+    height_system: Line = ""
+
+
+# `site.toml`: the job, its ground, rammers, kinds of pit and limits.
+
+_RAM = StageRule(kind="ram", to_depth=True)
+_FINISH = StageRule(kind="finish", drop_m=1.0)
+_STAR_TURN = StageRule(kind="turn", to_depth=True, angle_deg=60)
+
+BUILT_IN_KINDS: dict[str, tuple[StageRule, ...]] = {
+    "plain": (_RAM, _FINISH),
+    "cross": (_RAM, StageRule(kind="turn", to_depth=True, angle_deg=90), _FINISH),
+    "star": (_RAM, _STAR_TURN, _STAR_TURN, _FINISH),
+    "widened": (_RAM, StageRule(kind="portion", to_depth=True, refusal_m=0.01, volume_m3=0.5), _FINISH),
+    "pile": (_RAM, StageRule(kind="portion", refusal_m=0.01, blows=25, volume_m3=0.5), _FINISH),
+    "compaction": (StageRule(kind="refusal", refusal_m=0.015), _FINISH),
+}
+
+
+class PitDefaults(Model):
+    depth_m: Depth | None = None
+    kind: Name = "plain"
+    rammer: Name | None = None
+    stone_m3: Volume | None = None
+    expected_blows: Count | None = None
+
+
+class ScheduleFiles(Model):
+    """Surveyors' X is north. With `swap_axes` a table's X is east, as in a drawing."""
+
+    swap_axes: bool = False
+
+
+class SiteConfig(Model):
+    language: Lang | None = None
+    job: Job = Field(default_factory=Job)
+    ground: Ground = Field(default_factory=Ground)
+    soil: SiteSoil = Field(default_factory=SiteSoil)
+    footing: Footing = Field(default_factory=Footing)
+    pits: PitDefaults = Field(default_factory=PitDefaults)
+    rammers: Annotated[dict[Name, Rammer], Field(min_length=1)]
+    kinds: dict[Name, Annotated[tuple[StageRule, ...], Field(min_length=1, max_length=100)]] = Field(
+        default_factory=dict
+    )
+    shots: Shots = Field(default_factory=Shots)
+    limits: Limits = Field(default_factory=Limits)
+    control: ControlLimits = Field(default_factory=ControlLimits)
+    schedule: ScheduleFiles = Field(default_factory=ScheduleFiles)
+    parties: Parties = Field(default_factory=Parties)
+    signatories: Signatories = Field(default_factory=Signatories)
+    papers: Papers = Field(default_factory=Papers)
+
+    @property
+    def all_kinds(self) -> dict[str, tuple[StageRule, ...]]:
+        return BUILT_IN_KINDS | self.kinds
+
+    @property
+    def default_rammer(self) -> str:
+        return self.pits.rammer or next(iter(self.rammers))
+
+    @model_validator(mode="after")
+    def _names_exist(self) -> Self:
+        for name, given, known in (
+            ("pits.rammer", self.default_rammer, self.rammers),
+            ("pits.kind", self.pits.kind, self.all_kinds),
+        ):
+            if given not in known:
+                raise invalid("value.unknown_name", name=name, given=given, known=", ".join(known))
+        return self
+
+    @model_validator(mode="after")
+    def _stages_can_be_worked(self) -> Self:
+        for name, stages in self.kinds.items():
+            if stages[0].kind not in PASSES:
+                raise invalid("value.first_stage", name=name)
+            for place, stage in enumerate(stages, start=1):
+                if missing := _missing_key(stage):
+                    raise invalid("value.stage_needs", name=name, place=place, missing=missing)
+        return self
+
+
+def _missing_key(stage: StageRule) -> str | None:
+    if stage.kind in ("ram", "turn") and not stage.to_depth:
+        return "to_depth = true"
+    if stage.kind == "refusal" and stage.refusal_m is None:
+        return "refusal_m"
+    if stage.kind == "portion" and stage.volume_m3 is None:
+        return "volume_m3"
+    return None

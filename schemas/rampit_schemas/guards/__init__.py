@@ -1,1 +1,0 @@
-"""What stands between a network and an ASGI application. Nothing here knows a framework."""

@@ -1,0 +1,227 @@
+"""Records of the rig, its clock, the shift and the job."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from rampit_schemas.base import FilledLine, Line, Model, Name
+from rampit_schemas.config.rig import RigConfig
+from rampit_schemas.records.blows import StaffHeight
+from rampit_schemas.works.control_tests import Area, DensityLimits, Points, RefusalLimits, Samples
+from rampit_schemas.works.design import Elevation, Moisture, PlannedPit
+from rampit_schemas.works.trial import Reference
+
+# Records of how far the clock can be trusted.
+
+Cause = Literal["unset", "behind", "was_off", "jumped", "confirmed"]
+
+
+class Boot(Model):
+    """One spell of the computer being on, and how long ago it began.
+
+    `time_kept` says that a battery-backed clock or a time server vouches for the computer's time.
+    """
+
+    id: str
+    since_s: float
+    time_kept: bool
+
+
+class ClockChanged(Model):
+    """Why times are doubtful from here on, or no longer so. The record's `time_doubtful` says which.
+
+    `step_s` is how far times move here, and `error_s` what is added to the computer's from here on.
+    """
+
+    kind: Literal["clock_changed"] = "clock_changed"
+    cause: Cause
+    step_s: float | None = None
+    error_s: float = 0.0
+
+
+# Records of the rig, the shift and the job.
+
+ChainRole = Literal["rig", "office"]
+Sensor = Literal["load", "position"]
+AirTemperature = Annotated[float, Field(ge=-70, le=70)]
+AlarmCode = Literal[
+    "drop_off",
+    "wrong_weight",
+    "pull_high",
+    "refusal_short",
+    "sets_growing",
+    "few_blows",
+    "many_blows",
+    "overshoot",
+    "tilt",
+    "centre_off",
+    "left_unfinished",
+    "moisture",
+    "frozen_ground",
+    "water_in_frost",
+    "level_disagrees",
+    "depth_lost",
+    "weak_blow",
+    "journal_restored",
+    "records_lost",
+    "pit_incomplete",
+]
+
+
+class ChainBegun(Model):
+    """The first record of every chain. `home` stands for the computer and folder that write it."""
+
+    kind: Literal["chain_begun"] = "chain_begun"
+    role: ChainRole
+    home: str = ""
+
+
+class ChainMoved(Model):
+    """The rig goes on in another folder, or on another computer."""
+
+    kind: Literal["chain_moved"] = "chain_moved"
+    home: str
+
+
+class RunBegun(Model):
+    kind: Literal["run_begun"] = "run_begun"
+    version: str
+    boot: Boot | None = None
+
+
+class RunEnded(Model):
+    """Missing after a power cut. `evidence` is of the blow `ref`, if one still waited for its pick-up."""
+
+    kind: Literal["run_ended"] = "run_ended"
+    evidence: str | None = None
+
+
+class RigConfigured(Model):
+    """The devices and calibration in force from here on. `calibrated` are the steps just carried out."""
+
+    kind: Literal["rig_configured"] = "rig_configured"
+    rig: RigConfig
+    calibrated: tuple[Name, ...] = ()
+
+
+class SensorsSetAside(Model):
+    """The sensors that the foreman works without from here on."""
+
+    kind: Literal["sensors_set_aside"] = "sensors_set_aside"
+    sensors: tuple[Sensor, ...]
+
+
+class ScheduleRevised(Model):
+    """Adds pits to the schedule, or takes the place of those with the same numbers."""
+
+    kind: Literal["schedule_revised"] = "schedule_revised"
+    pits: tuple[PlannedPit, ...]
+    source: Line = ""
+
+
+class ShiftOpened(Model):
+    """`clock_error_s` is the confirmed time less the computer's. Times are corrected by it from here on."""
+
+    kind: Literal["shift_opened"] = "shift_opened"
+    foreman: FilledLine
+    clock_error_s: float = 0.0
+    air_c: AirTemperature | None = None
+    thawed: bool = False
+    floor_prepared: bool = False
+    moisture_pct: Moisture | None = None
+
+
+class ShiftClosed(Model):
+    kind: Literal["shift_closed"] = "shift_closed"
+
+
+class Benchmark(Model):
+    name: Name
+    level_m: Elevation
+    backsight_m: StaffHeight
+
+    @property
+    def sight_m(self) -> float:
+        return self.level_m + self.backsight_m
+
+
+class LevelSetUp(Model):
+    """The level stands in a new place."""
+
+    kind: Literal["level_set_up"] = "level_set_up"
+    benchmark: Benchmark | None = None
+
+
+class ReferenceAdopted(Model):
+    kind: Literal["reference_adopted"] = "reference_adopted"
+    reference: Reference
+    author: FilledLine
+
+
+class TrialWaived(Model):
+    """The designer does without a trial ramming on this job. The latest holds."""
+
+    kind: Literal["trial_waived"] = "trial_waived"
+    designer: FilledLine
+    document: FilledLine
+
+
+class DensityTested(Model):
+    """A set of control samples, judged together. It takes the place of an earlier one of this `report`."""
+
+    kind: Literal["density_tested"] = "density_tested"
+    report: FilledLine
+    limits: DensityLimits
+    samples: Samples
+
+
+class RefusalTested(Model):
+    """Control blows over a compacted area. It takes the place of an earlier one of this `report`."""
+
+    kind: Literal["refusal_tested"] = "refusal_tested"
+    report: FilledLine
+    area_m2: Area
+    limits: RefusalLimits
+    points: Points
+
+
+class Note(Model):
+    kind: Literal["note"] = "note"
+    text: FilledLine
+    author: Line = ""
+
+
+class Alarm(Model):
+    """Raised once for each `code` and `about`: the record of the stage, shot or the like that it concerns."""
+
+    kind: Literal["alarm"] = "alarm"
+    code: AlarmCode
+    about: int
+    measured: float | None = None
+    allowed: float | None = None
+
+
+class AlarmAcknowledged(Model):
+    kind: Literal["alarm_acknowledged"] = "alarm_acknowledged"
+    author: FilledLine
+
+
+Body = (
+    ChainBegun
+    | ChainMoved
+    | RunBegun
+    | RunEnded
+    | RigConfigured
+    | SensorsSetAside
+    | ScheduleRevised
+    | ShiftOpened
+    | ShiftClosed
+    | LevelSetUp
+    | ReferenceAdopted
+    | TrialWaived
+    | DensityTested
+    | RefusalTested
+    | Note
+    | Alarm
+    | AlarmAcknowledged
+)

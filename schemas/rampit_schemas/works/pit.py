@@ -1,0 +1,289 @@
+"""A pit as its records show it, and the phrases for its warnings and checks. None means unknown."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Literal
+
+from rampit_schemas.records import Origin, Record
+from rampit_schemas.records.blows import Gap, Unmeasured
+from rampit_schemas.records.job import Alarm, Note, ShiftOpened
+from rampit_schemas.records.pits import CentreMeasured, Outcome, PitApproved, Surveyed, Verdict
+from rampit_schemas.records.upkeep import SPOILS_COUNT, Lack
+from rampit_schemas.texts import Phrase, phrase
+from rampit_schemas.works.advice import Advice
+from rampit_schemas.works.design import PASSES, PitDesign, Rammer, StageKind, StageRule
+from rampit_schemas.works.trial import LoadTest, Shaft
+
+# A pit as its records show it. Only the fold in `rampit_calc` makes these. None means unknown.
+
+Status = Literal["open"] | Outcome
+DepthSource = Literal["sensor", "level", "typed"]
+Unknown = Unmeasured | Literal["awaited", "by_hand", "not_seated", "no_zero", "jump"]
+Rule = Literal[
+    "depth", "refusal", "stages", "stone", "one_standing", "finishing", "record",
+    "centre", "moisture", "frost", "floor_prepared",
+]  # fmt: skip
+ENTRY_KINDS = frozenset((
+    "note", "centre_measured", "moisture_noted", "concreted",
+    "pit_approved", "shaft_sampled", "load_tested", "surveyed",
+))  # fmt: skip
+
+
+@dataclass(slots=True, kw_only=True)
+class PitBlow:
+    """`depth_m` is the level's where there is a shot; `sensor_depth_m` is then what the sensors gave.
+
+    `unknown` says why the set or the depth is None, and `sigma_m` is the depth's standard uncertainty.
+    `found_depth_m` was measured after a gap that followed the blow, so other blows may have made it.
+    """
+
+    seq: int
+    number: int
+    stage: StageKind
+    time: datetime
+    time_doubtful: bool = False
+    cycle_s: float | None = None  # since the blow before, unless the recording broke off between them
+    uptime_s: float
+    origin: Origin
+    drop_m: float | None = None
+    energy_kj: float | None = None
+    lifted_kn: float | None = None
+    pull_kn: float | None = None
+    set_m: float | None = None
+    set_source: DepthSource | None = None
+    depth_m: float | None = None
+    sigma_m: float | None = None
+    depth_source: DepthSource | None = None
+    sensor_depth_m: float | None = None
+    found_depth_m: float | None = None
+    found_source: DepthSource | None = None
+    unknown: Unknown | None = None
+    awaited: bool = False
+    one_sensor: bool = False  # counted with the other one dead, which can miss or invent a blow
+    advice: Advice | None = None
+    rammer: Rammer
+
+    @property
+    def depth_after_m(self) -> float | None:
+        """Of the bottom on which the next recorded blow falls."""
+        return self.depth_m if self.found_depth_m is None else self.found_depth_m
+
+    @property
+    def sank_unseen(self) -> bool:
+        """After a gap the bottom was found deeper than this blow had left it, so blows are missing."""
+        return self.found_depth_m is not None and self.depth_m is not None
+
+    @property
+    def source_after(self) -> DepthSource | None:
+        return self.found_source or self.depth_source
+
+
+@dataclass(slots=True, kw_only=True)
+class PitShot:
+    """`blow` is the blow that it follows: None on the floor, or before a stage's first blow."""
+
+    seq: int
+    time: datetime
+    time_doubtful: bool = False
+    on: Literal["zero", "rammer", "floor", "bottom"]
+    source: DepthSource
+    blow: int | None = None
+    readings_m: tuple[float, ...] = ()
+    depth_m: float | None = None
+    tilt_deg: float | None = None
+    disagreement_m: float | None = None
+
+
+@dataclass(slots=True, kw_only=True)
+class Stage:
+    seq: int
+    rule: StageRule
+    begun: datetime
+    begun_doubtful: bool = False
+    material: str = ""
+    dug_out: bool = False
+    start_depth_m: float | None = None
+    blows: list[PitBlow] = field(default_factory=list)
+
+    @property
+    def kind(self) -> StageKind:
+        return self.rule.kind
+
+    @property
+    def depth_m(self) -> float | None:
+        return self.blows[-1].depth_after_m if self.blows else self.start_depth_m
+
+    @property
+    def last_set_m(self) -> float | None:
+        """Unknown if blows that are not on record may have come last."""
+        return self.blows[-1].set_m if self.blows and self.blows[-1].found_depth_m is None else None
+
+
+@dataclass(frozen=True, slots=True)
+class Check:
+    """One rule held against one measurement. `stage` counts from 1."""
+
+    rule: Rule
+    verdict: Verdict
+    measured: float | None = None
+    allowed: float | None = None
+    stage: int | None = None
+
+
+@dataclass(slots=True, kw_only=True)
+class RaisedAlarm:
+    seq: int
+    time: datetime
+    time_doubtful: bool = False
+    alarm: Alarm
+    pit: str | None = None
+    acknowledged_by: str | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Amendment:
+    """A correction, beside the record as it was first written."""
+
+    seq: int
+    time: datetime
+    time_doubtful: bool = False
+    author: str
+    reason: str
+    change: Phrase
+    original: Record
+
+
+@dataclass(slots=True, kw_only=True)
+class Pit:
+    """`checks` are the pit's own rules and give its verdict; `wider_checks` are the shift's and survey's."""
+
+    id: int
+    chain: str
+    rig: str
+    simulated: bool
+    design: PitDesign
+    trial: bool
+    begun: datetime
+    begun_doubtful: bool = False
+    rammer: Rammer
+    stages: list[Stage]
+    status: Status = "open"
+    closed: datetime | None = None
+    closed_doubtful: bool = False
+    closing_reason: str = ""
+    standings: int = 1
+    shift_id: int | None = None
+    shift: ShiftOpened | None = None
+    floor_level_m: float | None = None
+    shots: list[PitShot] = field(default_factory=list)
+    zero_lost: bool = False
+    bottom_unsure: bool = False  # since a gap, and only a shot can settle it
+    lacks: tuple[Lack, ...] = ()  # since a salvage of the journal
+    depth_lost: bool = False  # with those records, and not measured since
+    shot_asked: bool = False
+    shot_due: bool = False
+    held: bool = False
+    centre: CentreMeasured | None = None
+    moisture_pct: float | None = None
+    water_m3: float | None = None
+    concreted: datetime | None = None
+    concreted_doubtful: bool = False
+    approval: PitApproved | None = None
+    shaft: Shaft | None = None
+    load_tests: list[LoadTest] = field(default_factory=list)
+    surveys: list[Surveyed] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
+    entries: list[Record] = field(default_factory=list)  # those of `ENTRY_KINDS` that are not struck out
+    gaps: list[Gap] = field(default_factory=list)
+    alarms: list[RaisedAlarm] = field(default_factory=list)
+    amendments: list[Amendment] = field(default_factory=list)
+    checks: list[Check] = field(default_factory=list)
+    wider_checks: list[Check] = field(default_factory=list)
+    verdict: Verdict = "not_checked"
+
+    @property
+    def number(self) -> str:
+        return self.design.plan.pit
+
+    @property
+    def design_depth_m(self) -> float | None:
+        return self.design.plan.depth_m
+
+    @property
+    def stage(self) -> Stage:
+        return self.stages[-1]
+
+    @property
+    def blows(self) -> list[PitBlow]:
+        return [blow for stage in self.stages for blow in stage.blows]
+
+    @property
+    def has_doubtful_times(self) -> bool:
+        timed: list[PitBlow | PitShot] = [*self.blows, *self.shots]
+        ends = (self.closed_doubtful, self.concreted_doubtful, *(s.begun_doubtful for s in self.stages))
+        return any(ends) or any(each.time_doubtful for each in timed)
+
+    @property
+    def ramming_blows(self) -> int:
+        return sum(len(stage.blows) for stage in self.stages if stage.kind != "finish")
+
+    @property
+    def blow_count(self) -> int | None:
+        """The ramming blows, unless the journal has lost some, or a correction of them."""
+        return self.ramming_blows if SPOILS_COUNT.isdisjoint(self.lacks) else None
+
+    @property
+    def depth_m(self) -> float | None:
+        """The ramming depth: the bottom at the end of the last pass that was rammed."""
+        rammed = [stage for stage in self.stages if stage.kind in PASSES and stage.blows]
+        return rammed[-1].depth_m if rammed and not self.depth_lost else None
+
+    @property
+    def bottom_level_m(self) -> float | None:
+        """As surveyed afterwards, or else from the floor's level and the depth after the last blow."""
+        if surveyed := [s.point.level_m for s in self.surveys if s.point.level_m is not None]:
+            return surveyed[-1]
+        depth_m = None if self.stage.dug_out else self.stage.depth_m
+        return None if self.floor_level_m is None or depth_m is None else self.floor_level_m - depth_m
+
+    @property
+    def stone_m3(self) -> float:
+        return sum(stage.rule.volume_m3 or 0.0 for stage in self.stages if stage.kind == "portion")
+
+    @property
+    def next_stage(self) -> StageRule | None:
+        """The first stage of the design that has not been begun."""
+        left = list(self.design.stages)
+        for stage in self.stages:
+            if same := next((rule for rule in left if rule.kind == stage.kind), None):
+                left.remove(same)
+        return left[0] if left and self.stage.kind != "finish" else None
+
+
+# The phrases for a pit's warnings and checks, alike on the screen and on paper.
+
+_IN_MILLIMETRES = ("sets_growing", "overshoot", "centre_off", "level_disagrees", "depth", "refusal", "centre")
+
+
+def alarm_phrase(alarm: Alarm) -> Phrase:
+    return _with_figures(f"alarm.{alarm.code}", alarm.measured, alarm.allowed)
+
+
+def check_phrase(check: Check) -> Phrase:
+    """The rule with its measured and allowed values, or what is missing to check it."""
+    if check.verdict == "not_checked":
+        worded = phrase(f"check.{check.rule}_missing")
+    else:
+        worded = _with_figures(f"check.{check.rule}", check.measured, check.allowed)
+    return phrase("check.of_stage", stage=check.stage, check=worded) if (check.stage or 1) > 1 else worded
+
+
+def loss_phrase(pit: Pit) -> Phrase:
+    what = tuple(phrase(f"backup.lacks_{lack}", n=pit.ramming_blows) for lack in pit.lacks)
+    return phrase("backup.pit_lacks", what=what)
+
+
+def _with_figures(key: str, *figures: float | None) -> Phrase:
+    scale = 1000 if key.partition(".")[2] in _IN_MILLIMETRES else 1
+    measured, allowed = (None if figure is None else float(figure * scale) for figure in figures)
+    return phrase(key, measured=measured, allowed=allowed)

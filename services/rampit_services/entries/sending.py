@@ -1,0 +1,92 @@
+"""How a command writes to a folder.
+
+In the rig's own folder it goes on the rig's chain, through the daemon if one runs. Anywhere else (an office,
+a copy, a site that has not run yet) it goes on a chain of that place's own, so that it forks nothing.
+"""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import partial
+
+from rampit_journal import Chain, Journal
+from rampit_journal.errors import JournalInUseError
+from rampit_journal.read.register import read_register
+from rampit_journal.store.location import store_of
+from rampit_journal.write.writer import sole_writer
+from rampit_reports.source import read_site
+from rampit_schemas.api.commands import Command
+from rampit_schemas.config.folder import SiteFolder
+from rampit_schemas.errors import RampitError
+from rampit_schemas.records import Body, Record
+from rampit_schemas.works.design import pit_key
+from rampit_services.entries import office
+from rampit_services.entries.office import OfficeTransaction, enter
+
+
+def home_chain(site: SiteFolder, journal: Journal) -> Chain | None:
+    """The rig's, if this is the computer and the folder where it was last written."""
+    home = store_of(site).home
+    if not site.rig_file.exists() or not (here := [c for c in journal.rigs if c.home() == home]):
+        return None
+    return journal.chain_of(site.rig().name) or here[-1]
+
+
+def is_at_home(site: SiteFolder) -> bool:
+    with read_site(site.path) as journal:
+        return home_chain(site, journal) is not None
+
+
+def enter_in_office(
+    site: SiteFolder, decide: Callable[[OfficeTransaction], Sequence[Body]]
+) -> Sequence[Record]:
+    """For what only an office can say. Offices wait for each other's turns, but a daemon's never ends."""
+    if is_at_home(site):
+        with sole_writer(site.journal_file):
+            pass
+    return enter(site, decide)
+
+
+def send(site: SiteFolder, command: Command) -> Sequence[Record]:
+    if isinstance(command, office.OfTheJob) and not is_at_home(site):
+        return enter(site, partial(office.of_the_job, command))
+    return _send_to_rig(site, command)
+
+
+def send_for_pit(site: SiteFolder, number: str, command: office.OfAPit) -> Sequence[Record]:
+    with read_site(site.path) as journal:
+        chain = home_chain(site, journal)
+        ids = {listed.key: listed.id for listed in read_register(chain).values()} if chain else {}
+    if chain is None:
+        return enter(site, partial(office.of_a_pit, command, number))
+    if pit_key(number) not in ids:
+        raise RampitError("listing.no_such_pit", pit=number)
+    return _send_to_rig(site, command.model_copy(update={"pit_id": ids[pit_key(number)]}))
+
+
+def _send_to_rig(site: SiteFolder, command: Command) -> Sequence[Record]:
+    from rampit_daemon.commands.dispatch import command_offline
+
+    try:
+        return command_offline(site, command)
+    except JournalInUseError:
+        return _send_to_daemon(site, command)
+
+
+def _send_to_daemon(site: SiteFolder, command: Command) -> Sequence[Record]:
+    import asyncio
+
+    import httpx
+
+    from rampit.remote import Remote
+
+    async def ask(url: str) -> Sequence[Record]:
+        async with Remote(url) as remote:
+            receipt = await remote.send(command)
+        if receipt.unsaved:
+            raise RampitError("disk.sent_unsaved")
+        return receipt.records
+
+    if url := site.address():
+        with suppress(httpx.TransportError):
+            return asyncio.run(ask(url))
+    raise RampitError("run.daemon_unreachable", site=site.path)

@@ -1,0 +1,120 @@
+"""Every job, in the menu's order, with its key. Its label is the text `tui_menu.<name>`."""
+
+from collections.abc import Awaitable, Callable
+from typing import NamedTuple
+
+from rich.text import Text
+
+from rampit_tui.actions import notes, papers, pits, shift, sticks
+from rampit_tui.actions.context import ActionContext
+from rampit_tui.panels.layout import fitted
+from rampit_tui.screens.dialog import Menu, Notice
+
+_HELP_COLUMN = 36
+
+
+class Action(NamedTuple):
+    """Without `run`, it is the app's action of that name."""
+
+    name: str
+    key: str = ""
+    run: Callable[[ActionContext], Awaitable[None]] | None = None
+
+
+async def show_help(desk: ActionContext) -> None:
+    view = desk.view
+    keyed = sorted((job for job in JOBS.values() if job.key), key=lambda job: (-len(job.key), job.key))
+    cells = [
+        fitted(Text.assemble((job.key.ljust(3), "bold"), view.say(f"tui_menu.{job.name}")), _HELP_COLUMN)
+        for job in keyed
+    ]
+    half = (len(cells) + 1) // 2
+    rows = [Text(" ").join(cells[row::half]) for row in range(half)]
+    words = Text("\n").join([Text(view.say("tui_menu.help_words"), view.palette.accent), *rows])
+    await desk.ask(Notice(view, desk.heading("help"), words))
+
+
+MENU: dict[str, tuple[Action, ...]] = {
+    "shift": (
+        Action("open_shift", "O", shift.open_shift),
+        Action("close_shift", "", shift.close_shift),
+        Action("devices", "I", shift.devices),
+        Action("set_aside", "", shift.set_aside),
+        Action("export", "E", sticks.export),
+        Action("copy_journal", "", sticks.copy_journal),
+        Action("take_schedule", "", sticks.take_schedule),
+        Action("set_time", "", shift.set_time),
+    ),
+    "pit": (
+        Action("begin_next", "F5", pits.begin_next),
+        Action("begin_chosen", "P", pits.begin_chosen),
+        Action("next_stage", "F6", pits.next_stage),
+        Action("portion", "", pits.portion),
+        Action("other_stage", "", pits.other_stage),
+        Action("finish", "", pits.finish),
+        Action("change_rammer", "", pits.change_rammer),
+        Action("close", "F7", pits.close),
+        Action("give_up", "", pits.give_up),
+    ),
+    "level": (
+        Action("shot", "F8", shift.shot),
+        Action("typed_shot", "T", shift.typed_shot),
+        Action("measure_point", "R", shift.measure_point),
+        Action("clear_points", "", shift.clear_points),
+        Action("floor_shot", "", shift.floor_shot),
+        Action("ask_shot", "S", shift.ask_shot),
+        Action("type_depth", "D", shift.type_depth),
+        Action("set_up", "U", shift.set_up),
+    ),
+    "blows": (
+        Action("add_blow", "B", pits.add_blow),
+        Action("add_measured_blow", "", pits.add_measured_blow),
+        Action("hold", "H", pits.hold),
+        Action("strays", "A", pits.strays),
+        Action("acknowledge", "F9", pits.acknowledge),
+    ),
+    "notes": (
+        Action("centre", "C", notes.centre),
+        Action("moisture", "W", notes.moisture),
+        Action("concreting", "", notes.concreting),
+        Action("note", "N", notes.note),
+        Action("approve", "", notes.approve),
+    ),
+    "trial": (
+        Action("begin_trial", "", pits.begin_trial),
+        Action("shaft", "", papers.shaft),
+        Action("load_test", "", papers.load_test),
+        Action("adopt", "", papers.adopt),
+        Action("waive_trial", "", papers.waive_trial),
+        Action("control_densities", "", papers.control_densities),
+        Action("control_blows", "", papers.control_blows),
+    ),
+    "corrections": (
+        Action("renumber", "", notes.renumber),
+        Action("void", "", notes.void),
+        Action("insert_blow", "", notes.insert_blow),
+        Action("correct_readings", "", notes.correct_readings),
+    ),
+    "screen": (
+        Action("ramming", "F2"),
+        Action("journal", "F3"),
+        Action("plan", "F4"),
+        Action("language", "L"),
+        Action("daylight", "V"),
+        Action("help", "F1", show_help),
+        Action("quit"),
+    ),
+}
+JOBS = {job.name: job for jobs in (*MENU.values(), [Action("menu", "M")]) for job in jobs}
+
+
+async def choose_job(desk: ActionContext) -> Action | None:
+    """Escape goes back a level."""
+    view, groups = desk.view, list(MENU)
+    lines = [(view.say(f"tui_menu.group_{group}"), "") for group in groups]
+    while (place := await desk.ask(Menu(view, view.say("tui_menu.menu"), lines))) is not None:
+        jobs = MENU[groups[place]]
+        listed = [(view.say(f"tui_menu.{job.name}"), job.key) for job in jobs]
+        if (picked := await desk.ask(Menu(view, lines[place][0], listed))) is not None:
+            return jobs[picked]
+    return None

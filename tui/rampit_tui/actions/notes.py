@@ -1,0 +1,148 @@
+"""What a person measured, saw or decided about a pit, and corrections."""
+
+from collections.abc import Sequence
+
+from rampit_schemas.api.answers import SetUp
+from rampit_schemas.api.commands import (
+    AddNote,
+    ApprovePit,
+    CorrectReadings,
+    InsertBlow,
+    NoteCentre,
+    NoteConcreting,
+    NoteMoisture,
+    PitCommand,
+    RenumberPit,
+    VoidRecords,
+)
+from rampit_schemas.clock import marked
+from rampit_schemas.errors import RefusedError
+from rampit_schemas.records import Record
+from rampit_schemas.records.job import Note
+from rampit_schemas.works.pit import PitBlow, PitShot, Stage
+from rampit_tui.actions.context import ActionContext
+from rampit_tui.actions.shift import clock_field
+from rampit_tui.fields import ChoiceField, Field, TicksField, TypedField, millimetres, number, staff_readings
+from rampit_tui.panels.record import shot_words
+from rampit_tui.view import View
+
+# What a person measured, saw or decided about the pit on the screen.
+
+DESIGNERS_WORD = (
+    TypedField("designer", "form.designer"),
+    TypedField("document", "form.document", hint="form.hint_document"),
+)
+_OFFSET = millimetres(-5000, 5000)
+
+
+async def fill_for_pit(
+    desk: ActionContext, job: str, command: type[PitCommand], fields: Sequence[Field], intro: str = ""
+) -> None:
+    """The pit is the one named in the heading, even if another is begun while the form is open."""
+    pit = desk.pit
+    await desk.fill(desk.heading(job, pit), fields, lambda values: command(pit_id=pit.id, **values), intro)
+
+
+async def centre(desk: ActionContext) -> None:
+    origins = {"mark": desk.view.say("form.from_mark"), "design": desk.view.say("form.from_design")}
+    fields = [
+        TypedField("north_m", "form.north", _OFFSET, hint="form.hint_north"),
+        TypedField("east_m", "form.east", _OFFSET, hint="form.hint_east"),
+        ChoiceField("measured_from", "form.measured_from", origins),
+    ]
+    await fill_for_pit(desk, "centre", NoteCentre, fields)
+
+
+async def moisture(desk: ActionContext) -> None:
+    fields = [
+        TypedField("moisture_pct", "form.moisture", number),
+        TypedField("water_m3", "form.water", number, hint="form.hint_water"),
+    ]
+    await fill_for_pit(desk, "moisture", NoteMoisture, fields)
+
+
+async def concreting(desk: ActionContext) -> None:
+    await fill_for_pit(desk, "concreting", NoteConcreting, [clock_field(desk, "form.concreted")])
+
+
+async def note(desk: ActionContext) -> None:
+    await fill_for_pit(
+        desk, "note", AddNote, [TypedField("text", "form.text", hint="form.hint_text"), desk.author()]
+    )
+
+
+async def approve(desk: ActionContext) -> None:
+    await fill_for_pit(desk, "approve", ApprovePit, DESIGNERS_WORD, desk.view.say("form.approve_intro"))
+
+
+# The four corrections. Each carries its author and reason, and the original stays in the journal.
+
+
+async def renumber(desk: ActionContext) -> None:
+    fields = [TypedField("pit", "form.right_number"), *_signature(desk)]
+    await fill_for_pit(desk, "renumber", RenumberPit, fields, desk.view.say("form.renumber_intro"))
+
+
+async def void(desk: ActionContext) -> None:
+    pit, view = desk.pit, desk.view
+    listed = {blow.seq: _blow_line(view, blow) for blow in pit.blows}
+    listed |= {shot.seq: _timed(shot, shot_words(view, shot)) for shot in pit.shots}
+    listed |= {stage.seq: _stage_line(view, stage) for stage in pit.stages[1:]}
+    listed |= {record.seq: _remark_line(view, record) for record in pit.entries}
+    if not listed:
+        raise RefusedError("form.nothing_to_correct", pit=pit.number)
+    fields = [TicksField("records", "form.to_strike_out", dict(sorted(listed.items(), reverse=True)))]
+    await desk.fill(desk.heading("void", pit), [*fields, *_signature(desk)], VoidRecords.model_validate)
+
+
+async def insert_blow(desk: ActionContext) -> None:
+    pit, view, places = desk.pit, desk.view, {}
+    for stage in pit.stages:
+        places[stage.seq] = _stage_line(view, stage)
+        places |= {blow.seq: _blow_line(view, blow) for blow in stage.blows}
+    fields = [
+        TicksField("after", "form.missed_after", dict(reversed(places.items())), one=True),
+        TypedField("drop_m", "form.drop", number, hint="form.hint_drop"),
+        *_signature(desk),
+    ]
+    await desk.fill(desk.heading("insert_blow", pit), fields, InsertBlow.model_validate)
+
+
+async def correct_readings(desk: ActionContext) -> None:
+    pit, view, set_up = desk.looked_at or desk.state.pit, desk.view, desk.state.set_up
+    shots = reversed(pit.shots) if pit else ()
+    listed = {shot.seq: _timed(shot, shot_words(view, shot)) for shot in shots if shot.readings_m}
+    if set_up and (benchmark := set_up.benchmark):
+        words = view.say("form.backsight_on", name=benchmark.name, backsight_m=benchmark.backsight_m)
+        listed[set_up.id] = _timed(set_up, words)
+    if not listed:
+        raise RefusedError("form.no_readings")
+    fields = [
+        TicksField("record", "form.wrong_shot", listed, one=True),
+        TypedField("readings_m", "form.right_readings", staff_readings, hint="form.hint_readings"),
+        *_signature(desk),
+    ]
+    await desk.fill(desk.heading("correct_readings", pit), fields, CorrectReadings.model_validate)
+
+
+def _signature(desk: ActionContext) -> list[TypedField]:
+    return [TypedField("reason", "form.reason"), desk.author()]
+
+
+def _timed(entry: PitBlow | PitShot | SetUp | Record, words: str) -> str:
+    return f"{marked(entry.time, entry.time_doubtful, '%H:%M:%S')} {words}"
+
+
+def _blow_line(view: View, blow: PitBlow) -> str:
+    set_mm = view.millimetres(blow.set_m)
+    return _timed(blow, view.say("form.blow", number=blow.number, drop_m=blow.drop_m, set_mm=set_mm))
+
+
+def _stage_line(view: View, stage: Stage) -> str:
+    begun = marked(stage.begun, stage.begun_doubtful, "%H:%M:%S")
+    return f"{begun} {view.say('correction.a_stage_begun')}: {view.say(f'words.stage_{stage.kind}')}"
+
+
+def _remark_line(view: View, record: Record) -> str:
+    what = view.say(f"correction.a_{record.body.kind}")
+    return _timed(record, f"{what}: {record.body.text}" if isinstance(record.body, Note) else what)

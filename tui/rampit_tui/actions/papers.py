@@ -1,0 +1,129 @@
+"""The papers of the job: a trial pit's results, control tests, and the waiver of the trial."""
+
+from rampit_schemas.api.commands import (
+    AdoptReference,
+    RecordDensities,
+    RecordLoadTest,
+    RecordRefusals,
+    RecordShaft,
+    WaiveTrial,
+)
+from rampit_schemas.errors import RampitError, RefusedError
+from rampit_schemas.works.control_tests import ControlPoint, ControlSample
+from rampit_schemas.works.pit import Pit
+from rampit_schemas.works.trial import DensitySample, LoadReading, LoadTest, Reference, Shaft
+from rampit_tui.actions.context import ActionContext
+from rampit_tui.actions.notes import DESIGNERS_WORD, fill_for_pit
+from rampit_tui.fields import TableField, TypedField, millimetres, number
+
+# What a trial pit takes in after ramming, and the reference that it offers.
+
+_SAMPLE_COLUMNS = ("below_bottom_m", "from_axis_m", "dry_density_t_m3", "moisture_pct")
+_SETTLEMENT = millimetres(0, 2000)
+
+
+async def shaft(desk: ActionContext) -> None:
+    pit = _rammed_trial(desk)
+    fields = [
+        TypedField("natural_dry_density_t_m3", "form.natural_density", number),
+        TypedField("cohesion_kpa", "form.cohesion", number, hint="form.hint_compacted"),
+        TypedField("friction_deg", "form.friction", number, hint="form.hint_compacted"),
+        TableField("samples", "form.samples", density_sample, hint="form.hint_samples"),
+    ]
+    await desk.fill(
+        desk.heading("shaft", pit), fields, lambda values: RecordShaft(pit_id=pit.id, shaft=Shaft(**values))
+    )
+
+
+async def load_test(desk: ActionContext) -> None:
+    pit = _rammed_trial(desk)
+    fields = [
+        TypedField("moisture_before_pct", "form.moisture_before", number),
+        TypedField("moisture_after_pct", "form.moisture_after", number),
+        TableField("readings", "form.load_readings", _load_reading, hint="form.hint_load_readings"),
+    ]
+    heading = desk.heading("load_test", pit)
+    await desk.fill(heading, fields, lambda values: RecordLoadTest(pit_id=pit.id, test=LoadTest(**values)))
+
+
+async def adopt(desk: ActionContext) -> None:
+    offer = await desk.link.get(Reference, f"/pits/{_rammed_trial(desk).id}/reference")
+    intro = desk.view.say(
+        "form.reference",
+        blows=offer.blows,
+        depth_m=offer.depth_m,
+        mass_t=offer.rammer.mass_t,
+        drop_m=offer.rammer.drop_m,
+        **offer.zone.model_dump(),
+    )
+    await fill_for_pit(desk, "adopt", AdoptReference, [desk.author()], intro)
+
+
+def _rammed_trial(desk: ActionContext) -> Pit:
+    """Said before a long table is typed, not after."""
+    pit = desk.pit
+    if not pit.trial:
+        raise RefusedError("form.open_the_trial", pit=pit.number)
+    if pit.status in ("open", "left"):
+        raise RefusedError("refused.not_done", pit=pit.number)
+    return pit
+
+
+def density_sample(cells: list[str]) -> DensitySample:
+    if len(cells) not in (3, 4):
+        raise RampitError("form.sample_cells")
+    return DensitySample.model_validate(dict(zip(_SAMPLE_COLUMNS, map(number, cells), strict=False)))
+
+
+def _load_reading(cells: list[str]) -> LoadReading:
+    if len(cells) < 3 or cells[3:] not in ([], ["+"]):
+        raise RampitError("form.load_cells")
+    minutes, load, settlement, *wetted = cells
+    return LoadReading(
+        minutes=number(minutes),
+        load_kn=number(load),
+        settlement_m=_SETTLEMENT(settlement),
+        wetted=bool(wetted),
+    )
+
+
+# Papers of the whole job: control tests of the finished work, and the waiver of the trial.
+
+_REPORT = TypedField("report", "form.report", hint="form.hint_report")
+_SET = millimetres(0, 500)
+
+
+async def waive_trial(desk: ActionContext) -> None:
+    await desk.fill(desk.heading("waive_trial"), DESIGNERS_WORD, WaiveTrial.model_validate)
+
+
+async def control_densities(desk: ActionContext) -> None:
+    fields = [
+        _REPORT,
+        TypedField("design_t_m3", "form.design_density", number, hint="form.hint_design_density"),
+        TableField("samples", "form.control_samples", _sample, hint="form.hint_control_samples"),
+    ]
+    await desk.fill(desk.heading("control_densities"), fields, RecordDensities.model_validate)
+
+
+async def control_blows(desk: ActionContext) -> None:
+    fields = [
+        _REPORT,
+        TypedField("refusal_m", "form.design_refusal", millimetres(1, 500)),
+        TypedField("area_m2", "form.area", number),
+        TableField("points", "form.control_points", _point, hint="form.hint_control_points"),
+    ]
+    await desk.fill(desk.heading("control_blows"), fields, RecordRefusals.model_validate)
+
+
+def _sample(cells: list[str]) -> ControlSample:
+    if len(cells) not in (4, 5):
+        raise RampitError("form.control_sample_cells")
+    return ControlSample(place=cells[0], **density_sample(cells[1:]).model_dump())
+
+
+def _point(cells: list[str]) -> ControlPoint:
+    if len(cells) != 4:
+        raise RampitError("form.control_point_cells")
+    place, drop, first, second = cells
+    return ControlPoint(place=place, drop_m=number(drop), first_set_m=_SET(first), second_set_m=_SET(second))

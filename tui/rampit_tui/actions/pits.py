@@ -1,0 +1,221 @@
+"""Beginning, steering and closing a pit, blows by hand, and warnings."""
+
+from rampit_schemas.api.answers import StrayBlow
+from rampit_schemas.api.commands import (
+    Acknowledge,
+    AddBlow,
+    AssignBlows,
+    BeginPit,
+    BeginStage,
+    ChangeRammer,
+    ClosePit,
+    Hold,
+    VoidRecords,
+)
+from rampit_schemas.clock import marked
+from rampit_schemas.errors import ReasonNeededError, RefusedError
+from rampit_schemas.texts import catalogue
+from rampit_schemas.texts import number as written
+from rampit_schemas.works.design import PASSES, PlannedPit, Rammer
+from rampit_schemas.works.pit import Pit
+from rampit_tui.actions.context import ActionContext
+from rampit_tui.fields import ChoiceField, Field, TicksField, TypedField, number
+from rampit_tui.panels.notices import alarm_words
+from rampit_tui.screens.form import Values
+from rampit_tui.view import View
+
+# Beginning a pit, its stages, and closing it.
+
+
+async def begin_next(desk: ActionContext) -> None:
+    """It names the pit that the screen offered, in case the schedule has moved on meanwhile."""
+    _refuse_if_open(desk)
+    if coming := desk.state.next_pit:
+        await desk.send(BeginPit(pit=coming.pit), desk.view.say("tui.begun", pit=coming.pit))
+    else:
+        await begin_chosen(desk)
+
+
+async def begin_chosen(desk: ActionContext, plan: PlannedPit | None = None, *, trial: bool = False) -> None:
+    _refuse_if_open(desk)
+    view, state = desk.view, desk.state
+    plan, as_planned = plan or state.next_pit, {None: view.say("form.as_planned")}
+    kinds = {kind: _kind_name(view, kind) for kind in state.kinds}
+    fields = [
+        TypedField("pit", "form.pit", start=plan.pit if plan else "", hint="form.hint_pit"),
+        TypedField("floor_level_m", "form.floor_level", number, hint="form.hint_planned"),
+        TypedField("depth_m", "form.design_depth", number, hint="form.hint_planned"),
+        ChoiceField("kind", "form.kind", {**as_planned, **kinds}),
+        ChoiceField("rammer", "form.rammer", {**as_planned, **_rammers(view, state.rammers)}),
+        TypedField("stone_m3", "form.stone", number, hint="form.hint_planned"),
+    ]
+
+    def build(values: dict[str, object]) -> BeginPit:
+        return BeginPit.model_validate({"pit": "", **values, "trial": trial})
+
+    await desk.fill(desk.heading("begin_trial" if trial else "begin_chosen"), fields, build)
+
+
+async def begin_trial(desk: ActionContext) -> None:
+    await begin_chosen(desk, trial=True)
+
+
+async def next_stage(desk: ActionContext) -> None:
+    """A portion is asked about, since the journal must have the volume that really went in."""
+    pit = desk.open_pit
+    if (rule := pit.next_stage) is None:
+        raise RefusedError("refused.no_next_stage", pit=pit.number)
+    if rule.kind == "portion":
+        await portion(desk)
+    else:
+        await desk.send(BeginStage(kind=rule.kind), desk.view.say(f"words.stage_{rule.kind}"))
+
+
+async def portion(desk: ActionContext) -> None:
+    pit, view = desk.open_pit, desk.view
+    before = [stage for stage in pit.stages if stage.kind == "portion"]
+    planned_m3 = pit.next_stage.volume_m3 if pit.next_stage else None
+    start = written(planned_m3, view.lang) if planned_m3 else ""
+    fields = [
+        TypedField("volume_m3", "form.volume", number, start),
+        TypedField("material", "form.material", start=before[-1].material if before else ""),
+    ]
+
+    def build(values: dict[str, object]) -> BeginStage:
+        if "volume_m3" not in values:
+            raise RefusedError("form.volume_needed")
+        return BeginStage.model_validate({**values, "kind": "portion"})
+
+    await desk.fill(desk.heading("portion", pit), fields, build, view.say("form.portion_intro"))
+
+
+async def finish(desk: ActionContext) -> None:
+    say = desk.view.say
+    ways = {False: say("form.light_blows"), True: say("journal.dug_out")}
+    await desk.fill(
+        desk.heading("finish", desk.open_pit),
+        [ChoiceField("dug_out", "form.finished_by", ways)],
+        lambda values: BeginStage(kind="finish", **values),
+    )
+
+
+async def other_stage(desk: ActionContext) -> None:
+    kinds = {kind: desk.view.say(f"words.stage_{kind}") for kind in PASSES}
+    heading, intro = desk.heading("other_stage", desk.open_pit), desk.view.say("form.turn_intro")
+    await desk.fill(
+        heading, [ChoiceField("kind", "form.stage", kinds, "turn")], BeginStage.model_validate, intro
+    )
+
+
+async def change_rammer(desk: ActionContext) -> None:
+    pit, rammers = desk.open_pit, desk.state.rammers
+    other = next((name for name in rammers if rammers[name] != pit.rammer), None)
+    field = ChoiceField("rammer", "form.rammer", _rammers(desk.view, rammers), other)
+    intro = desk.view.say("form.rammer_intro")
+    await desk.fill(desk.heading("change_rammer", pit), [field], ChangeRammer.model_validate, intro)
+
+
+async def close(desk: ActionContext) -> None:
+    """One key closes a pit that has been through its stages. Any other is asked about first."""
+    pit, view = desk.open_pit, desk.view
+    if pit.next_stage or not pit.blows:
+        await _close_as(desk, pit, view.say("form.not_through", pit=pit.number))
+        return
+    try:
+        await desk.send(ClosePit(pit_id=pit.id), view.say("tui.closed", pit=pit.number))
+    except ReasonNeededError as refusal:
+        await _close_as(desk, pit, refusal.message(view.lang))
+
+
+async def give_up(desk: ActionContext) -> None:
+    await _close_as(desk, desk.pit, desk.view.say("form.give_up_intro"), job="give_up")
+
+
+async def _close_as(desk: ActionContext, pit: Pit, intro: str, job: str = "close") -> None:
+    outcomes = ["done"] * (job == "close") + ["left"] * (pit.status == "open") + ["abandoned", "backfilled"]
+    fields: list[Field] = [
+        TypedField("reason", "form.reason"),
+        ChoiceField(
+            "outcome", "form.outcome", {each: desk.view.say(f"words.status_{each}") for each in outcomes}
+        ),
+    ]
+    await desk.fill(desk.heading(job, pit), fields, lambda values: ClosePit(pit_id=pit.id, **values), intro)
+
+
+def _refuse_if_open(desk: ActionContext) -> None:
+    if (pit := desk.state.pit) and pit.status == "open":
+        raise RefusedError("refused.pit_open", pit=pit.number)
+
+
+def _kind_name(view: View, kind: str) -> str:
+    """A site's own kinds go by the names that it gave them."""
+    return view.say(f"form.kind_{kind}") if f"kind_{kind}" in catalogue("form") else kind
+
+
+def _rammers(view: View, rammers: dict[str, Rammer]) -> dict[str, str]:
+    return {
+        name: view.say("form.rammer_named", name=name, mass_t=rammer.mass_t, base_m=rammer.base_m)
+        for name, rammer in rammers.items()
+    }
+
+
+# Blows by hand, stray blows, the hold and warnings.
+
+_MOST_AT_ONCE = 1000
+
+
+async def add_blow(desk: ActionContext) -> None:
+    await desk.send(AddBlow(), desk.heading("add_blow"))
+
+
+async def add_measured_blow(desk: ActionContext) -> None:
+    field = TypedField("drop_m", "form.drop", number, hint="form.hint_drop")
+    await desk.fill(desk.heading("add_measured_blow", desk.open_pit), [field], AddBlow.model_validate)
+
+
+async def hold(desk: ActionContext) -> None:
+    pit = desk.open_pit
+    on = not (pit.held or pit.shot_due)
+    if pit.shot_due and not await desk.agrees(desk.view.say("form.waive_shot")):
+        return
+    await desk.send(Hold(on=on), desk.view.say("tui.held" if on else "tui.released"))
+
+
+async def strays(desk: ActionContext) -> None:
+    view, pit = desk.view, desk.looked_at or desk.state.pit
+    listed = {stray.seq: _stray_words(view, stray) for stray in desk.state.strays[:_MOST_AT_ONCE]}
+    if not listed:
+        raise RefusedError("form.no_strays")
+    fates = {pit.id: view.say("form.into_pit", pit=pit.number)} if pit else {}
+    fields = [
+        TicksField("blows", "form.strays", listed, list(listed)),
+        ChoiceField("pit_id", "form.fate", {**fates, None: view.say("form.strike_out")}, pit and pit.id),
+        TypedField("reason", "form.reason", hint="form.hint_if_struck"),
+        desk.author(),
+    ]
+
+    def build(values: Values) -> AssignBlows | VoidRecords:
+        if "blows" not in values:
+            raise RefusedError("form.nothing_ticked")
+        if "pit_id" in values:
+            return AssignBlows(pit_id=values["pit_id"], blows=values["blows"])
+        return VoidRecords(records=values.pop("blows"), **values)
+
+    await desk.fill(desk.heading("strays"), fields, build, view.say("form.strays_intro"))
+
+
+async def acknowledge(desk: ActionContext) -> None:
+    alarms = desk.state.alarms[::-1][:_MOST_AT_ONCE]
+    listed = {
+        each.seq: f"{marked(each.time, each.time_doubtful, '%H:%M')} {alarm_words(desk.view, each)}"
+        for each in alarms
+    }
+    if not listed:
+        raise RefusedError("form.no_alarms")
+    fields = [TicksField("alarms", "form.alarms", listed, list(listed)), desk.author()]
+    await desk.fill(desk.heading("acknowledge"), fields, Acknowledge.model_validate)
+
+
+def _stray_words(view: View, stray: StrayBlow) -> str:
+    time = marked(stray.time, stray.time_doubtful, "%d.%m %H:%M:%S")
+    return view.say("form.stray", time=time, drop_m=stray.drop_m)
