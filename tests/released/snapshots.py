@@ -65,8 +65,12 @@ def differences(released, today, place=""):
     elif isinstance(released, list) and isinstance(today, list) and len(released) == len(today):
         for index, pair in enumerate(zip(released, today, strict=True)):
             yield from differences(*pair, f"{place}/{index}")
+    elif isinstance(released, list) and isinstance(today, list):
+        alike = [not any(differences(*pair)) for pair in zip(released, today, strict=False)]
+        start = [*alike, False].index(False)
+        yield f"{place} from item {start} was {_brief(released[start:])}, is {_brief(today[start:])}"
     elif released != today or isinstance(released, bool) != isinstance(today, bool):
-        yield f"{place} was {_json(released)[:400]}, is {_json(today)[:400]}"
+        yield f"{place} was {_brief(released)}, is {_brief(today)}"
 
 
 def _changes(released, today):
@@ -83,3 +87,7 @@ def _changes(released, today):
 
 def _json(value):
     return json.dumps(value, ensure_ascii=False)
+
+
+def _brief(value):
+    return _json(value)[:400]

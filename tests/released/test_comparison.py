@@ -158,3 +158,15 @@ def test_a_route_that_has_moved():
     assert snapshots.breaks(json_schemas.of_openapi(API), json_schemas.of_openapi(today)) == [
         "POST /api/v1/pits: is gone"
     ]
+
+
+def test_stored_values():
+    released = {"pit": "A-1", "trial": False, "sets_m": [0.2, 0.15], "lines": ["a", "b"], "depth_m": None}
+    assert list(snapshots.differences(released, released | {"building": "1"})) == []
+    today = {"pit": "A-1", "trial": 0, "sets_m": [0.2, 0.151], "lines": ["a", "c", "b"]}
+    assert list(snapshots.differences(released, today)) == [
+        "/trial was false, is 0",
+        "/sets_m/1 was 0.15, is 0.151",
+        '/lines from item 1 was ["b"], is ["c", "b"]',
+        "/depth_m is gone",
+    ]
