@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from rampit_calc.works.pit.checks import verdict_of
+from rampit_calc.works.verdict import Judgement, judge
 from rampit_journal import Chain, Journal
 from rampit_journal.exchange.decisions import in_time_order
 from rampit_journal.read.outlines import Day, Outline, outlines, pits_touched
@@ -20,14 +20,13 @@ from rampit_reports.plan.spots import position_of
 from rampit_reports.source import Overview
 from rampit_schemas.records import Record
 from rampit_schemas.records.office import Addendum, AddendumWithdrawn
-from rampit_schemas.records.pits import Verdict
-from rampit_schemas.texts import phrase
 
 
 @dataclass(frozen=True, slots=True)
 class Brief:
-    wider_verdict: Verdict
-    approved: bool
+    """Of `judgement`, the status and the pit's own verdict are to be taken from the register."""
+
+    judgement: Judgement
     position: Point | None
     closed: Day | None
     blows: Counter[Day]
@@ -117,7 +116,7 @@ def _briefs(chain: Chain, pit_ids: set[int]) -> dict[int, Brief]:
 def _brief(outline: Outline) -> Brief:
     pit = outline.pit
     closed = (pit.closed.date(), pit.closed_doubtful) if pit.closed else None
-    return Brief(verdict_of(pit.wider_checks), bool(pit.approval), position_of(pit), closed, outline.blows)
+    return Brief(judge(pit), position_of(pit), closed, outline.blows)
 
 
 # As much of an export's edition as the wording of one pit needs, without reading the whole job.
@@ -127,7 +126,7 @@ def light_edition(journal: Journal, roll: PitIndex, digests: dict[str, Digest]) 
     overview = _overview(journal, roll, digests)
     tests = in_time_order(test for digest in digests.values() for test in digest.tests)
     return ExportContext(
-        lang="en", overview=overview, controls=controls_in_force(tests), selection=phrase("export.whole_job"),
+        lang="en", overview=overview, controls=controls_in_force(tests),
         site=None, pits=overview.pits, unrammed=(), trials=(), adoption=None, reference=None, findings=(),
     )  # fmt: skip
 

@@ -2,7 +2,7 @@
 
 import threading
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -20,9 +20,7 @@ from rampit_reports.export.context import ExportContext
 from rampit_reports.plan.shapes import Point
 from rampit_reports.source import Overview
 from rampit_schemas.errors import RampitError
-from rampit_schemas.records.pits import Verdict
 from rampit_schemas.works.design import PlannedPit
-from rampit_schemas.works.pit import Status
 
 # A pit's state on the page: the as-built plan's, told a little more finely.
 
@@ -31,19 +29,6 @@ State = Literal[
 ]
 STATES: tuple[State, ...] = get_args(State)
 FINISHED: tuple[State, ...] = ("conforms", "not_checked", "approved", "deviates")
-
-
-def worst(verdicts: Collection[Verdict]) -> Verdict:
-    return (
-        "deviates" if "deviates" in verdicts else "not_checked" if "not_checked" in verdicts else "conforms"
-    )
-
-
-def state_of(status: Status, verdict: Verdict, approved: bool) -> State:
-    """`verdict` is by all rules. The designer's approval covers what deviates, not what nobody measured."""
-    if status == "done":
-        return "approved" if verdict == "deviates" and approved else verdict
-    return "abandoned" if status == "backfilled" else status
 
 
 # The whole job at one moment. It holds no connection, so every request can share it.
@@ -123,11 +108,10 @@ def _entry(
     chain_id: str, listed: PitSummary, digests: dict[str, Digest], edition: ExportContext
 ) -> OverviewPit:
     brief = digests[chain_id].briefs[listed.id]
-    tested = [result.verdict for _, result in edition.results.get(listed.key, ())]
-    verdict = worst((listed.verdict, brief.wider_verdict, *tested))
-    state = state_of(listed.status, verdict, brief.approved)
-    deviates = listed.status == "abandoned" or (verdict == "deviates" and listed.status != "backfilled")
-    return OverviewPit(listed.number, state, brief.position, (chain_id, listed.id), deviates)
+    judged = brief.judgement._replace(
+        status=listed.status, own=listed.verdict, tested=edition.tested(listed.key)
+    )
+    return OverviewPit(listed.number, judged.state, brief.position, (chain_id, listed.id), judged.deviates)
 
 
 def _planned(plan: PlannedPit) -> OverviewPit:

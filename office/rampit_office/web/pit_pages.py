@@ -11,13 +11,13 @@ from starlette.responses import Response
 
 from rampit_journal import read_journal
 from rampit_office.web.job_pages import naturally
-from rampit_office.web.overview import OverviewPit, Place, State, state_of
+from rampit_office.web.overview import OverviewPit, Place, State
 from rampit_office.web.plan import NEIGHBOURHOOD_M, Window
 from rampit_office.web.rendering import link
 from rampit_office.web.visit import Visit
 from rampit_reports.conflicts import Dispute
 from rampit_reports.passports.passport import passport
-from rampit_reports.passports.rules import RuleRow, full_verdict, own_rules, wider_rules
+from rampit_reports.passports.rules import RuleRow, own_rules, wider_rules
 from rampit_reports.works_journal.tables import BLOWS, PORTIONS, SHOTS, Cell, ReportColumn
 from rampit_schemas.texts import Lang, number, phrase
 from rampit_schemas.works.design import pit_key
@@ -34,7 +34,7 @@ def folded(visit: Visit, places: Iterable[Place]) -> list[Pit]:
 
 def own_state(visit: Visit, pit: Pit) -> State:
     """Whatever another rig has recorded under its number."""
-    return state_of(pit.status, full_verdict(pit, visit.edition), bool(pit.approval))
+    return visit.edition.judge(pit).state
 
 
 def record_name(pit: Pit) -> str:

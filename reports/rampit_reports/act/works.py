@@ -76,7 +76,7 @@ class Works:
         line, state = journal_row(pit), state_of(pit, self._edition)
         self._presented.append(pit.number)
         self._by_state[state].append(pit.number)
-        if pit.approval and state == "deviates":
+        if self._edition.judge(pit).state == "approved":
             self._approved.append(pit.number)
         self._period.add(pit, line)
         for stage in pit.stages:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
+from rampit_calc.works.verdict import Judgement, judge, worst
 from rampit_reports.controls import Control, Result
 from rampit_reports.export.objections import Objections
 from rampit_reports.export.selection import NumberedShift
@@ -13,6 +14,7 @@ from rampit_reports.source import Overview
 from rampit_schemas.config.site import SiteConfig
 from rampit_schemas.records import Record
 from rampit_schemas.records.job import TrialWaived
+from rampit_schemas.records.pits import Verdict
 from rampit_schemas.texts import Lang, Phrase, phrase
 from rampit_schemas.works.design import PlannedPit, pit_key
 from rampit_schemas.works.pit import Pit
@@ -28,7 +30,7 @@ class ExportContext:
     lang: Lang
     overview: Overview  # the head hashes, and whether any of it is simulated
     site: SiteConfig | None  # None for a copy of the journal alone
-    selection: Phrase  # which pits were chosen, in words
+    extract: Phrase | None = None  # which pits were chosen, in words, unless all were
     pits: int  # how many were chosen
     unrammed: tuple[PlannedPit, ...]
     trials: tuple[Pit, ...]
@@ -42,10 +44,20 @@ class ExportContext:
     objections: Objections = field(default_factory=Objections)
 
     @property
+    def selection(self) -> Phrase:
+        return self.extract or phrase("export.whole_job")
+
+    @property
     def subtitle(self) -> Phrase | None:
         """So that an extract is never taken for the whole."""
-        whole = self.selection.key == "export.whole_job"
-        return None if whole else phrase("export.extract", selection=self.selection)
+        return phrase("export.extract", selection=self.extract) if self.extract else None
+
+    def tested(self, key: str) -> Verdict:
+        """By the control tests at the place with this `pit_key`."""
+        return worst(result.verdict for _, result in self.results.get(key, ()))
+
+    def judge(self, pit: Pit) -> Judgement:
+        return judge(pit, self.tested(pit_key(pit.number)))
 
     @cached_property
     def results(self) -> dict[str, list[tuple[Control, Result]]]:

@@ -37,7 +37,7 @@ def read_edition(
         lang=lang,
         overview=overview,
         site=_config(SiteFolder(site), objections),
-        selection=choice.words,
+        extract=choice.words,
         pits=sum(map(len, choice.ids.values())),
         unrammed=_unrammed(schedule, registers),
         trials=tuple(_pits({chain: _trial_ids(chain) for chain in journal.rigs})),

@@ -93,7 +93,7 @@ class Selection:
 @dataclass(frozen=True)
 class ChosenPits:
     ids: dict[Chain, list[int]]
-    words: Phrase
+    words: Phrase | None  # None for the whole job
 
 
 def choose(
@@ -117,7 +117,7 @@ def choose(
     }
     words = tuple(_words(selection, shifts))
     if not words:
-        return ChosenPits(ids, phrase("export.whole_job"))
+        return ChosenPits(ids, None)
     if not any(ids.values()):
         raise RampitError("export.none_chosen", selection=words)
     return ChosenPits(ids, phrase("journal.figures", values=words))

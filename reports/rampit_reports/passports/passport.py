@@ -7,7 +7,7 @@ from itertools import groupby
 
 from rampit_calc.design.footing import Base, pit_volume_m3
 from rampit_reports.export.context import ExportContext
-from rampit_reports.passports.rules import full_verdict, own_rules, wider_rules
+from rampit_reports.passports.rules import own_rules, wider_rules
 from rampit_reports.typesetting import Data
 from rampit_reports.works_journal.form import foreman_of, form_row
 from rampit_reports.works_journal.pit_listing import unknowns, warning_phrase
@@ -154,7 +154,7 @@ def passport(pit: Pit, edition: ExportContext) -> Data:
         "title": phrase("passport.title", pit=pit.number),
         "not_done": None if pit.status == "done" else phrase(f"words.status_{pit.status}"),
         "verdict": pit.verdict,
-        "full_verdict": full_verdict(pit, edition),
+        "full_verdict": edition.judge(pit).verdict,
         "work": list(_work(pit)),
         "figures": list(_figures(pit, lang)),
         "curve": curve(pit, lang),

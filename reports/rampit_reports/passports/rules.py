@@ -10,8 +10,6 @@ from rampit_schemas.texts import Phrase, phrase
 from rampit_schemas.works.design import pit_key
 from rampit_schemas.works.pit import Check, Pit
 
-_WORST_FIRST: tuple[Verdict, ...] = ("deviates", "not_checked", "conforms")
-
 
 class RuleRow(NamedTuple):
     rule: Phrase
@@ -28,11 +26,6 @@ def wider_rules(pit: Pit, edition: ExportContext) -> list[RuleRow]:
     return [*map(_row, pit.wider_checks), *_tests(pit, edition)]
 
 
-def full_verdict(pit: Pit, edition: ExportContext) -> Verdict:
-    verdicts = [pit.verdict, *(row.verdict for row in wider_rules(pit, edition))]
-    return min(verdicts, key=_WORST_FIRST.index)
-
-
 def _row(check: Check) -> RuleRow:
     measured, allowed = figures_of(check)
     rule = phrase(f"passport.rule_{check.rule}")
@@ -45,7 +38,6 @@ def _row(check: Check) -> RuleRow:
 
 
 def _tests(pit: Pit, edition: ExportContext) -> Iterator[RuleRow]:
-    """A backfilled pit's number passes to the one rammed in its place, and so do its tests."""
     if pit.status != "backfilled":
         for control, result in edition.results.get(pit_key(pit.number), ()):
             yield RuleRow(control.title, result.measured, control.allowed, result.verdict)

@@ -11,7 +11,6 @@ from rampit_reports.export.context import ExportContext
 from rampit_reports.export.objections import some_of
 from rampit_reports.export.selection import NumberedShift
 from rampit_reports.passports.passport import concrete_m3, energy_kj, takes_concrete, verdict_words
-from rampit_reports.passports.rules import full_verdict
 from rampit_reports.times import Moment
 from rampit_reports.typesetting import Data
 from rampit_schemas.texts import UNKNOWN, Phrase, number, phrase
@@ -116,7 +115,7 @@ class Summary:
             return
         self._groups[_NOT_DONE.get(pit.status, pit.verdict)].append(pit.number)
         if pit.status == "done":
-            self._full_verdicts[full_verdict(pit, self._edition)] += 1
+            self._full_verdicts[self._edition.judge(pit).verdict] += 1
         energy, unmeasured = energy_kj(pit)
         self._counts.update(blows=len(pit.blows), ramming=pit.ramming_blows, no_energy=unmeasured)
         self._counts["uncounted"] += pit.blow_count is None

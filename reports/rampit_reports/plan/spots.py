@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from rampit_calc.works.verdict import PitState
 from rampit_reports.export.context import ExportContext
-from rampit_reports.passports.rules import full_verdict
 from rampit_reports.plan.shapes import PaperCircle, PaperLine, PaperText, Point, Shape
 from rampit_schemas.config.site import Papers
 from rampit_schemas.records.pits import CentreMeasured, Verdict
@@ -16,6 +16,12 @@ from rampit_schemas.works.pit import Check, Pit, check_phrase
 # The little that the plan keeps of each pit.
 
 State = Verdict | Literal["unfinished", "given_up", "not_rammed"]
+
+# Paper has fewer signs than there are states, and tells of an approval in words.
+_ON_PAPER: dict[PitState, State] = {
+    "conforms": "conforms", "not_checked": "not_checked", "deviates": "deviates", "approved": "deviates",
+    "open": "unfinished", "left": "unfinished", "abandoned": "given_up",
+}  # fmt: skip
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -41,9 +47,7 @@ class Spot:
 
 
 def state_of(pit: Pit, edition: ExportContext) -> State:
-    if pit.status == "done":
-        return full_verdict(pit, edition)
-    return "unfinished" if pit.status in ("open", "left") else "given_up"
+    return _ON_PAPER[edition.judge(pit).state]
 
 
 def result_of(pit: Pit, state: State, edition: ExportContext) -> Phrase:

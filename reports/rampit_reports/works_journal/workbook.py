@@ -167,7 +167,7 @@ class FormSheet:
 
 def _figure_or_words(value: Phrase) -> Phrase | float:
     figure = value.values.get("value")
-    return figure if value.key == "journal.figure" and isinstance(figure, float) else value
+    return figure if isinstance(figure, float) else value
 
 
 @contextmanager

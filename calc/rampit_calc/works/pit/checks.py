@@ -1,29 +1,15 @@
-"""The verdict. A missing measurement is never a pass."""
+"""The rules that a rammed pit is checked by. A missing measurement is never a pass."""
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 from rampit_calc.works.pit.sets import closing_set_m
-from rampit_schemas.records.pits import Verdict
 from rampit_schemas.records.upkeep import SPOILS_DEPTH
 from rampit_schemas.works.design import PASSES, Ground, Limits
 from rampit_schemas.works.pit import Check, Pit, Rule, Stage
 
 _PRINTED_DIGITS = 3  # judged as printed, so that the paper never shows 0.050 > 0.050
-
-
-def verdict_of(checks: Iterable[Check]) -> Verdict:
-    verdicts = {check.verdict for check in checks}
-    return (
-        "deviates" if "deviates" in verdicts else "not_checked" if "not_checked" in verdicts else "conforms"
-    )
-
-
-def pit_verdict(pit: Pit) -> Verdict:
-    """A pit that was left or given up may have kept every rule, and is still no foundation."""
-    verdict = verdict_of(pit.checks)
-    return "not_checked" if verdict == "conforms" and pit.status not in ("open", "done") else verdict
 
 
 def pit_checks(pit: Pit) -> list[Check]:

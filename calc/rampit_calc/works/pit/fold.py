@@ -6,8 +6,9 @@ from dataclasses import replace
 from itertools import pairwise
 
 from rampit_calc.works.corrections import amendments, corrected
-from rampit_calc.works.pit.checks import pit_checks, pit_verdict, wider_checks
+from rampit_calc.works.pit.checks import pit_checks, wider_checks
 from rampit_calc.works.pit.depths import Depths
+from rampit_calc.works.verdict import own_verdict
 from rampit_schemas.clock import WATCH_SLACK_S
 from rampit_schemas.records import Record, blows, job, pits
 from rampit_schemas.records.blows import DepthTyped, Gap, LevelShot
@@ -84,7 +85,7 @@ def fold_pit(records: Sequence[Record]) -> Pit:
     pit.amendments = amendments(records)
     pit.simulated = any(record.simulated for record in records)
     pit.checks, pit.wider_checks = pit_checks(pit), wider_checks(pit)
-    pit.verdict = pit_verdict(pit)
+    pit.verdict = own_verdict(pit)
     return pit
 
 
