@@ -8,13 +8,13 @@ import tomlkit
 
 from rampit.demo.foreman import Foreman
 from rampit.demo.job import SCENARIOS, write_site
-from rampit.remote import Remote
 from rampit_daemon import serve
 from rampit_daemon.background.chores import export_in_subprocess
 from rampit_journal import read_journal
 from rampit_schemas.api.commands import AddBlow, TypeDepth
 from rampit_schemas.config.folder import SiteFolder
 from rampit_schemas.config.rig import RigConfig
+from rampit_services.http.client import DaemonClient
 from rampit_simulators import RigSpec, SimulatedClock, SimulatedRig
 
 MORNING = datetime(2026, 5, 12, 8, 0, tzinfo=timezone(timedelta(hours=5)))
@@ -30,8 +30,9 @@ class Site:
     async def start(self):
         running = serve(self.path, clock=self.clock, exporter=export_in_subprocess)
         self.url = await self._daemon.enter_async_context(running)
-        self.remote = await self._daemon.enter_async_context(Remote(self.url))
+        self.remote = await self._daemon.enter_async_context(DaemonClient(self.url, answer_s=120))
         self.http, self.send = self.remote.http, self.remote.send
+        self.http.base_url = f"{self.url}/api/v1"
         self.running = True
 
     async def stop(self):

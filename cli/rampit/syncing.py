@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from rampit.sending import sender_for
 from rampit_journal.read.reader import Head, read_journal
 from rampit_journal.read.schedules import taken_by
 from rampit_office.sync.client import NoLinkError, OfficeClient, Pace, Pusher, printable
@@ -71,7 +72,7 @@ class Sync:
                 return self._remarks.append(phrase("sync.not_at_home", folder=self._site.path))
             if set(taken) & (hashes := {revision.mark.hash for revision in new}):
                 raise RampitError("sync.not_an_office", url=self._link.url, status=200)
-            self._pits.update(take(self._site, new))
+            self._pits.update(take(sender_for(self._site.path), new))
             taken = [*taken, *hashes]
         return None
 

@@ -6,7 +6,6 @@ import pytest
 from typer.testing import CliRunner
 
 from rampit.main import build_app
-from rampit.remote import Remote
 from rampit_calc.detector import DetectorConfig, replay
 from rampit_daemon import serve
 from rampit_daemon.commissioning.bench import open_bench
@@ -17,6 +16,7 @@ from rampit_schemas.api.commands import BeginPit
 from rampit_schemas.clock import SystemClock
 from rampit_schemas.config.folder import SiteFolder
 from rampit_schemas.errors import RampitError
+from rampit_services.http.client import DaemonClient
 from rampit_simulators import Profiles, RigSpec
 from tests.calc.calibration.handling import true_lag_s
 from tests.cli.yard import figure_in, open_yard, reverse_encoder, scale_load
@@ -282,7 +282,7 @@ def test_the_file_goes_back_if_the_record_cannot_be_written(tmp_path, monkeypatc
 
 def test_it_refuses_beside_a_daemon_and_in_an_open_pit(tmp_path):
     async def begin_pit(yard):
-        async with serve(tmp_path, clock=yard.clock) as url, Remote(url) as remote:
+        async with serve(tmp_path, clock=yard.clock) as url, DaemonClient(url) as remote:
             await remote.send(BeginPit(pit="1", depth_m=1.2))
 
     with open_yard(tmp_path) as yard:

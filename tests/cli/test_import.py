@@ -6,10 +6,10 @@ import pytest
 from typer.testing import CliRunner
 
 from rampit.main import build_app
+from rampit.sending import sender_for
 from rampit_journal import read_journal
 from rampit_schemas.api.commands import BeginPit, ClosePit
 from rampit_schemas.config.folder import SiteFolder
-from rampit_services.entries.sending import send
 from tests.journal.stocking import read_schedule
 
 FIRST = "А-1;100;200;1,5\nА-2;100;206;\n07;106;200;1,4"
@@ -60,7 +60,7 @@ def test_a_dry_run_and_a_refused_file_write_nothing(site):
 
 def test_a_revision_shows_what_changes_and_leaves_a_begun_pit(site):
     take_in(site, FIRST)
-    send(site, BeginPit(pit="А-1"))
+    sender_for(site.path).send(BeginPit(pit="А-1"))
     revised = "A-1;100;200;2\n07;106;200;1,6\nБ-1;112;200;1"
     said = take_in(site, revised).stdout
     assert "begun, so left as it is; the file has: pit number A-1; depth 2.000" in said
@@ -73,14 +73,14 @@ def test_a_revision_shows_what_changes_and_leaves_a_begun_pit(site):
 
 def test_a_begun_pit_that_the_file_agrees_with_is_unchanged(site):
     take_in(site, FIRST)
-    send(site, BeginPit(pit="А-2"))
+    sender_for(site.path).send(BeginPit(pit="А-2"))
     assert listed(site, FIRST, "status") == [("unchanged",)] * 3
 
 
 def test_a_backfilled_pit_can_be_given_a_new_design(site):
     take_in(site, FIRST)
-    send(site, BeginPit(pit="А-1"))
-    send(site, ClosePit(outcome="backfilled", reason="Смещён"))
+    sender_for(site.path).send(BeginPit(pit="А-1"))
+    sender_for(site.path).send(ClosePit(outcome="backfilled", reason="Смещён"))
     assert listed(site, "А-1;100;200;2", "depth_m", "status") == [(2, "changed")]
 
 
@@ -88,7 +88,7 @@ def test_overlap_with_pits_that_stay_but_not_with_places_that_are_left(site):
     take_in(site, FIRST)
     assert "pit 7 overlaps pit 07 (already on this site)" in take_in(site, "7;106;200;1,4").stderr
     assert take_in(site, "07;100;200;1,4\nА-1;106;200;1,5").exit_code == 0
-    send(site, BeginPit(pit="07"))
+    sender_for(site.path).send(BeginPit(pit="07"))
     assert "overlaps pit 07" in take_in(site, "07;150;200;1,4\nБ-1;100;200;1").stderr
 
 

@@ -1,11 +1,11 @@
 import asyncio
 from contextlib import asynccontextmanager
 
-from rampit.remote import Remote
 from rampit_daemon import serve
 from rampit_daemon.background import chores
 from rampit_schemas.api import commands as do
 from rampit_schemas.works.pit import alarm_phrase
+from rampit_services.http.client import DaemonClient
 from tests.daemon.orders import ram
 from tests.journal.upkeep import PAGE, grow, overwrite, page_of, query, rows
 from tests.rigs import MORNING, bare_site
@@ -18,7 +18,7 @@ KINDS = "SELECT kind FROM records WHERE rig = 'A'"
 async def with_the_chore(site):
     async with (
         serve(site.path, clock=site.clock, chores=[chores.back_up_shifts]) as url,
-        Remote(url) as remote,
+        DaemonClient(url) as remote,
     ):
         yield remote
 

@@ -8,6 +8,7 @@ import threading
 import pytest
 from sqlalchemy.dialects.sqlite.pysqlite import SQLiteDialect_pysqlite
 
+from rampit.sending import sender_for
 from rampit_daemon.recording import write_queue
 from rampit_journal import read_journal, verify_journal
 from rampit_journal.backups.making import back_up
@@ -16,7 +17,7 @@ from rampit_journal.write.writer import sole_writer
 from rampit_schemas.api import commands as do
 from rampit_schemas.errors import RampitError, RefusedError
 from rampit_schemas.works.design import PlannedPit
-from rampit_services.entries.sending import is_at_home, send
+from rampit_services.entries.sending import is_at_home
 from tests.big_journal import build
 from tests.daemon.orders import finish, journal, ram
 from tests.disks import hurry, is_saved, no_room, report_free, until
@@ -150,7 +151,7 @@ async def test_a_folder_that_moved_to_a_full_disk_says_so_and_takes_the_schedule
     async with bare_site(tmp_path / "old") as site:
         await site.send(do.ReviseSchedule(pits=[PlannedPit(pit="1", depth_m=1.2)]))
     moved = Site((tmp_path / "old").rename(tmp_path / "new"), site.clock)
-    send(moved.folder, do.ReviseSchedule(pits=[PlannedPit(pit="1", depth_m=1.5)]))
+    sender_for(moved.path).send(do.ReviseSchedule(pits=[PlannedPit(pit="1", depth_m=1.5)]))
     with no_room():
         await moved.start()
     try:

@@ -62,8 +62,8 @@ async def test_a_daemon_that_hangs_with_the_connection_open_goes_stale(by_hand, 
 
 
 async def test_a_fault_in_a_job_leaves_the_screen_alive(by_hand, monkeypatch):
-    monkeypatch.setattr(DaemonClient, "get", None)
     async with by_hand as site, cab_on(site) as cab:
+        monkeypatch.setattr(cab.app._desk.link, "get", None)
         await cab.press("e")
         await cab.sees("A fault in the terminal", "TypeError")
         await cab.press("l")
@@ -135,7 +135,7 @@ async def test_a_command_whose_answer_is_lost_is_sent_again_and_done_once(by_han
         await works.ram(site, "K-1", ())
         link = DaemonClient(lambda: site.url)
         monkeypatch.setattr(httpx.AsyncClient, "request", lose_the_first_answer)
-        receipt = await link.command(AddBlow(id="once", confirmed=True))
+        receipt = await link.send(AddBlow(id="once", confirmed=True))
         await link.close()
         assert [blow.seq for blow in (await site.pit()).blows] == [receipt.records[0].seq]
     assert lost[0].is_success

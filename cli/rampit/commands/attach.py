@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from rampit.options import JsonOption, LangOption, SiteArgument, print_json, speaking
+from rampit.sending import sender_for
 
 
 def register(app: typer.Typer) -> None:
@@ -24,12 +25,11 @@ def attach(
     lang: LangOption = None,
 ) -> None:
     """Give finished pits the staff readings and as-built centres that bear their numbers."""
-    from rampit_schemas.config.folder import SiteFolder
     from rampit_schemas.texts import text
     from rampit_services.entries.surveys import attach_file
 
     with speaking(lang, site) as language:
-        done = attach_file(SiteFolder(site), file, benchmark)
+        done = attach_file(sender_for(site), file, benchmark)
         for remark in done.remarks:
             typer.echo(remark.render(language), err=True)
         if as_json:

@@ -6,11 +6,15 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from rampit.options import JsonOption, LangOption, SiteArgument, print_json, speaking
+from rampit.sending import sender_for
+
+if TYPE_CHECKING:
+    from rampit_schemas.texts import Lang
 
 
 class DrawingUnit(StrEnum):
@@ -59,9 +63,7 @@ def import_(
 
         folder = SiteFolder(site)
         if file.suffix.lower() == ".json":
-            from rampit_services.importing.handout import import_handout
-
-            import_handout(folder, file, dry_run, as_json, language)
+            _import_handout(site, file, dry_run, as_json, language)
             return
         config = folder.site()
         schedule = read_schedule_file(
@@ -72,11 +74,25 @@ def import_(
             drawing=DrawingChoices(layer, label_layer, drawing_unit),
         )
         revision = compare(schedule, folder, config)
-        written = not dry_run and write(revision, folder, file)
+        if written := not dry_run and bool(revision.to_write):
+            write(revision, sender_for(site), file)
         if as_json:
             print_json(change_facts(schedule, revision, written, language))
         else:
             typer.echo(change_text(schedule, revision, written, language))
+
+
+def _import_handout(site: Path, file: Path, dry_run: bool, as_json: bool, lang: "Lang") -> None:
+    from rampit_schemas.texts import text
+    from rampit_services.importing.handout import import_handout
+
+    handout, count = import_handout(sender_for(site), file, dry_run)
+    if as_json:
+        pits = [plan.model_dump() for plan in handout.pits]
+        print_json({"pits": pits, "absent": [], "written": count > 0 and not dry_run, "notes": []})
+    else:
+        outcome = "handout.would_take" if dry_run else "sync.schedule_came"
+        typer.echo(text(outcome if count else "handout.nothing_new", lang, n=count))
 
 
 @contextmanager

@@ -1,12 +1,17 @@
 """`rampit record`: the laboratory's and the designer's papers join the record."""
 
+from collections.abc import Iterable
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from rampit.options import AuthorOption, LangOption, ReasonOption, SiteArgument, speaking
+from rampit.sending import sender_for
+
+if TYPE_CHECKING:
+    from rampit_schemas.texts import Lang, Phrase
 
 FileArgument = Annotated[Path, typer.Argument(metavar="FILE", help="A table: CSV, TSV, XLSX, XLS or ODS.")]
 ReportOption = Annotated[
@@ -47,7 +52,7 @@ def densities(
     from rampit_services.entries import papers
 
     with speaking(lang, site) as language:
-        papers.tell(papers.enter_densities(site, file, report, design_t_m3), language)
+        _tell(papers.enter_densities(sender_for(site), file, report, design_t_m3), language)
 
 
 def refusals(
@@ -62,7 +67,7 @@ def refusals(
     from rampit_services.entries import papers
 
     with speaking(lang, site) as language:
-        papers.tell(papers.enter_refusals(site, file, report, refusal_m, area_m2), language)
+        _tell(papers.enter_refusals(sender_for(site), file, report, refusal_m, area_m2), language)
 
 
 def shaft(
@@ -83,7 +88,7 @@ def shaft(
         "friction_deg": friction_deg,
     }
     with speaking(lang, site) as language:
-        papers.tell(papers.enter_shaft(site, pit, file, soil), language)
+        _tell(papers.enter_shaft(sender_for(site), pit, file, soil), language)
 
 
 def waiver(
@@ -96,7 +101,7 @@ def waiver(
     from rampit_services.entries import papers
 
     with speaking(lang, site) as language:
-        papers.tell(papers.enter_waiver(site, designer, document), language)
+        _tell(papers.enter_waiver(sender_for(site), designer, document), language)
 
 
 def approval(
@@ -110,7 +115,7 @@ def approval(
     from rampit_services.entries import papers
 
     with speaking(lang, site) as language:
-        papers.tell(papers.enter_approval(site, pit, designer, document), language)
+        _tell(papers.enter_approval(sender_for(site), pit, designer, document), language)
 
 
 def concreting(
@@ -123,7 +128,7 @@ def concreting(
     from rampit_services.entries import papers
 
     with speaking(lang, site) as language:
-        papers.tell(papers.enter_concreting(site, pit, time), language)
+        _tell(papers.enter_concreting(sender_for(site), pit, time), language)
 
 
 def note(
@@ -137,7 +142,7 @@ def note(
     from rampit_services.entries import papers
 
     with speaking(lang, site) as language:
-        papers.tell(papers.enter_note(site, pit, text, author), language)
+        _tell(papers.enter_note(sender_for(site), pit, text, author), language)
 
 
 def withdraw(
@@ -152,4 +157,8 @@ def withdraw(
     from rampit_services.entries import papers
 
     with speaking(lang, site) as language:
-        papers.tell(papers.withdraw(site, pit, what.name, author, reason), language)
+        _tell(papers.withdraw(site, pit, what.name, author, reason), language)
+
+
+def _tell(lines: Iterable["Phrase"], lang: "Lang") -> None:
+    typer.echo("\n".join(line.render(lang) for line in lines))

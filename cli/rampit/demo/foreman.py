@@ -8,11 +8,11 @@ from contextlib import suppress
 
 from rampit.demo import job
 from rampit.demo.job import Scenario, more_pits
-from rampit.remote import Remote
 from rampit_schemas.api import commands
 from rampit_schemas.api.answers import Live, State
 from rampit_schemas.errors import RefusedError
 from rampit_schemas.works.pit import Pit
+from rampit_services.http.client import DaemonClient
 from rampit_simulators import BENCHMARK_LEVEL_M, SimulatedClock, SimulatedRig
 
 POST = "Прораб / Foreman"
@@ -25,7 +25,7 @@ _TRIAL_POINTS = 4
 class Foreman:
     def __init__(
         self,
-        remote: Remote,
+        remote: DaemonClient,
         rig: SimulatedRig,
         clock: SimulatedClock,
         scenario: Scenario,

@@ -13,7 +13,6 @@ from tempfile import TemporaryDirectory
 from rampit.demo.foreman import Foreman
 from rampit.demo.job import Scenario, more_pits, rig_name, write_site
 from rampit.options import print_json
-from rampit.remote import Remote
 from rampit.running import run_until_stopped
 from rampit_daemon import serve
 from rampit_daemon.background.chores import export_in_subprocess
@@ -22,6 +21,7 @@ from rampit_journal.write.writer import sole_writer
 from rampit_schemas.api.answers import State
 from rampit_schemas.config.folder import SiteFolder
 from rampit_schemas.errors import UnwritableFileError
+from rampit_services.http.client import DaemonClient
 from rampit_simulators import SimulatedClock, SimulatedRig
 
 SPEED = 5.0
@@ -39,7 +39,7 @@ class Show:
 
 
 async def play(show: Show, on_state: Callable[[State], None]) -> None:
-    async with _stage(show) as (rig, clock, url), Remote(url) as remote:
+    async with _stage(show) as (rig, clock, url), DaemonClient(url, answer_s=120) as remote:
         await Foreman(remote, rig, clock, show.scenario, on_state).work(show.pits)
 
 

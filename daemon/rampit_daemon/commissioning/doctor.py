@@ -11,9 +11,6 @@ from statistics import median
 from tempfile import TemporaryFile
 from typing import TypeVar
 
-import httpx
-
-from rampit.remote import Remote
 from rampit_daemon.commissioning.bench import Bench, BenchReadings, open_bench
 from rampit_daemon.commissioning.devices import (
     LEAST_HZ,
@@ -42,6 +39,7 @@ from rampit_schemas.config.rig import RigConfig
 from rampit_schemas.errors import RampitError
 from rampit_schemas.sensors.samples import Role, Sample
 from rampit_schemas.texts import Phrase, phrase
+from rampit_services.http.client import DaemonClient
 
 # The disk and the clock.
 
@@ -122,9 +120,9 @@ async def _live(folder: SiteFolder) -> Live | None:
     if (url := folder.address()) is None:
         return None
     try:
-        async with asyncio.timeout(_PATIENCE_S), Remote(url) as remote:
+        async with asyncio.timeout(_PATIENCE_S), DaemonClient(url) as remote:
             return await remote.live()
-    except (RampitError, httpx.HTTPError, TimeoutError, ValueError):
+    except (RampitError, TimeoutError):
         return None
 
 

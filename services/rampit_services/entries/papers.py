@@ -1,13 +1,12 @@
 """Turns the laboratory's tables and the designer's letters into records, and says what they show."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from datetime import datetime
 from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
-import typer
 from pydantic import ValidationError
 
 from rampit_journal.read.pit_index import PitIndex
@@ -27,14 +26,12 @@ from rampit_schemas.base import Model
 from rampit_schemas.config.folder import SiteFolder
 from rampit_schemas.decoding import quoted
 from rampit_schemas.errors import RampitError, describe
-from rampit_schemas.texts import Lang, Phrase, phrase
+from rampit_schemas.texts import Phrase, phrase
 from rampit_schemas.works.design import pit_key
 from rampit_schemas.works.trial import Shaft
 from rampit_services.entries.office import OfAPit, withdrawals
-from rampit_services.entries.sending import enter_in_office, send, send_for_pit
+from rampit_services.entries.sending import CommandSender, enter_in_office
 from rampit_services.importing.laboratory import read_control_points, read_control_samples, read_densities
-
-# Checks what was typed on the command line.
 
 Checked = TypeVar("Checked", bound=Model)
 
@@ -46,47 +43,46 @@ def checked(model: type[Checked], **values: object) -> Checked:
         raise RampitError("acceptance.bad_value", cause=describe(error.errors()[0])) from None
 
 
-# From the laboratory's tables and the designer's letter to records, and what to say of them.
-
-
-def tell(lines: Iterable[Phrase], lang: Lang) -> None:
-    typer.echo("\n".join(line.render(lang) for line in lines))
-
-
-def enter_densities(site: Path, file: Path, report: str, design_t_m3: float | None) -> list[Phrase]:
+def enter_densities(
+    sender: CommandSender, file: Path, report: str, design_t_m3: float | None
+) -> list[Phrase]:
     samples, notes = read_control_samples(file)
     command = checked(RecordDensities, report=report, design_t_m3=design_t_m3, samples=samples)
-    return [*notes, *_enter(site, command)]
+    return [*notes, *_enter(sender, command)]
 
 
-def enter_refusals(site: Path, file: Path, report: str, refusal_m: float, area_m2: float) -> list[Phrase]:
+def enter_refusals(
+    sender: CommandSender, file: Path, report: str, refusal_m: float, area_m2: float
+) -> list[Phrase]:
     points, notes = read_control_points(file)
     command = checked(RecordRefusals, report=report, refusal_m=refusal_m, area_m2=area_m2, points=points)
-    return [*notes, *_enter(site, command)]
+    return [*notes, *_enter(sender, command)]
 
 
-def enter_shaft(site: Path, pit: str, file: Path, soil: Mapping[str, float | None]) -> list[Phrase]:
+def enter_shaft(
+    sender: CommandSender, pit: str, file: Path, soil: Mapping[str, float | None]
+) -> list[Phrase]:
     shaft = checked(Shaft, samples=read_densities(file), **soil)
-    send_for_pit(SiteFolder(site), pit, RecordShaft(shaft=shaft))
+    sender.send_for_pit(pit, RecordShaft(shaft=shaft))
     return [phrase("acceptance.shaft_entered", pit=pit, n=len(shaft.samples))]
 
 
-def enter_waiver(site: Path, designer: str, document: str) -> list[Phrase]:
+def enter_waiver(sender: CommandSender, designer: str, document: str) -> list[Phrase]:
     command = checked(WaiveTrial, designer=designer, document=document)
-    send(SiteFolder(site), command)
+    sender.send(command)
     return [phrase("acceptance.waived", designer=command.designer, document=command.document)]
 
 
-def enter_approval(site: Path, pit: str, designer: str, document: str) -> list[Phrase]:
-    return _enter_for_pit(site, pit, checked(ApprovePit, designer=designer, document=document))
+def enter_approval(sender: CommandSender, pit: str, designer: str, document: str) -> list[Phrase]:
+    return _enter_for_pit(sender, pit, checked(ApprovePit, designer=designer, document=document))
 
 
-def enter_concreting(site: Path, pit: str, time: str) -> list[Phrase]:
-    return _enter_for_pit(site, pit, NoteConcreting(time=_moment(time)))
+def enter_concreting(sender: CommandSender, pit: str, time: str) -> list[Phrase]:
+    return _enter_for_pit(sender, pit, NoteConcreting(time=_moment(time)))
 
 
-def enter_note(site: Path, pit: str, text: str, author: str) -> list[Phrase]:
-    return _enter_for_pit(site, pit, checked(AddNote, text=text, author=author))
+def enter_note(sender: CommandSender, pit: str, text: str, author: str) -> list[Phrase]:
+    return _enter_for_pit(sender, pit, checked(AddNote, text=text, author=author))
 
 
 def withdraw(site: Path, pit: str, kind: str, author: str, reason: str) -> list[Phrase]:
@@ -95,8 +91,8 @@ def withdraw(site: Path, pit: str, kind: str, author: str, reason: str) -> list[
     return [phrase("office.withdrawn", pit=pit, n=len(records))]
 
 
-def _enter_for_pit(site: Path, pit: str, command: OfAPit) -> list[Phrase]:
-    send_for_pit(SiteFolder(site), pit, command)
+def _enter_for_pit(sender: CommandSender, pit: str, command: OfAPit) -> list[Phrase]:
+    sender.send_for_pit(pit, command)
     return [phrase("office.entered", pit=pit)]
 
 
@@ -111,9 +107,9 @@ def _moment(given: str) -> datetime:
     raise RampitError("office.bad_time", given=quoted(given))
 
 
-def _enter(site: Path, command: RecordDensities | RecordRefusals) -> list[Phrase]:
-    known = _pit_keys(site)
-    control = control_of(send(SiteFolder(site), command)[0])
+def _enter(sender: CommandSender, command: RecordDensities | RecordRefusals) -> list[Phrase]:
+    known = _pit_keys(sender.folder.path)
+    control = control_of(sender.send(command)[0])
     return list(_account(control, known))
 
 

@@ -5,7 +5,7 @@ a copy, a site that has not run yet) it goes on a chain of that place's own, so 
 """
 
 from collections.abc import Callable, Sequence
-from contextlib import suppress
+from dataclasses import dataclass
 from functools import partial
 
 from rampit_journal import Chain, Journal
@@ -21,6 +21,8 @@ from rampit_schemas.records import Body, Record
 from rampit_schemas.works.design import pit_key
 from rampit_services.entries import office
 from rampit_services.entries.office import OfficeTransaction, enter
+
+_ANSWER_S = 120.0  # a schedule may hold 100,000 pits
 
 
 def home_chain(site: SiteFolder, journal: Journal) -> Chain | None:
@@ -46,47 +48,47 @@ def enter_in_office(
     return enter(site, decide)
 
 
-def send(site: SiteFolder, command: Command) -> Sequence[Record]:
-    if isinstance(command, office.OfTheJob) and not is_at_home(site):
-        return enter(site, partial(office.of_the_job, command))
-    return _send_to_rig(site, command)
+@dataclass(frozen=True)
+class CommandSender:
+    """`offline` carries out a command where no daemon runs, or raises `JournalInUseError` if one does."""
 
+    folder: SiteFolder
+    offline: Callable[[SiteFolder, Command], Sequence[Record]]
 
-def send_for_pit(site: SiteFolder, number: str, command: office.OfAPit) -> Sequence[Record]:
-    with read_site(site.path) as journal:
-        chain = home_chain(site, journal)
-        ids = {listed.key: listed.id for listed in read_register(chain).values()} if chain else {}
-    if chain is None:
-        return enter(site, partial(office.of_a_pit, command, number))
-    if pit_key(number) not in ids:
-        raise RampitError("listing.no_such_pit", pit=number)
-    return _send_to_rig(site, command.model_copy(update={"pit_id": ids[pit_key(number)]}))
+    def send(self, command: Command) -> Sequence[Record]:
+        if isinstance(command, office.OfTheJob) and not is_at_home(self.folder):
+            return enter(self.folder, partial(office.of_the_job, command))
+        return self._send_to_rig(command)
 
+    def send_for_pit(self, number: str, command: office.OfAPit) -> Sequence[Record]:
+        with read_site(self.folder.path) as journal:
+            chain = home_chain(self.folder, journal)
+            ids = {pit.key: pit.id for pit in read_register(chain).values()} if chain else {}
+        if chain is None:
+            return enter(self.folder, partial(office.of_a_pit, command, number))
+        if pit_key(number) not in ids:
+            raise RampitError("listing.no_such_pit", pit=number)
+        return self._send_to_rig(command.model_copy(update={"pit_id": ids[pit_key(number)]}))
 
-def _send_to_rig(site: SiteFolder, command: Command) -> Sequence[Record]:
-    from rampit_daemon.commands.dispatch import command_offline
+    def _send_to_rig(self, command: Command) -> Sequence[Record]:
+        try:
+            return self.offline(self.folder, command)
+        except JournalInUseError:
+            return self._send_to_daemon(command)
 
-    try:
-        return command_offline(site, command)
-    except JournalInUseError:
-        return _send_to_daemon(site, command)
+    def _send_to_daemon(self, command: Command) -> Sequence[Record]:
+        import asyncio
 
+        from rampit_services.http.client import DaemonClient, NoAnswerError
 
-def _send_to_daemon(site: SiteFolder, command: Command) -> Sequence[Record]:
-    import asyncio
+        async def ask() -> Sequence[Record]:
+            async with DaemonClient(self.folder.address, answer_s=_ANSWER_S) as client:
+                receipt = await client.send(command)
+            if receipt.unsaved:
+                raise RampitError("disk.sent_unsaved")
+            return receipt.records
 
-    import httpx
-
-    from rampit.remote import Remote
-
-    async def ask(url: str) -> Sequence[Record]:
-        async with Remote(url) as remote:
-            receipt = await remote.send(command)
-        if receipt.unsaved:
-            raise RampitError("disk.sent_unsaved")
-        return receipt.records
-
-    if url := site.address():
-        with suppress(httpx.TransportError):
-            return asyncio.run(ask(url))
-    raise RampitError("run.daemon_unreachable", site=site.path)
+        try:
+            return asyncio.run(ask())
+        except NoAnswerError:
+            raise RampitError("run.daemon_unreachable", site=self.folder.path) from None

@@ -17,7 +17,7 @@ from rampit_schemas.records.pits import BottomPoint, Surveyed
 from rampit_schemas.sensors.samples import StaffReading
 from rampit_schemas.texts import Phrase, phrase
 from rampit_schemas.works.design import pit_key
-from rampit_services.entries.sending import send
+from rampit_services.entries.sending import CommandSender
 from rampit_services.importing.points import read_centres
 
 Values = dict[str, float | None]
@@ -32,13 +32,13 @@ class Attached(NamedTuple):
     remarks: tuple[Phrase, ...]
 
 
-def attach_file(site: SiteFolder, file: Path, benchmark: str | None) -> Attached:
-    finished, disputed = _finished_pits(site)
-    found, remarks = _read(site, file, benchmark, finished | disputed.keys())
+def attach_file(sender: CommandSender, file: Path, benchmark: str | None) -> Attached:
+    finished, disputed = _finished_pits(sender.folder)
+    found, remarks = _read(sender.folder, file, benchmark, finished | disputed.keys())
     keys = {pit_key(name) for name, _ in found}
     remarks += tuple(phrase("office.in_conflict", pit=pit) for key, pit in disputed.items() if key in keys)
     points = tuple(_point(file, name, values) for name, values in found if pit_key(name) in finished)
-    records = send(site, AttachSurvey(points=points, source=file.name)) if points else ()
+    records = sender.send(AttachSurvey(points=points, source=file.name)) if points else ()
     bodies = (record.body.body if isinstance(record.body, Addendum) else record.body for record in records)
     return Attached(
         attached=[body.point for body in bodies if isinstance(body, Surveyed)],

@@ -1,21 +1,24 @@
-"""Requests to the daemon. Every failure becomes a `RampitError` that the foreman can read."""
+"""The client of the daemon's API. Every failure becomes a `RampitError` that a person can read."""
 
 import asyncio
 import ssl
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
 from functools import cache
-from typing import Any, TypeVar
+from typing import Any, Self, TypeVar
+from uuid import uuid4
 
 import httpx
 from httpx_sse import ServerSentEvent, aconnect_sse
 from pydantic import BaseModel, TypeAdapter, ValidationError
 
-from rampit_schemas.api.answers import Problem, Receipt
+from rampit_schemas.api.answers import Live, PlanEntry, Problem, Receipt, State
 from rampit_schemas.api.commands import BaseCommand
 from rampit_schemas.errors import QueriedError, RampitError, ReasonNeededError, RefusedError
+from rampit_schemas.sensors.samples import StaffReading
 
 T = TypeVar("T")
+C = TypeVar("C", bound=BaseCommand)
 
 _ANSWER_S = 30.0  # the level alone can take ten
 _SILENCE_S = 3.0  # on the event stream, which beats five times a second
@@ -28,19 +31,43 @@ class NoAnswerError(RampitError):
 
 
 class DaemonClient:
-    def __init__(self, locate: Callable[[], str | None], token: str | None = None) -> None:
-        self._locate = locate
+    def __init__(
+        self, address: str | Callable[[], str | None], token: str | None = None, answer_s: float = _ANSWER_S
+    ) -> None:
+        """A callable `address` is asked before each request, since a restarted daemon may take a new port."""
+        self._address = address
         # A proxy set for the Internet must not come between the cab and the rig.
         # The API is plain HTTP, so no time goes on loading certificates: this context trusts nobody.
-        self._http = httpx.AsyncClient(
-            timeout=httpx.Timeout(_ANSWER_S, connect=2.0),
+        self.http = httpx.AsyncClient(
+            timeout=httpx.Timeout(answer_s, connect=2.0),
             headers={"Authorization": f"Bearer {token}"} if token else None,
             trust_env=False,
             verify=ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT),
         )
 
+    async def __aenter__(self) -> Self:
+        return self
+
+    async def __aexit__(self, *_: object) -> None:
+        await self.close()
+
     async def close(self) -> None:
-        await self._http.aclose()
+        await self.http.aclose()
+
+    async def state(self) -> State:
+        return await self.get(State, "/state")
+
+    async def live(self) -> Live:
+        return await self.get(Live, "/live")
+
+    async def plan(self) -> list[PlanEntry]:
+        return await self.get(list[PlanEntry], "/plan")
+
+    async def measure_staff(self) -> StaffReading:
+        return await self.post(StaffReading, "/level/readings")
+
+    async def forget_staff(self) -> None:
+        await self._request("DELETE", "/level/readings")
 
     async def get(self, kind: type[T], path: str, **query: int | str | None) -> T:
         given = {name: value for name, value in query.items() if value not in (None, "")}
@@ -50,11 +77,9 @@ class DaemonClient:
         sent = body.model_dump(mode="json") if body else None
         return parse(kind, await self._request("POST", path, json=sent))
 
-    async def delete(self, path: str) -> None:
-        await self._request("DELETE", path)
-
-    async def command(self, command: BaseCommand) -> Receipt:
-        """Safe to repeat, since the daemon does each `id` once."""
+    async def send(self, command: BaseCommand) -> Receipt:
+        """Tries again if no answer comes, which is safe since the daemon does each `id` once."""
+        command = with_id(command)
         for pause_s in _RETRY_AFTER_S:
             try:
                 return await self.post(Receipt, "/commands", command)
@@ -66,7 +91,7 @@ class DaemonClient:
     async def events(self) -> AsyncIterator[AsyncIterator[ServerSentEvent]]:
         url = self._url("/events")
         try:
-            async with aconnect_sse(self._http, "GET", url, timeout=_SILENCE_S) as source:
+            async with aconnect_sse(self.http, "GET", url, timeout=_SILENCE_S) as source:
                 if not source.response.is_success:
                     await source.response.aread()
                     raise _refusal(source.response)
@@ -75,18 +100,22 @@ class DaemonClient:
             raise NoAnswerError("tui.no_answer") from error
 
     def _url(self, path: str) -> str:
-        if not (address := self._locate()):
+        if not (address := self._address() if callable(self._address) else self._address):
             raise NoAnswerError("tui.no_daemon")
         return f"{address.rstrip('/')}/api/v1{path}"
 
     async def _request(self, method: str, path: str, **options: Any) -> bytes:
         try:
-            response = await self._http.request(method, self._url(path), **options)
+            response = await self.http.request(method, self._url(path), **options)
         except (httpx.HTTPError, httpx.InvalidURL) as error:
             raise NoAnswerError("tui.no_answer") from error
         if not response.is_success:
             raise _refusal(response)
         return response.content
+
+
+def with_id(command: C) -> C:
+    return command if command.id else command.model_copy(update={"id": uuid4().hex})
 
 
 def parse(kind: type[T], content: bytes | str) -> T:

@@ -3,9 +3,6 @@
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
-import typer
-
-from rampit.options import print_json
 from rampit_journal.read.schedules import taken_by
 from rampit_reports.source import read_site
 from rampit_schemas.api.commands import TakeSchedule
@@ -13,31 +10,24 @@ from rampit_schemas.api.sync import Revision
 from rampit_schemas.config.folder import SiteFolder, job_title, jobs_differ
 from rampit_schemas.errors import RampitError
 from rampit_schemas.handout import Handout, read_handout
-from rampit_schemas.texts import Lang, text
 from rampit_schemas.works.design import pit_key
-from rampit_services.entries.sending import home_chain, send
+from rampit_services.entries.sending import CommandSender, home_chain
 
 _AT_A_TIME = 4
 
 
-def take(site: SiteFolder, revisions: Sequence[Revision]) -> Iterator[str]:
+def take(sender: CommandSender, revisions: Sequence[Revision]) -> Iterator[str]:
     """Gives the keys of the pits as they are taken. A few at a time, since blows queue behind them."""
     for first in range(0, len(revisions), _AT_A_TIME):
-        send(site, TakeSchedule(revisions=(some := tuple(revisions[first : first + _AT_A_TIME]))))
+        sender.send(TakeSchedule(revisions=(some := tuple(revisions[first : first + _AT_A_TIME]))))
         yield from _keys(some)
 
 
-def import_handout(site: SiteFolder, file: Path, dry_run: bool, as_json: bool, lang: Lang) -> None:
-    """`rampit import`, given the file that `rampit schedule` wrote."""
+def import_handout(sender: CommandSender, file: Path, dry_run: bool) -> tuple[Handout, int]:
+    """Takes the file that `rampit schedule` wrote. Gives it, and the count of pits that it revises."""
     handout = read_handout(file)
-    lacking = _lacking(site, handout, file)
-    count = len(set(_keys(lacking) if dry_run else take(site, lacking)))
-    if as_json:
-        pits = [plan.model_dump() for plan in handout.pits]
-        print_json({"pits": pits, "absent": [], "written": count > 0 and not dry_run, "notes": []})
-    else:
-        outcome = "handout.would_take" if dry_run else "sync.schedule_came"
-        typer.echo(text(outcome if count else "handout.nothing_new", lang, n=count))
+    lacking = _lacking(sender.folder, handout, file)
+    return handout, len(set(_keys(lacking) if dry_run else take(sender, lacking)))
 
 
 def _lacking(site: SiteFolder, handout: Handout, file: Path) -> list[Revision]:

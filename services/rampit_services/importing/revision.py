@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from rampit_calc.works.pit.planning import design_pit
 from rampit_journal import read_journal
@@ -19,6 +19,9 @@ from rampit_schemas.errors import RefusedError
 from rampit_schemas.texts import UNKNOWN, Lang, Phrase, number, phrase, text
 from rampit_schemas.works.design import PlannedPit, pit_key
 from rampit_services.importing.schedule import Schedule
+
+if TYPE_CHECKING:
+    from rampit_services.entries.sending import CommandSender
 
 # Sets a file's pits against the journal, and writes what differs.
 
@@ -76,14 +79,10 @@ def compare(schedule: Schedule, folder: SiteFolder, site: SiteConfig) -> Schedul
     return ScheduleChange(entries, [plan.pit for plan in absent.values()], frozenset(untold))
 
 
-def write(revision: ScheduleChange, folder: SiteFolder, source: Path) -> bool:
-    if not (pits := revision.to_write):
-        return False
+def write(revision: ScheduleChange, sender: "CommandSender", source: Path) -> None:
     from rampit_schemas.api.commands import ReviseSchedule
-    from rampit_services.entries.sending import send
 
-    send(folder, ReviseSchedule(pits=pits, source=quoted(source.name)))
-    return True
+    sender.send(ReviseSchedule(pits=revision.to_write, source=quoted(source.name)))
 
 
 def _recorded(folder: SiteFolder) -> tuple[Plans, dict[str, PitSummary], Plans]:

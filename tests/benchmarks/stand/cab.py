@@ -5,15 +5,16 @@ import time
 
 from httpx_sse import aconnect_sse
 
-from rampit.remote import Remote
 from rampit_schemas.api.answers import Live, State
+from rampit_services.http.client import DaemonClient
 
 
-class Cab(Remote):
+class Cab(DaemonClient):
     """`arrivals_s` has the time at which each blow and each set came."""
 
     def __init__(self, url, on_arrival=lambda: None):
-        super().__init__(url)
+        super().__init__(url, answer_s=120)
+        self.http.base_url = f"{url}/api/v1"
         self.arrivals_s, self.blows, self.pits = [], 0, 0
         self._on_arrival, self._state, self.last_live = on_arrival, None, None
         self._news = asyncio.Condition()

@@ -4,8 +4,8 @@ import os
 import time
 from statistics import median
 
-from rampit.remote import Remote
 from rampit_schemas.config.folder import SiteFolder
+from rampit_services.http.client import DaemonClient
 from tests import big_journal
 from tests.benchmarks.stand.figures import LONG, Figure
 from tests.benchmarks.stand.processes import feign_backup, python, site_with, until
@@ -42,7 +42,7 @@ async def _start(site):
         began_s = time.monotonic()
         async with python("rampit", "run", site) as daemon:
             await until(lambda: len(polls_s) > 1 and folder.address(), daemon)
-            async with Remote(folder.address()) as remote:
+            async with DaemonClient(folder.address()) as remote:
                 await remote.state()
             # The second request shows that the answer to the first was taken.
             return polls_s[1] - began_s, time.monotonic() - began_s

@@ -12,9 +12,9 @@ import httpx
 
 from rampit.demo.foreman import Foreman
 from rampit.demo.job import Scenario, write_site
-from rampit.remote import Remote
 from rampit_journal import read_journal
 from rampit_schemas.config.folder import SiteFolder
+from rampit_services.http.client import DaemonClient, NoAnswerError
 from rampit_simulators import RigSpec, SimulatedRig
 from tests.daemon.power.shared_clock import RIG, SharedClock
 
@@ -93,13 +93,14 @@ class Yard:
 
     async def _attend(self, url, pits):
         scenario = Scenario({"depth_m": self.depth_m})
-        async with Remote(url) as remote:
+        async with DaemonClient(url, answer_s=120) as remote:
+            remote.http.base_url = f"{url}/api/v1"
             try:
                 async with asyncio.TaskGroup() as group:
                     listening = group.create_task(self._listen(remote))
                     await Foreman(remote, self.rig, self.clock, scenario, self._see).work(pits)
                     listening.cancel()
-            except* httpx.TransportError:
+            except* (httpx.TransportError, NoAnswerError):
                 pass
 
     async def _listen(self, remote):

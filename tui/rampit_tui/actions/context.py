@@ -133,7 +133,7 @@ class ActionContext:
     async def _deliver(self, command: BaseCommand) -> None:
         self.tell("busy", phrase("tui.sending"))
         try:
-            receipt = await self.link.command(command)
+            receipt = await self.link.send(command)
             await self._catch_up(max((record.seq for record in receipt.records), default=0))
         except NoAnswerError as error:
             raise RampitError("tui.outcome_unknown") from error

@@ -14,7 +14,7 @@ from rampit_schemas.api.commands import (
 )
 from rampit_schemas.clock import marked
 from rampit_schemas.errors import RefusedError
-from rampit_schemas.sensors.samples import DeviceHealth, StaffReading
+from rampit_schemas.sensors.samples import DeviceHealth
 from rampit_schemas.texts import phrase
 from rampit_tui.actions.context import ActionContext
 from rampit_tui.fields import ChoiceField, TypedField, date_and_time, number, staff_reading, staff_readings
@@ -141,12 +141,12 @@ async def floor_shot(desk: ActionContext) -> None:
 
 async def measure_point(desk: ActionContext) -> None:
     desk.tell("busy", phrase("tui.measuring"))
-    reading = await desk.link.post(StaffReading, "/level/readings")
+    reading = await desk.link.measure_staff()
     desk.tell("done", phrase("tui.measured", staff_m=reading.staff_m))
 
 
 async def clear_points(desk: ActionContext) -> None:
-    await desk.link.delete("/level/readings")
+    await desk.link.forget_staff()
     desk.tell("done", phrase("tui.cleared"))
 
 

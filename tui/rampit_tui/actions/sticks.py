@@ -81,7 +81,7 @@ async def _send(desk: ActionContext, handout: Handout) -> set[str]:
     desk.tell("busy", phrase("tui.sending"))
     revised: set[str] = set()
     for revision in handout.revisions:
-        receipt = await desk.link.command(TakeSchedule(revisions=(revision,)))
+        receipt = await desk.link.send(TakeSchedule(revisions=(revision,)))
         if any(isinstance(record.body, ScheduleRevised) for record in receipt.records):
             revised.update(pit_key(plan.pit) for plan in revision.pits)
     return revised
