@@ -1,249 +1,220 @@
-"""The one fold behind the live screen, a restart and every export, so that they cannot disagree."""
+"""The one fold behind the live screen, a restart and every export, so that they cannot disagree.
+
+Each record takes one step, found in `STEPS` by the class of its body.
+"""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
+from typing import Any
 
 from rampit_calc.works.corrections import amendments, corrected
-from rampit_calc.works.pit.checks import pit_checks, wider_checks
 from rampit_calc.works.pit.depths import Depths
-from rampit_calc.works.verdict import own_verdict
 from rampit_schemas.clock import WATCH_SLACK_S
-from rampit_schemas.records import Record, blows, job, pits
-from rampit_schemas.records.blows import DepthTyped, Gap, LevelShot
-from rampit_schemas.records.pits import PitClosed
-from rampit_schemas.records.upkeep import SPOILS_DEPTH, PitDamaged
+from rampit_schemas.records import Record, blows, job, pits, upkeep
 from rampit_schemas.works.design import PASSES, StageRule
 from rampit_schemas.works.pit import ENTRY_KINDS, Pit, RaisedAlarm, Stage
-
-# The time from blow to blow.
-
-
-def time_cycles(pit: Pit, records: Sequence[Record]) -> None:
-    """By uptime, which starts anew with each run. So no cycle spans a gap, or time away from the pit."""
-    blows, before_s = {blow.seq: blow for blow in pit.blows}, None
-    for record in records:
-        if blow := blows.get(record.seq):
-            if before_s is not None and blow.uptime_s > before_s:
-                blow.cycle_s = blow.uptime_s - before_s
-            before_s = blow.uptime_s
-        elif record.body.kind in ("gap", "pit_begun", "pit_resumed"):
-            before_s = None
-
-
-# The part of the fold that takes back what a damaged journal can no longer vouch for.
-
-
-def note_loss(pit: Pit, depths: Depths, record: Record) -> None:
-    match record.body:
-        case PitDamaged(lacks=lacks):
-            pit.lacks = tuple(dict.fromkeys((*pit.lacks, *lacks)))
-            pit.depth_lost |= not SPOILS_DEPTH.isdisjoint(lacks)
-            if "work" in lacks:
-                _break_off(pit, depths)
-        case LevelShot(on="rammer") | DepthTyped() if pit.stage.kind in PASSES:
-            pit.depth_lost = False
-        case PitClosed() if record.origin == "daemon":  # in the place of one that is lost, with its time
-            pit.closed, pit.closed_doubtful = None, False
-
-
-def _break_off(pit: Pit, depths: Depths) -> None:
-    depths.gap(Gap(of="disk", frame_kept=False))
-    for blow in pit.blows:
-        if blow.awaited:
-            blow.awaited, blow.unknown = False, blow.unknown or "gap"
-
-
-def forget_floor(pit: Pit) -> None:
-    """Without the shot that gave its level, the schedule's would pass for it."""
-    if not {*SPOILS_DEPTH, "benchmark"}.isdisjoint(pit.lacks):
-        pit.floor_level_m = None
-
 
 _HEAPED = 1.3  # stone tipped into a pit stands higher than its volume over the base
 
 
-def fold_pit(records: Sequence[Record]) -> Pit:
-    """`records` are one pit's, in order, with those that they refer to: shift, set-ups, assigned blows."""
+class PitFold:
+    """A pit as far as its records have been read."""
+
+    def __init__(self, opening: Record, body: pits.PitBegun) -> None:
+        self.pit = Pit(
+            id=opening.seq,
+            chain=opening.chain,
+            rig=opening.rig,
+            simulated=opening.simulated,
+            design=body.design,
+            trial=body.trial,
+            begun=opening.time,
+            begun_doubtful=opening.time_doubtful,
+            rammer=body.design.rammer,
+            stages=[replace(_stage(opening, body.design.stages[0]), start_depth_m=0.0)],
+            shift_id=opening.ref,
+        )
+        self.depths = Depths(self.pit)
+        # Uptime starts anew with each run, so no cycle spans a gap, or time away from the pit.
+        self._last_blow_s: float | None = None
+        self._worked = [False]  # in each standing
+        self._in_hand = True
+
+    def begun(self, record: Record, body: pits.PitBegun) -> None:
+        """Blows that were struck before it, and assigned later, are no part of its first cycle."""
+        self._last_blow_s = None
+
+    def blow(self, record: Record, body: blows.Blow) -> None:
+        """Only the foreman lifts a hold: a blow does not show that the man at the rammer has left."""
+        pit = self.pit
+        self.depths.blow(record, body)
+        remembered_later = body.advice is None and record.origin == "typed"
+        shot_due = pit.shot_due if remembered_later else bool(body.advice and body.advice.shot)
+        pit.shot_due, pit.shot_asked = shot_due or pit.shot_asked, False
+        if self._last_blow_s is not None and record.uptime_s > self._last_blow_s:
+            pit.stage.blows[-1].cycle_s = record.uptime_s - self._last_blow_s
+        self._last_blow_s, self._worked[-1] = record.uptime_s, True
+
+    def level_shot(self, record: Record, body: blows.LevelShot) -> None:
+        self.depths.shot(record, body)
+        self.pit.depth_lost &= body.on != "rammer" or self.pit.stage.kind not in PASSES
+
+    def depth_typed(self, record: Record, body: blows.DepthTyped) -> None:
+        self.depths.typed_depth(record, body)
+        self.pit.depth_lost &= self.pit.stage.kind not in PASSES
+
+    def gap(self, record: Record, body: blows.Gap) -> None:
+        self.depths.gap(body)
+        self._last_blow_s = None
+
+    def stage_begun(self, record: Record, body: pits.StageBegun) -> None:
+        stage = replace(_stage(record, body.rule), material=body.material, dug_out=body.dug_out)
+        if _has_new_surface(stage):
+            volume_m3 = stage.rule.volume_m3 if stage.kind == "portion" else None
+            self.depths.new_surface(_HEAPED * (volume_m3 or math.inf) / self.pit.rammer.base_area_m2)
+        self.pit.stages.append(stage)
+        self.pit.shot_due, self._worked[-1] = False, True
+
+    def shot_asked(self, record: Record, body: pits.ShotAsked) -> None:
+        self.pit.shot_asked = True
+
+    def hold_set(self, record: Record, body: pits.HoldSet) -> None:
+        self.pit.held, self.pit.shot_due = body.on, self.pit.shot_due and body.on
+
+    def closed(self, record: Record, body: pits.PitClosed) -> None:
+        pit, self._in_hand = self.pit, False
+        pit.status, pit.closing_reason = body.outcome, body.reason
+        if record.origin == "daemon":  # in the place of one that is lost, with its time
+            pit.closed, pit.closed_doubtful = None, False
+        elif pit.closed is None:
+            pit.closed, pit.closed_doubtful = record.time, record.time_doubtful
+
+    def resumed(self, record: Record, body: pits.PitResumed) -> None:
+        pit, self._in_hand, self._last_blow_s = self.pit, True, None
+        pit.status, pit.closed, pit.closed_doubtful, pit.closing_reason = "open", None, False, ""
+        pit.held = pit.shot_due = False
+        self._worked.append(False)
+        self.depths.leave()
+
+    def damaged(self, record: Record, body: upkeep.PitDamaged) -> None:
+        """Takes back what a salvaged journal can no longer vouch for."""
+        self.pit.lacks = tuple(dict.fromkeys((*self.pit.lacks, *body.lacks)))
+        self.pit.depth_lost |= not upkeep.SPOILS_DEPTH.isdisjoint(body.lacks)
+        if "work" in body.lacks:
+            self.depths.gap(blows.Gap(of="disk", frame_kept=False))
+            for blow in self.pit.blows:
+                if blow.awaited:
+                    blow.awaited, blow.unknown = False, blow.unknown or "gap"
+
+    def surveyed(self, record: Record, body: pits.Surveyed) -> None:
+        self.pit.surveys.append(body)
+        point, plan = body.point, self.pit.design.plan
+        if point.north_m is None or point.east_m is None or plan.north_m is None or plan.east_m is None:
+            return
+        north_m, east_m = point.north_m - plan.north_m, point.east_m - plan.east_m
+        self.pit.centre = pits.CentreMeasured(north_m=north_m, east_m=east_m, measured_from="design")
+
+    def moisture_noted(self, record: Record, body: pits.MoistureNoted) -> None:
+        if body.moisture_pct is not None:
+            self.pit.moisture_pct = body.moisture_pct
+        if body.water_m3 is not None:
+            self.pit.water_m3 = (self.pit.water_m3 or 0.0) + body.water_m3
+
+    def concreted(self, record: Record, body: pits.Concreted) -> None:
+        by_the_clock = abs((body.time - record.time).total_seconds()) <= WATCH_SLACK_S
+        self.pit.concreted, self.pit.concreted_doubtful = body.time, record.time_doubtful and by_the_clock
+
+    def note(self, record: Record, body: job.Note) -> None:
+        if record.pit == self.pit.id:
+            self.pit.notes.append(body)
+
+    def alarm(self, record: Record, body: job.Alarm) -> None:
+        if record.pit == self.pit.id:
+            time, doubtful, number = record.time, record.time_doubtful, self.pit.number
+            raised = RaisedAlarm(seq=record.seq, time=time, time_doubtful=doubtful, alarm=body, pit=number)
+            self.pit.alarms.append(raised)
+
+    def acknowledged(self, record: Record, body: job.AlarmAcknowledged) -> None:
+        for raised in self.pit.alarms:
+            if record.pit == self.pit.id and raised.seq == record.ref:
+                raised.acknowledged_by = body.author
+
+    def finish(self) -> Pit:
+        pit = self.pit
+        self.depths.finish()
+        if not {*upkeep.SPOILS_DEPTH, "benchmark"}.isdisjoint(pit.lacks):
+            pit.floor_level_m = None  # without the shot that gave it, the schedule's would pass for it
+        for before, stage in pairwise(pit.stages):  # a final depth may be measured after the next has begun
+            if not _has_new_surface(stage) and before.depth_m is not None:
+                stage.start_depth_m = before.depth_m
+        # A pit that is reopened and closed again, with no work between, has had no more standings.
+        pit.standings = max(sum(self._worked[:-1]) + (self._worked[-1] or self._in_hand), 1)
+        return pit
+
+
+Step = Callable[[PitFold, Record, Any], None]
+
+
+def no_effect(fold: PitFold, record: Record, body: object) -> None:
+    """The step of a record that may stand among a pit's, and changes nothing in it."""
+
+
+def kept_as(name: str) -> Step:
+    """The step of a record that is kept whole in a field of the pit, where the latest holds."""
+    return lambda fold, record, body: setattr(fold.pit, name, body)
+
+
+STEPS: Mapping[type, Step] = {
+    blows.Blow: PitFold.blow,
+    blows.SetMeasured: lambda fold, record, body: fold.depths.pick_up(record, body),
+    blows.BottomFound: lambda fold, record, body: fold.depths.bottom_found(body),
+    blows.BlowAssigned: no_effect,  # the blow itself comes with the pit's records
+    blows.LevelShot: PitFold.level_shot,
+    blows.DepthTyped: PitFold.depth_typed,
+    blows.Gap: PitFold.gap,
+    pits.PitBegun: PitFold.begun,
+    pits.StageBegun: PitFold.stage_begun,
+    pits.RammerChanged: lambda fold, record, body: fold.depths.change_rammer(body.rammer),
+    pits.ShotAsked: PitFold.shot_asked,
+    pits.HoldSet: PitFold.hold_set,
+    pits.CentreMeasured: kept_as("centre"),
+    pits.MoistureNoted: PitFold.moisture_noted,
+    pits.Surveyed: PitFold.surveyed,
+    pits.PitClosed: PitFold.closed,
+    pits.PitResumed: PitFold.resumed,
+    pits.PitApproved: kept_as("approval"),
+    pits.Concreted: PitFold.concreted,
+    pits.ShaftSampled: lambda fold, record, body: setattr(fold.pit, "shaft", body.shaft),
+    pits.LoadTested: lambda fold, record, body: fold.pit.load_tests.append(body.test),
+    job.ShiftOpened: kept_as("shift"),
+    job.LevelSetUp: lambda fold, record, body: fold.depths.levelling.set_up(record.seq, body.benchmark),
+    job.ReferenceAdopted: no_effect,
+    job.RunEnded: no_effect,
+    job.Note: PitFold.note,
+    job.Alarm: PitFold.alarm,
+    job.AlarmAcknowledged: PitFold.acknowledged,
+    upkeep.PitDamaged: PitFold.damaged,
+}
+
+
+def fold_records(records: Sequence[Record], steps: Mapping[type, Step]) -> Pit:
+    """The pit before it is judged. Records of the rig and the job, which have no step, are passed over."""
     effective = corrected(records)
-    pit = _begin(effective)
-    depths = Depths(pit)
+    fold = next(PitFold(r, r.body) for r in effective if isinstance(r.body, pits.PitBegun))
     for record in effective:
-        _measure(depths, record)
-        _work(pit, depths, record)
-        _signal(pit, record)
-        _annotate(pit, record)
-        _remark(pit, record)
-        note_loss(pit, depths, record)
-    depths.finish()
-    forget_floor(pit)
-    _carry_depths_on(pit)
-    time_cycles(pit, effective)
-    pit.standings = _standings(effective)
+        steps.get(type(record.body), no_effect)(fold, record, record.body)
+    pit = fold.finish()
     pit.entries = [record for record in effective if record.body.kind in ENTRY_KINDS]
     pit.amendments = amendments(records)
     pit.simulated = any(record.simulated for record in records)
-    pit.checks, pit.wider_checks = pit_checks(pit), wider_checks(pit)
-    pit.verdict = own_verdict(pit)
     return pit
-
-
-def _begin(records: Sequence[Record]) -> Pit:
-    record, body = next((r, r.body) for r in records if isinstance(r.body, pits.PitBegun))
-    return Pit(
-        id=record.seq,
-        chain=record.chain,
-        rig=record.rig,
-        simulated=record.simulated,
-        design=body.design,
-        trial=body.trial,
-        begun=record.time,
-        begun_doubtful=record.time_doubtful,
-        rammer=body.design.rammer,
-        stages=[replace(_stage(record, body.design.stages[0]), start_depth_m=0.0)],
-        shift_id=record.ref,
-    )
 
 
 def _stage(record: Record, rule: StageRule) -> Stage:
     return Stage(seq=record.seq, rule=rule, begun=record.time, begun_doubtful=record.time_doubtful)
 
 
-def _measure(depths: Depths, record: Record) -> None:
-    match body := record.body:
-        case blows.Blow():
-            depths.blow(record, body)
-        case blows.SetMeasured():
-            depths.pick_up(record, body)
-        case blows.BottomFound():
-            depths.bottom_found(body)
-        case blows.LevelShot():
-            depths.shot(record, body)
-        case blows.DepthTyped():
-            depths.typed_depth(record, body)
-        case blows.Gap():
-            depths.gap(body)
-        case job.LevelSetUp():
-            depths.levelling.set_up(record.seq, body.benchmark)
-
-
-def _work(pit: Pit, depths: Depths, record: Record) -> None:
-    match body := record.body:
-        case pits.StageBegun():
-            _begin_stage(pit, depths, record, body)
-        case pits.RammerChanged():
-            depths.change_rammer(body.rammer)
-        case pits.PitClosed():
-            pit.status, pit.closing_reason = body.outcome, body.reason
-            if pit.closed is None:
-                pit.closed, pit.closed_doubtful = record.time, record.time_doubtful
-        case pits.PitResumed():
-            pit.status, pit.closed, pit.closed_doubtful, pit.closing_reason = "open", None, False, ""
-            depths.leave()
-
-
-def _signal(pit: Pit, record: Record) -> None:
-    """Only the foreman lifts a hold: a blow does not show that the man at the rammer has left."""
-    match body := record.body:
-        case blows.Blow(advice=None) if record.origin == "typed":  # remembered later
-            pit.shot_due, pit.shot_asked = pit.shot_due or pit.shot_asked, False
-        case blows.Blow():
-            pit.shot_due, pit.shot_asked = pit.shot_asked or bool(body.advice and body.advice.shot), False
-        case pits.ShotAsked():
-            pit.shot_asked = True
-        case pits.HoldSet():
-            pit.held, pit.shot_due = body.on, pit.shot_due and body.on
-        case pits.StageBegun():
-            pit.shot_due = False
-        case pits.PitResumed():
-            pit.held = pit.shot_due = False
-
-
-def _begin_stage(pit: Pit, depths: Depths, record: Record, body: pits.StageBegun) -> None:
-    stage = replace(_stage(record, body.rule), material=body.material, dug_out=body.dug_out)
-    if _has_new_surface(stage):
-        volume_m3 = stage.rule.volume_m3 if stage.kind == "portion" else None
-        depths.new_surface(_HEAPED * (volume_m3 or math.inf) / pit.rammer.base_area_m2)
-    pit.stages.append(stage)
-
-
 def _has_new_surface(stage: Stage) -> bool:
     return stage.kind in ("portion", "turn") or stage.dug_out
-
-
-def _carry_depths_on(pit: Pit) -> None:
-    """Done last, since a stage's final depth may be measured after the next has begun."""
-    for before, stage in pairwise(pit.stages):
-        if not _has_new_surface(stage) and before.depth_m is not None:
-            stage.start_depth_m = before.depth_m
-
-
-def _standings(records: Sequence[Record]) -> int:
-    """Those in which work was done, or is being done. A pit reopened and closed again adds none."""
-    worked, in_hand = [False], True
-    for body in (record.body for record in records):
-        if isinstance(body, pits.PitResumed):
-            worked.append(False)
-        worked[-1] |= isinstance(body, blows.Blow | pits.StageBegun)
-        if isinstance(body, pits.PitResumed | pits.PitClosed):
-            in_hand = isinstance(body, pits.PitResumed)
-    return max(sum(worked[:-1]) + (worked[-1] or in_hand), 1)
-
-
-def _annotate(pit: Pit, record: Record) -> None:
-    match body := record.body:
-        case job.ShiftOpened():
-            pit.shift = body
-        case pits.CentreMeasured():
-            pit.centre = body
-        case pits.Surveyed():
-            _note_survey(pit, body)
-        case pits.MoistureNoted():
-            _note_moisture(pit, body)
-        case pits.Concreted():
-            by_the_clock = abs((body.time - record.time).total_seconds()) <= WATCH_SLACK_S
-            pit.concreted, pit.concreted_doubtful = body.time, record.time_doubtful and by_the_clock
-        case pits.PitApproved():
-            pit.approval = body
-        case pits.ShaftSampled():
-            pit.shaft = body.shaft
-        case pits.LoadTested():
-            pit.load_tests.append(body.test)
-
-
-def _note_survey(pit: Pit, body: pits.Surveyed) -> None:
-    pit.surveys.append(body)
-    point, plan = body.point, pit.design.plan
-    if point.north_m is None or point.east_m is None or plan.north_m is None or plan.east_m is None:
-        return
-    north_m, east_m = point.north_m - plan.north_m, point.east_m - plan.east_m
-    pit.centre = pits.CentreMeasured(north_m=north_m, east_m=east_m, measured_from="design")
-
-
-def _note_moisture(pit: Pit, body: pits.MoistureNoted) -> None:
-    if body.moisture_pct is not None:
-        pit.moisture_pct = body.moisture_pct
-    if body.water_m3 is not None:
-        pit.water_m3 = (pit.water_m3 or 0.0) + body.water_m3
-
-
-def _remark(pit: Pit, record: Record) -> None:
-    if record.pit != pit.id:
-        return
-    if isinstance(body := record.body, job.Note):
-        pit.notes.append(body)
-    elif isinstance(body, job.Alarm):
-        pit.alarms.append(
-            RaisedAlarm(
-                seq=record.seq,
-                time=record.time,
-                time_doubtful=record.time_doubtful,
-                alarm=body,
-                pit=pit.number,
-            )
-        )
-    elif isinstance(body, job.AlarmAcknowledged):
-        for raised in pit.alarms:
-            if raised.seq == record.ref:
-                raised.acknowledged_by = body.author
