@@ -5,6 +5,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from rampit_schemas.columns import Unit
 from rampit_schemas.decoding import quoted
 from rampit_schemas.errors import RampitError
 from rampit_schemas.texts import Phrase, phrase
@@ -12,7 +13,6 @@ from rampit_services.importing.columns import HEIGHT, PARTICULARS
 from rampit_services.importing.points import NUMBER, Nearby, coordinate_columns
 from rampit_services.importing.tables import Table
 from rampit_services.importing.tables.cells import Cell, Line, tidy
-from rampit_services.importing.tables.columns import Unit
 from rampit_services.importing.tables.header import FoundColumn, Header, header_at
 from rampit_services.importing.tables.reader import read_rows
 

@@ -1,6 +1,6 @@
 """The one reader of the tables that users bring: CSV, TSV, XLSX, XLS and ODS."""
 
-from rampit_services.importing.tables.columns import (
+from rampit_schemas.columns import (
     ANGLE,
     DENSITY,
     LENGTH,

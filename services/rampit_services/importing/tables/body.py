@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
+from rampit_schemas.columns import Column
 from rampit_schemas.errors import RampitError
 from rampit_services.importing.tables.cells import BLANKS, DATE, Cell, Grid, InvalidCell, Line, parse, written
-from rampit_services.importing.tables.columns import Column
 from rampit_services.importing.tables.header import Header, header_at
 
 _TOTALS = re.compile(
@@ -121,7 +121,7 @@ class Body:
 
 def _is_number(cell: Cell) -> bool:
     """Or was one, before a formula failed. A date may be that of a signature."""
-    return cell.cause.key != "table.date" if isinstance(cell, InvalidCell) else parse(cell) is not None
+    return not cell.is_date if isinstance(cell, InvalidCell) else parse(cell) is not None
 
 
 def _filled(cells: list[Cell]) -> list[tuple[int, Cell]]:

@@ -33,6 +33,7 @@ class InvalidCell:
     """A cell whose value is lost: an error, a formula never worked out, a date."""
 
     cause: Phrase
+    is_date: bool = False
 
 
 @dataclass(frozen=True)

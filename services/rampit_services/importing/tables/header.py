@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
+from rampit_schemas.columns import Column, Unit
 from rampit_schemas.decoding import quoted
 from rampit_schemas.errors import RampitError
 from rampit_schemas.texts import Phrase, phrase
 from rampit_services.importing.tables.cells import Cell, Grid, Line, letter, parse, written
-from rampit_services.importing.tables.columns import Column, Unit
 
 # Finds the headings, which may stand under a title and take up to three lines.
 

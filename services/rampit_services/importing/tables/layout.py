@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 from pathlib import Path
 
+from rampit_schemas.columns import LENGTH, Column
 from rampit_schemas.decoding import decode_typed, encoding_of, quoted, read_bytes
 from rampit_schemas.errors import RampitError
 from rampit_schemas.texts import phrase
@@ -22,7 +23,6 @@ from rampit_services.importing.tables.cells import (
     tidy,
     written,
 )
-from rampit_services.importing.tables.columns import LENGTH, Column
 from rampit_services.importing.tables.header import SEARCHED_LINES, FoundColumn, Header, find_header, label
 
 # A text file cut into cells.

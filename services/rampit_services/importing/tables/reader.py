@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from rampit_schemas.columns import Column, Unit, words_of
 from rampit_schemas.decoding import quoted
 from rampit_schemas.errors import RampitError
 from rampit_schemas.texts import Phrase, phrase
@@ -21,7 +22,6 @@ from rampit_services.importing.tables.cells import (
     parse,
     written,
 )
-from rampit_services.importing.tables.columns import Column, Unit, words_of
 from rampit_services.importing.tables.header import FoundColumn, Header, Table, TableRow, label
 from rampit_services.importing.tables.layout import find_layout
 

@@ -75,4 +75,4 @@ def _cell(value: object) -> Cell:
         return InvalidCell(phrase("table.not_a_value", given=str(value).upper()))
     if isinstance(value, int | float):
         return float(value)
-    return InvalidCell(phrase("table.date", given=value))
+    return InvalidCell(phrase("table.date", given=value), is_date=True)
