@@ -7,12 +7,8 @@ from rampit_schemas.api.commands import Command, Hold, SetUpLevel, TakeShot
 from rampit_schemas.errors import LevelBusyError, QueriedError, RefusedError
 from rampit_schemas.records import Record
 from rampit_schemas.records.blows import MOST_READINGS
+from rampit_schemas.records.traits import Trait
 from rampit_schemas.sensors.samples import StaffReading
-
-# After any of these the staff stands somewhere else, or the level does.
-_OUTDATING = {
-    "blow", "level_shot", "level_set_up", "pit_begun", "pit_resumed", "stage_begun", "rammer_changed",
-}  # fmt: skip
 
 
 class StaffReadings:
@@ -33,7 +29,7 @@ class StaffReadings:
         self._clearings += 1
 
     def outdate(self, records: Iterable[Record]) -> None:
-        if any(record.body.kind in _OUTDATING for record in records):
+        if any(Trait.MOVES_STAFF in record.body.traits for record in records):
             self.clear()
 
     @contextmanager

@@ -10,14 +10,14 @@ from rampit_daemon.recording.transactions import RigTransaction
 from rampit_journal.read.chain import strikes_out
 from rampit_schemas.api.commands import CorrectReadings, InsertBlow, RenumberPit, Signed, VoidRecords
 from rampit_schemas.errors import RefusedError
-from rampit_schemas.records import Correction, Record
+from rampit_schemas.records import Correctable, Correction, Record, kinds_with
 from rampit_schemas.records.blows import Blow, LevelShot
 from rampit_schemas.records.job import LevelSetUp
 from rampit_schemas.records.pits import PitBegun
+from rampit_schemas.records.traits import Trait
 from rampit_schemas.works.design import PlannedPit, pit_key
-from rampit_schemas.works.pit import ENTRY_KINDS
 
-_VOIDABLE = ENTRY_KINDS | {"blow", "level_shot", "depth_typed", "stage_begun"}
+_VOIDABLE = kinds_with(Trait.ENTRY | Trait.VOIDABLE)
 
 
 def renumber_pit(command: RenumberPit, sitting: RigTransaction) -> None:
@@ -96,7 +96,7 @@ def _correct(
     sitting: RigTransaction,
     record: Record,
     action: Literal["void", "replace", "insert_after"],
-    body: PitBegun | Blow | LevelShot | LevelSetUp | None,
+    body: Correctable | None,
 ) -> None:
     correction = Correction(action=action, body=body, author=command.author, reason=command.reason)
     sitting.write(correction, pit=sitting.entry.pit_of(record), ref=record.seq)

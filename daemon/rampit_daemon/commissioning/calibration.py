@@ -17,6 +17,8 @@ from rampit_schemas.config.folder import SiteFolder
 from rampit_schemas.config.rig import RigConfig
 from rampit_schemas.config.site import SiteConfig
 from rampit_schemas.errors import RampitError
+from rampit_schemas.records import kinds_with
+from rampit_schemas.records.traits import Trait
 from rampit_schemas.texts import Lang, number, text
 from rampit_schemas.works.design import Rammer
 
@@ -74,7 +76,7 @@ def _insist_on_no_open_pit(bench: Bench) -> None:
     """Its depths so far were measured by the old calibration, and could not be compared with the next."""
     with read_journal(bench.folder.journal_file) as journal:
         chain = journal.chain_of(bench.rig.name)
-        for kind in ("pit_begun", "pit_resumed") if chain else ():
+        for kind in kinds_with(Trait.STARTS) if chain else ():
             start = chain and chain.latest(kind)
             if chain and start and start.pit and (pit := chain.pit(start.pit)) and pit.status == "open":
                 raise RampitError("calibrate.pit_open")

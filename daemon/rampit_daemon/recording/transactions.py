@@ -16,6 +16,7 @@ from rampit_schemas.config.folder import SiteFolder
 from rampit_schemas.config.rig import RigConfig
 from rampit_schemas.config.site import SiteConfig
 from rampit_schemas.records import Body, Draft, Origin, Record
+from rampit_schemas.records.traits import Trait
 from rampit_schemas.works.advice import Forecast
 from rampit_schemas.works.pit import Pit
 
@@ -134,7 +135,7 @@ def _forecast(pit: Pit, worksite: SiteState) -> Forecast | None:
 def _pits_touched(entry: ChainTransaction) -> list[Pit]:
     ids = {record.pit for record in entry.written}
     for record in entry.written:
-        if record.pit is None and record.ref and record.body.kind in ("set_measured", "correction"):
+        if record.pit is None and record.ref and Trait.AMENDS in record.body.traits:
             ids |= {other.pit for other in entry.about(record.ref)}  # of an assigned blow, or a set-up
     return [pit for pit in map(entry.pit, sorted(filter(None, ids))) if pit]
 

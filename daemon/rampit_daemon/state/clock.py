@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, NamedTuple, NoReturn
 
 from rampit_journal.read.chain import Chain
 from rampit_schemas.clock import WATCH_SLACK_S, YEARS, Clock
-from rampit_schemas.records import Record
+from rampit_schemas.records import Record, kinds_with
 from rampit_schemas.records.job import Boot, Cause, ClockChanged, RunBegun, ShiftOpened
+from rampit_schemas.records.traits import Trait
 
 if TYPE_CHECKING:
     from rampit_daemon.recording.transactions import Job, RigTransaction
@@ -74,8 +75,7 @@ class ShiftClock:
 
 _BEHIND_S = 5.0
 _YEAR_S = 365.2425 * 86400
-# Only a running daemon writes these, so their uptimes are the run's.
-_OF_A_RUN = ("blow", "set_measured", "gap", "level_shot", "pit_closed", "shift_opened", "clock_changed")
+_OF_A_RUN = kinds_with(Trait.OF_A_RUN)
 
 
 class StartupClock(NamedTuple):

@@ -10,8 +10,9 @@ from rampit_calc.works.pit.planning import curve_of
 from rampit_journal.read.chain import Chain
 from rampit_journal.read.register import PackedPlan, PitSummary, listing, pack, unpack
 from rampit_schemas.api.answers import SetUp, Shift
-from rampit_schemas.records import Record, job
+from rampit_schemas.records import Record, job, kinds_with
 from rampit_schemas.records.job import ScheduleRevised
+from rampit_schemas.records.traits import Trait
 from rampit_schemas.works.design import PlannedPit, pit_key
 from rampit_schemas.works.pit import Pit
 from rampit_schemas.works.trial import Reference
@@ -172,7 +173,7 @@ def _open_shift(chain: Chain) -> Shift | None:
 
 
 def _pit_in_hand(chain: Chain, folded: list[Pit]) -> Pit | None:
-    starts = filter(None, (chain.latest("pit_begun"), chain.latest("pit_resumed")))
+    starts = filter(None, map(chain.latest, kinds_with(Trait.STARTS)))
     last = max(starts, key=lambda record: record.seq, default=None)
     if last is None or last.pit is None:
         return None

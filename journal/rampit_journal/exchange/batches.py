@@ -14,8 +14,10 @@ from rampit_journal.read.chain import Chain
 from rampit_journal.store.rows import branch_id, evidence, fork_of, hash_of, record_of, records, trunk_of
 from rampit_schemas.api.sync import Batch, Row
 from rampit_schemas.errors import RampitError
+from rampit_schemas.records import kinds_with
 from rampit_schemas.records.job import ChainBegun, ChainRole
 from rampit_schemas.records.office import Mark
+from rampit_schemas.records.traits import Trait
 
 # Cuts a chain into batches for another journal, and checks a batch by itself.
 
@@ -23,7 +25,7 @@ Stored = dict[str, Any]
 
 _ROWS = 1000
 _TEXT_BYTES = 1_000_000  # a batch ends with the record that passes this
-_WITH_EVIDENCE = ("set_measured", "run_ended")
+_WITH_EVIDENCE = kinds_with(Trait.EVIDENCE)
 _c = records.c
 
 

@@ -10,10 +10,11 @@ from itertools import count, groupby
 from sqlalchemy import Connection, select
 
 from rampit_journal.store.rows import branch_id, fork_of, record_of, records
-from rampit_schemas.records import Correction, Record
+from rampit_schemas.records import Correction, Record, kinds_with
 from rampit_schemas.records.office import Addendum, AddendumWithdrawn, ForkAdmitted
+from rampit_schemas.records.traits import Trait
 
-OFFICE_KINDS = ("addendum", "addendum_withdrawn", "conflict_settled", "fork_admitted")
+OFFICE_KINDS = kinds_with(Trait.DECISION)
 _BEYOND_ANY_CHAIN = 2**52
 _SAID = select(records).where(records.c.kind.in_(OFFICE_KINDS))
 

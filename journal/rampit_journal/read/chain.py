@@ -11,8 +11,8 @@ from rampit_calc.works.pit import fold_pit
 from rampit_journal.exchange.decisions import OfficeDecisions
 from rampit_journal.store.rows import evidence, record_of, records
 from rampit_schemas.records import Body, Correction, Origin, Record
-from rampit_schemas.records.blows import Blow, BlowAssigned, SetMeasured
-from rampit_schemas.records.job import ChainBegun, ChainMoved, ChainRole, RunEnded
+from rampit_schemas.records.blows import Blow, BlowAssigned
+from rampit_schemas.records.job import ChainBegun, ChainMoved, ChainRole
 from rampit_schemas.works.pit import Pit
 
 # A chain's queries. They are built once, since building one takes longer than running it.
@@ -183,8 +183,11 @@ class Chain:
         """The raw samples of those of the pit's blows that have any, in order, by the blow's `seq`."""
         chunks = {}
         for record in self.pit_records(pit_id):
-            digest = record.body.evidence if isinstance(record.body, SetMeasured | RunEnded) else None
-            if record.ref and digest and (chunk := self.ask(EVIDENCE, sha256=digest).scalar()):
+            if (
+                record.ref
+                and record.evidence
+                and (chunk := self.ask(EVIDENCE, sha256=record.evidence).scalar())
+            ):
                 chunks[record.ref] = chunk
         return chunks
 

@@ -18,9 +18,10 @@ from rampit_journal.salvage.found_rows import (
 )
 from rampit_journal.store.rows import hash_of
 from rampit_journal.store.verify import COLUMNS
-from rampit_schemas.records import Body
+from rampit_schemas.records import Body, kinds_with
 from rampit_schemas.records.job import ChainBegun, LevelSetUp, ShiftOpened
 from rampit_schemas.records.pits import PitClosed
+from rampit_schemas.records.traits import Trait
 from rampit_schemas.records.upkeep import ChainSaved, PitDamaged, RecordLost, Span
 
 # Appends rows to a chain that is being rebuilt, under new hashes.
@@ -32,6 +33,7 @@ BLANKS: dict[str | None, Body] = {
     "level_set_up": LevelSetUp(),
 }
 LOST = RecordLost()
+_BEGINS = kinds_with(Trait.BEGINS)
 
 
 class Splice:
@@ -112,7 +114,7 @@ def _numbers(journal: sqlite3.Connection, chain: str, pits: list[int]) -> tuple[
 
 def _lost_pits(finds: FoundRows, chain: str, left: list[int], clues: dict[int, Clue]) -> list[str | None]:
     """Those whose beginning is lost. Only that, or a correction of it, bears the number."""
-    lost: dict[int, str | None] = {seq: None for seq, clue in clues.items() if clue.kind == "pit_begun"}
+    lost: dict[int, str | None] = {seq: None for seq, clue in clues.items() if clue.kind in _BEGINS}
     for row in (row for seq in left for row in finds.at(chain, seq) if row["pit"] in clues):
         lost[row["pit"]] = pit_number(row["body"]) or lost.get(row["pit"])
     return [lost[pit] for pit in sorted(lost)]
@@ -122,7 +124,7 @@ def _lost_pits(finds: FoundRows, chain: str, left: list[int], clues: dict[int, C
 #
 # Each lost record's number is taken by a stand-in, so a carried one keeps its `seq`, `pit`, `ref` and body.
 
-_RESTS_ON = {"pit_begun": "shift_opened", "shift_closed": "shift_opened", "level_shot": "level_set_up"}
+_RESTS_ON = {**dict.fromkeys((*_BEGINS, "shift_closed"), "shift_opened"), "level_shot": "level_set_up"}
 
 
 def carry(
@@ -186,7 +188,7 @@ def _mark(
     doubter, pits = DoubtFinder(journal, saved.chain, clues), set(sieve.is_open)
     for pit, lack in (*doubter.doubts(pits), *doubter.with_addenda(saved.kept)):
         sieve.lacks[pit].add(lack)
-    in_hand = _latest(journal, saved.chain, "pit", "pit_begun", "pit_resumed")
+    in_hand = _latest(journal, saved.chain, "pit", *kinds_with(Trait.STARTS))
     last_lost = saved.known + 1 if saved.cut_short else max(clues)
     level_in_doubt = _is_level_in_doubt(journal, saved.chain, doubter.unsure, last_lost)
     for pit in sorted(pits & sieve.lacks.keys()):

@@ -8,20 +8,19 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from rampit_journal.salvage.found_rows import Clue, Row
+from rampit_schemas.records import kinds_with
+from rampit_schemas.records.traits import Trait
 from rampit_schemas.records.upkeep import Lack
-from rampit_schemas.works.pit import ENTRY_KINDS
 
 # Decides, row by row, what can be carried over without making a figure wrong.
 #
 # A hole in a pit's work may hide a new stage, rammer or zero, so what was measured in it afterwards cannot be
 # read aright and is left out. Its closing and what people entered about it still stand.
 
-WORK = frozenset((
-    "blow", "blow_assigned", "bottom_found", "depth_typed", "gap", "hold_set", "level_shot",
-    "rammer_changed", "shot_asked", "stage_begun",
-))  # fmt: skip
-TURNS = ("pit_begun", "pit_resumed", "pit_closed")
-_STAND_ALONE = ENTRY_KINDS | {*TURNS, "correction", "alarm_acknowledged"}
+_WORK, _BEGINS, _CLOSES, _TURNS = map(kinds_with, (Trait.WORK, Trait.BEGINS, Trait.CLOSES, Trait.TURNS))
+_STAND_ALONE = kinds_with(Trait.TURNS | Trait.ENTRY | Trait.STANDS_ALONE)
+_REMARKS = kinds_with(Trait.REMARK | Trait.EVIDENCE)
+_AMENDING = kinds_with(Trait.AMENDS)
 
 
 class SalvageFilter:
@@ -30,9 +29,10 @@ class SalvageFilter:
         self.lacks: dict[int, set[Lack]] = defaultdict(set)
         self._gone: set[int] = set()
         self._closed_before_hole: set[int] = set()
-        turns = "SELECT pit, kind FROM records WHERE chain = ? AND kind IN (?, ?, ?) ORDER BY seq"
-        for pit, kind in journal.execute(turns, (chain, *TURNS)):
-            self.is_open[pit] = kind != "pit_closed"
+        places = ", ".join("?" * len(_TURNS))
+        turns = f"SELECT pit, kind FROM records WHERE chain = ? AND kind IN ({places}) ORDER BY seq"
+        for pit, kind in journal.execute(turns, (chain, *_TURNS)):
+            self.is_open[pit] = kind not in _CLOSES
 
     def hole(self) -> None:
         for pit, is_open in self.is_open.items():
@@ -45,17 +45,17 @@ class SalvageFilter:
 
     def passes(self, row: Row) -> bool:
         pit, kind = row["pit"], row["kind"]
-        if kind != "pit_begun" and pit is not None and not self._passes_in_pit(pit, kind, row["ref"]):
+        if kind not in _BEGINS and pit is not None and not self._passes_in_pit(pit, kind, row["ref"]):
             return False
-        if kind in TURNS:
-            self.is_open[pit] = kind != "pit_closed"
+        if kind in _TURNS:
+            self.is_open[pit] = kind not in _CLOSES
             self._closed_before_hole.discard(pit)
         return row["ref"] not in self._gone
 
     def _passes_in_pit(self, pit: int, kind: str, ref: int | None) -> bool:
         if pit not in self.is_open:
             return False
-        resumed_unseen = pit in self._closed_before_hole and kind in WORK - {"blow_assigned"}
+        resumed_unseen = pit in self._closed_before_hole and kind in _WORK and kind != "blow_assigned"
         if resumed_unseen or (kind == "blow_assigned" and ref in self._gone):
             self.lacks[pit].add("work")
         elif ref in self._gone:
@@ -67,19 +67,18 @@ class SalvageFilter:
 
 Doubts = Iterator[tuple[int, Lack]]
 
-_REMARKS = ENTRY_KINDS | {"alarm", "alarm_acknowledged", "set_measured", "run_ended"}
-
 
 class DoubtFinder:
     def __init__(self, journal: sqlite3.Connection, chain: str, clues: dict[int, Clue]) -> None:
         self._db, self._chain, self._clues = journal, chain, clues
-        amending = (clue for clue in clues.values() if clue.kind in (None, "correction", "set_measured"))
+        amending = (clue for clue in clues.values() if clue.kind in (None, *_AMENDING))
         self.unsure = {*clues, *(seq for clue in amending for seq in clue.about)}
 
     def doubts(self, pits: set[int]) -> Doubts:
         for clue in self._clues.values():
             yield from ((pit, _lack_of(clue.kind)) for pit in clue.about & pits)
-        yield from ((pit, "shift") for pit, ref in self._resting("pit_begun") if ref in self._clues)
+        for kind in _BEGINS:
+            yield from ((pit, "shift") for pit, ref in self._resting(kind) if ref in self._clues)
         yield from ((pit, "correction") for pit, ref in self._resting("blow_assigned") if ref in self.unsure)
         for pit in {pit for pit, ref in self._resting("level_shot") if ref in self.unsure}:
             yield pit, "benchmark" if self._has_own_zero(pit) else "zero"
@@ -105,6 +104,6 @@ class DoubtFinder:
 
 
 def _lack_of(kind: str | None) -> Lack:
-    if kind in WORK or kind in TURNS:
+    if kind in _WORK or kind in _TURNS:
         return "work"
     return "entry" if kind in _REMARKS else "correction"

@@ -22,7 +22,7 @@ from rampit_schemas.clock import Clock
 from rampit_schemas.errors import UnwritableFileError
 from rampit_schemas.records import Draft, Record
 from rampit_schemas.records.job import ChainBegun, ChainMoved
-from rampit_schemas.records.pits import PitBegun
+from rampit_schemas.records.traits import Trait
 
 
 @runtime_checkable
@@ -105,7 +105,7 @@ class ChainTransaction(Chain):
             "origin": draft.origin,
             "simulated": self._writer.simulated,
             "kind": draft.body.kind,
-            "pit": seq if isinstance(draft.body, PitBegun) else draft.pit,
+            "pit": seq if Trait.BEGINS in draft.body.traits else draft.pit,
             "ref": draft.ref,
             "request": self._request,
             "body": draft.body.model_dump_json(),

@@ -2,36 +2,46 @@
 
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from pydantic import Field
 
-from rampit_schemas.base import FilledLine, Model
-from rampit_schemas.records import blows, job, office, pits, upkeep
+from rampit_schemas.base import FilledLine
+from rampit_schemas.records import office
+from rampit_schemas.records.traits import RecordBody, Trait, bodies_in, union_of
 
 Origin = Literal["sensor", "level", "typed", "daemon"]
 
+if TYPE_CHECKING:
+    Correctable = office.OwnBody
+else:
+    Correctable = union_of(office.OwnBody, Trait.CORRECTABLE)
 
-class Correction(Model):
+
+class Correction(RecordBody):
     """Puts right the record `ref`, which stays in the journal. The latest correction of a record holds."""
 
+    traits = Trait.AMENDS | Trait.STANDS_ALONE
     kind: Literal["correction"] = "correction"
     action: Literal["void", "replace", "insert_after"]
-    body: (
-        Annotated[
-            pits.PitBegun | pits.StageBegun | blows.Blow | blows.LevelShot | job.LevelSetUp,
-            Field(discriminator="kind"),
-        ]
-        | None
-    ) = None
+    body: Annotated[Correctable, Field(discriminator="kind")] | None = None
     author: FilledLine
     reason: FilledLine
 
 
-Body = Annotated[
-    blows.Body | pits.Body | job.Body | job.ClockChanged | upkeep.Body | office.Body | Correction,
-    Field(discriminator="kind"),
-]
+_Any = office.OwnBody | office.Body | Correction
+Body = Annotated[_Any, Field(discriminator="kind")]
+KINDS: dict[str, type[RecordBody]] = {body.model_fields["kind"].default: body for body in bodies_in(_Any)}
+
+
+def kinds_with(traits: Trait) -> tuple[str, ...]:
+    """Those that have any of these traits."""
+    return tuple(sorted(kind for kind, body in KINDS.items() if body.traits & traits))
+
+
+def kinds_without(traits: Trait) -> tuple[str, ...]:
+    """Those that have none of these traits."""
+    return tuple(sorted(KINDS.keys() - kinds_with(traits)))
 
 
 @dataclass(frozen=True, slots=True)
@@ -65,6 +75,11 @@ class Record:
     request: str | None
     body: Body
     hash: str
+
+    @property
+    def evidence(self) -> str | None:
+        """The SHA-256 of the raw samples that it names."""
+        return vars(self.body)["evidence"] if Trait.EVIDENCE in self.body.traits else None
 
     @property
     def mark(self) -> office.Mark:

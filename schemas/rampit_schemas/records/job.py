@@ -7,6 +7,7 @@ from pydantic import Field
 from rampit_schemas.base import FilledLine, Line, Model, Name
 from rampit_schemas.config.rig import RigConfig
 from rampit_schemas.records.blows import StaffHeight
+from rampit_schemas.records.traits import RecordBody, Trait
 from rampit_schemas.works.control_tests import Area, DensityLimits, Points, RefusalLimits, Samples
 from rampit_schemas.works.design import Elevation, Moisture, PlannedPit
 from rampit_schemas.works.trial import Reference
@@ -27,12 +28,13 @@ class Boot(Model):
     time_kept: bool
 
 
-class ClockChanged(Model):
+class ClockChanged(RecordBody):
     """Why times are doubtful from here on, or no longer so. The record's `time_doubtful` says which.
 
     `step_s` is how far times move here, and `error_s` what is added to the computer's from here on.
     """
 
+    traits = Trait.NO_PIT | Trait.OF_A_RUN
     kind: Literal["clock_changed"] = "clock_changed"
     cause: Cause
     step_s: float | None = None
@@ -68,60 +70,68 @@ AlarmCode = Literal[
 ]
 
 
-class ChainBegun(Model):
+class ChainBegun(RecordBody):
     """The first record of every chain. `home` stands for the computer and folder that write it."""
 
+    traits = Trait.NO_PIT
     kind: Literal["chain_begun"] = "chain_begun"
     role: ChainRole
     home: str = ""
 
 
-class ChainMoved(Model):
+class ChainMoved(RecordBody):
     """The rig goes on in another folder, or on another computer."""
 
+    traits = Trait.NO_PIT
     kind: Literal["chain_moved"] = "chain_moved"
     home: str
 
 
-class RunBegun(Model):
+class RunBegun(RecordBody):
+    traits = Trait.NO_PIT
     kind: Literal["run_begun"] = "run_begun"
     version: str
     boot: Boot | None = None
 
 
-class RunEnded(Model):
+class RunEnded(RecordBody):
     """Missing after a power cut. `evidence` is of the blow `ref`, if one still waited for its pick-up."""
 
+    traits = Trait.NO_PIT | Trait.EVIDENCE
     kind: Literal["run_ended"] = "run_ended"
     evidence: str | None = None
 
 
-class RigConfigured(Model):
+class RigConfigured(RecordBody):
     """The devices and calibration in force from here on. `calibrated` are the steps just carried out."""
 
+    traits = Trait.NO_PIT
     kind: Literal["rig_configured"] = "rig_configured"
     rig: RigConfig
     calibrated: tuple[Name, ...] = ()
 
 
-class SensorsSetAside(Model):
+class SensorsSetAside(RecordBody):
     """The sensors that the foreman works without from here on."""
 
+    traits = Trait.NO_PIT
     kind: Literal["sensors_set_aside"] = "sensors_set_aside"
     sensors: tuple[Sensor, ...]
 
 
-class ScheduleRevised(Model):
+class ScheduleRevised(RecordBody):
     """Adds pits to the schedule, or takes the place of those with the same numbers."""
 
+    traits = Trait.NO_PIT | Trait.LATEST_HOLDS
     kind: Literal["schedule_revised"] = "schedule_revised"
     pits: tuple[PlannedPit, ...]
     source: Line = ""
 
 
-class ShiftOpened(Model):
+class ShiftOpened(RecordBody):
     """`clock_error_s` is the confirmed time less the computer's. Times are corrected by it from here on."""
 
+    traits = Trait.NO_PIT | Trait.OF_A_RUN
     kind: Literal["shift_opened"] = "shift_opened"
     foreman: FilledLine
     clock_error_s: float = 0.0
@@ -131,7 +141,8 @@ class ShiftOpened(Model):
     moisture_pct: Moisture | None = None
 
 
-class ShiftClosed(Model):
+class ShiftClosed(RecordBody):
+    traits = Trait.NO_PIT
     kind: Literal["shift_closed"] = "shift_closed"
 
 
@@ -145,39 +156,44 @@ class Benchmark(Model):
         return self.level_m + self.backsight_m
 
 
-class LevelSetUp(Model):
+class LevelSetUp(RecordBody):
     """The level stands in a new place."""
 
+    traits = Trait.NO_PIT | Trait.CORRECTABLE | Trait.MOVES_STAFF
     kind: Literal["level_set_up"] = "level_set_up"
     benchmark: Benchmark | None = None
 
 
-class ReferenceAdopted(Model):
+class ReferenceAdopted(RecordBody):
+    traits = Trait.NO_PIT
     kind: Literal["reference_adopted"] = "reference_adopted"
     reference: Reference
     author: FilledLine
 
 
-class TrialWaived(Model):
+class TrialWaived(RecordBody):
     """The designer does without a trial ramming on this job. The latest holds."""
 
+    traits = Trait.NO_PIT
     kind: Literal["trial_waived"] = "trial_waived"
     designer: FilledLine
     document: FilledLine
 
 
-class DensityTested(Model):
+class DensityTested(RecordBody):
     """A set of control samples, judged together. It takes the place of an earlier one of this `report`."""
 
+    traits = Trait.NO_PIT | Trait.LATEST_HOLDS
     kind: Literal["density_tested"] = "density_tested"
     report: FilledLine
     limits: DensityLimits
     samples: Samples
 
 
-class RefusalTested(Model):
+class RefusalTested(RecordBody):
     """Control blows over a compacted area. It takes the place of an earlier one of this `report`."""
 
+    traits = Trait.NO_PIT | Trait.LATEST_HOLDS
     kind: Literal["refusal_tested"] = "refusal_tested"
     report: FilledLine
     area_m2: Area
@@ -185,15 +201,17 @@ class RefusalTested(Model):
     points: Points
 
 
-class Note(Model):
+class Note(RecordBody):
+    traits = Trait.ENTRY | Trait.REMARK | Trait.DETAIL | Trait.LATE
     kind: Literal["note"] = "note"
     text: FilledLine
     author: Line = ""
 
 
-class Alarm(Model):
+class Alarm(RecordBody):
     """Raised once for each `code` and `about`: the record of the stage, shot or the like that it concerns."""
 
+    traits = Trait.REMARK | Trait.DETAIL
     kind: Literal["alarm"] = "alarm"
     code: AlarmCode
     about: int
@@ -201,13 +219,15 @@ class Alarm(Model):
     allowed: float | None = None
 
 
-class AlarmAcknowledged(Model):
+class AlarmAcknowledged(RecordBody):
+    traits = Trait.REMARK | Trait.DETAIL | Trait.STANDS_ALONE
     kind: Literal["alarm_acknowledged"] = "alarm_acknowledged"
     author: FilledLine
 
 
 Body = (
-    ChainBegun
+    ClockChanged
+    | ChainBegun
     | ChainMoved
     | RunBegun
     | RunEnded

@@ -1,14 +1,20 @@
 """Records that speak of another chain. Only `ScheduleTaken` is written on a rig's."""
 
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from pydantic import Field, StringConstraints
 
 from rampit_schemas.base import FilledLine, Model, Name
-from rampit_schemas.records import job, pits
+from rampit_schemas.records import blows, job, pits, upkeep
+from rampit_schemas.records.traits import RecordBody, Trait, union_of
 
-Late = pits.Surveyed | pits.PitApproved | pits.Concreted | pits.ShaftSampled | job.Note
+# Every kind that speaks of its own chain. A new module of records is named here.
+OwnBody = blows.Body | pits.Body | job.Body | upkeep.Body
 
+if TYPE_CHECKING:
+    Late = OwnBody
+else:
+    Late = union_of(OwnBody, Trait.LATE)
 
 Digest = Annotated[str, StringConstraints(pattern=r"^[0-9a-f]{64}$")]
 
@@ -21,15 +27,17 @@ class Mark(Model):
     hash: Digest
 
 
-class Addendum(Model):
+class Addendum(RecordBody):
     """Adds `body` to the pit that the record `pit` began."""
 
+    traits = Trait.NO_PIT | Trait.DECISION
     kind: Literal["addendum"] = "addendum"
     pit: Mark
     body: Annotated[Late, Field(discriminator="kind")]
 
 
-class AddendumWithdrawn(Model):
+class AddendumWithdrawn(RecordBody):
+    traits = Trait.NO_PIT | Trait.DECISION
     kind: Literal["addendum_withdrawn"] = "addendum_withdrawn"
     addendum: Mark
     author: FilledLine
@@ -43,9 +51,10 @@ class Claim(Model):
     pit: int
 
 
-class ConflictSettled(Model):
+class ConflictSettled(RecordBody):
     """Of several rigs' pits with one number, `stands` is the one that counts. The latest holds."""
 
+    traits = Trait.NO_PIT | Trait.DECISION | Trait.LATEST_HOLDS
     kind: Literal["conflict_settled"] = "conflict_settled"
     number: Name
     stands: Claim
@@ -54,12 +63,13 @@ class ConflictSettled(Model):
     reason: FilledLine
 
 
-class ForkAdmitted(Model):
+class ForkAdmitted(RecordBody):
     """The ways in which `chain` goes on from the record `seq` are work that was done.
 
     `sides` are that record's hashes on the sides then known, so one that turns up later is not admitted.
     """
 
+    traits = Trait.NO_PIT | Trait.DECISION
     kind: Literal["fork_admitted"] = "fork_admitted"
     chain: str
     seq: int
@@ -68,9 +78,10 @@ class ForkAdmitted(Model):
     reason: FilledLine
 
 
-class ScheduleTaken(Model):
+class ScheduleTaken(RecordBody):
     """The rig's `schedule_revised` record `ref` is a copy of an office's."""
 
+    traits = Trait.NO_PIT
     kind: Literal["schedule_taken"] = "schedule_taken"
     revision: Mark
 

@@ -6,6 +6,7 @@ from pydantic import AwareDatetime
 
 from rampit_schemas.base import FilledLine, Line, Model, Name
 from rampit_schemas.records.blows import StaffHeight
+from rampit_schemas.records.traits import RecordBody, Trait
 from rampit_schemas.works.design import Coordinate, Elevation, Moisture, PitDesign, Rammer, StageRule, Water
 from rampit_schemas.works.trial import LoadTest, Shaft
 
@@ -13,50 +14,57 @@ Outcome = Literal["done", "left", "abandoned", "backfilled"]
 Verdict = Literal["conforms", "deviates", "not_checked"]
 
 
-class PitBegun(Model):
+class PitBegun(RecordBody):
     """Also begins the design's first stage. `ref` is the shift, if one is open."""
 
+    traits = Trait.BEGINS | Trait.CORRECTABLE | Trait.MOVES_STAFF
     kind: Literal["pit_begun"] = "pit_begun"
     design: PitDesign
     trial: bool = False
 
 
-class StageBegun(Model):
+class StageBegun(RecordBody):
     """Ends the stage before it. For a portion, `rule.volume_m3` is what was really added."""
 
+    traits = Trait.WORK | Trait.DETAIL | Trait.CORRECTABLE | Trait.VOIDABLE | Trait.MOVES_STAFF
     kind: Literal["stage_begun"] = "stage_begun"
     rule: StageRule
     material: Line = ""
     dug_out: bool = False
 
 
-class RammerChanged(Model):
+class RammerChanged(RecordBody):
+    traits = Trait.WORK | Trait.DETAIL | Trait.MOVES_STAFF
     kind: Literal["rammer_changed"] = "rammer_changed"
     name: Name
     rammer: Rammer
 
 
-class ShotAsked(Model):
+class ShotAsked(RecordBody):
     """The foreman wants the rammer left lying after the next blow."""
 
+    traits = Trait.WORK | Trait.DETAIL
     kind: Literal["shot_asked"] = "shot_asked"
 
 
-class HoldSet(Model):
+class HoldSet(RecordBody):
     """Lifting a hold also waives a level shot that was due."""
 
+    traits = Trait.WORK | Trait.DETAIL
     kind: Literal["hold_set"] = "hold_set"
     on: bool
 
 
-class CentreMeasured(Model):
+class CentreMeasured(RecordBody):
+    traits = Trait.ENTRY | Trait.REMARK
     kind: Literal["centre_measured"] = "centre_measured"
     north_m: float
     east_m: float
     measured_from: Literal["mark", "design"]
 
 
-class MoistureNoted(Model):
+class MoistureNoted(RecordBody):
+    traits = Trait.ENTRY | Trait.REMARK
     kind: Literal["moisture_noted"] = "moisture_noted"
     moisture_pct: Moisture | None = None
     water_m3: Water | None = None
@@ -72,46 +80,53 @@ class BottomPoint(Model):
     east_m: Coordinate | None = None
 
 
-class Surveyed(Model):
+class Surveyed(RecordBody):
     """The finished pit as built. It does not alter the ramming depth, which was reached before finishing."""
 
+    traits = Trait.ENTRY | Trait.REMARK | Trait.LATE
     kind: Literal["surveyed"] = "surveyed"
     point: BottomPoint
     source: Line
 
 
-class PitClosed(Model):
+class PitClosed(RecordBody):
     """`verdict` is the one shown at that moment. Later records can change a pit's verdict."""
 
+    traits = Trait.CLOSES | Trait.OF_A_RUN
     kind: Literal["pit_closed"] = "pit_closed"
     outcome: Outcome
     verdict: Verdict
     reason: Line = ""
 
 
-class PitResumed(Model):
+class PitResumed(RecordBody):
+    traits = Trait.RESUMES | Trait.MOVES_STAFF
     kind: Literal["pit_resumed"] = "pit_resumed"
 
 
-class PitApproved(Model):
+class PitApproved(RecordBody):
     """The designer accepts the pit as it is."""
 
+    traits = Trait.ENTRY | Trait.REMARK | Trait.LATE
     kind: Literal["pit_approved"] = "pit_approved"
     designer: FilledLine
     document: FilledLine
 
 
-class Concreted(Model):
+class Concreted(RecordBody):
+    traits = Trait.ENTRY | Trait.REMARK | Trait.DETAIL | Trait.LATE
     kind: Literal["concreted"] = "concreted"
     time: AwareDatetime
 
 
-class ShaftSampled(Model):
+class ShaftSampled(RecordBody):
+    traits = Trait.ENTRY | Trait.REMARK | Trait.DETAIL | Trait.LATE
     kind: Literal["shaft_sampled"] = "shaft_sampled"
     shaft: Shaft
 
 
-class LoadTested(Model):
+class LoadTested(RecordBody):
+    traits = Trait.ENTRY | Trait.REMARK | Trait.DETAIL
     kind: Literal["load_tested"] = "load_tested"
     test: LoadTest
 

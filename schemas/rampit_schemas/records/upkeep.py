@@ -3,6 +3,7 @@
 from typing import Literal
 
 from rampit_schemas.base import Model
+from rampit_schemas.records.traits import RecordBody, Trait
 
 Cause = Literal["damaged", "missing", "behind", "altered", "asked"]
 Lack = Literal["work", "correction", "zero", "benchmark", "shift", "entry"]
@@ -11,22 +12,25 @@ SPOILS_COUNT: frozenset[Lack] = frozenset(("work", "correction"))
 SPOILS_DEPTH: frozenset[Lack] = SPOILS_COUNT | {"zero"}
 
 
-class RecordLost(Model):
+class RecordLost(RecordBody):
     """Holds the number of a record that a salvage could not keep, so that those after it keep theirs."""
 
+    traits = Trait.UPKEEP
     kind: Literal["record_lost"] = "record_lost"
 
 
-class PitDamaged(Model):
+class PitDamaged(RecordBody):
     """What a salvage could not keep of a pit. `zero` and `benchmark` went with a set-up of the level."""
 
+    traits = Trait.UPKEEP
     kind: Literal["pit_damaged"] = "pit_damaged"
     lacks: tuple[Lack, ...]
 
 
-class EvidenceLost(Model):
+class EvidenceLost(RecordBody):
     """Raw samples that earlier records name, and that the journal does not hold."""
 
+    traits = Trait.UPKEEP
     kind: Literal["evidence_lost"] = "evidence_lost"
     sha256: tuple[str, ...]
 
@@ -80,13 +84,14 @@ class ChainSaved(Model):
         return self.cut_short or bool(self.holes)
 
 
-class JournalRestored(Model):
+class JournalRestored(RecordBody):
     """The journal was built anew. `rig` is the one whose folder it was, if any.
 
     `set_aside` is the folder, inside the site, that holds the old files. `altered` counts the records
     that read differently in them, and were taken from the backup.
     """
 
+    traits = Trait.UPKEEP
     kind: Literal["journal_restored"] = "journal_restored"
     cause: Cause
     rig: str | None

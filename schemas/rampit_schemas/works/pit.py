@@ -4,10 +4,11 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Literal
 
-from rampit_schemas.records import Origin, Record
+from rampit_schemas.records import Origin, Record, kinds_with
 from rampit_schemas.records.blows import Gap, Unmeasured
 from rampit_schemas.records.job import Alarm, Note, ShiftOpened
 from rampit_schemas.records.pits import CentreMeasured, Outcome, PitApproved, Surveyed, Verdict
+from rampit_schemas.records.traits import Trait
 from rampit_schemas.records.upkeep import SPOILS_COUNT, Lack
 from rampit_schemas.texts import Phrase, phrase
 from rampit_schemas.works.advice import Advice
@@ -23,10 +24,7 @@ Rule = Literal[
     "depth", "refusal", "stages", "stone", "one_standing", "finishing", "record",
     "centre", "moisture", "frost", "floor_prepared",
 ]  # fmt: skip
-ENTRY_KINDS = frozenset((
-    "note", "centre_measured", "moisture_noted", "concreted",
-    "pit_approved", "shaft_sampled", "load_tested", "surveyed",
-))  # fmt: skip
+ENTRY_KINDS = frozenset(kinds_with(Trait.ENTRY))
 
 
 @dataclass(slots=True, kw_only=True)

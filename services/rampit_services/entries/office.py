@@ -15,16 +15,17 @@ from rampit_schemas.api import commands
 from rampit_schemas.clock import Clock, SystemClock
 from rampit_schemas.config.folder import SiteFolder
 from rampit_schemas.errors import RampitError
-from rampit_schemas.records import Body, Draft, Record
+from rampit_schemas.records import Body, Draft, Record, kinds_with
 from rampit_schemas.records.job import Note, TrialWaived
 from rampit_schemas.records.office import Addendum, AddendumWithdrawn, Late
 from rampit_schemas.records.pits import ShaftSampled
+from rampit_schemas.records.traits import Trait
 from rampit_schemas.works.design import pit_key
 from rampit_schemas.works.pit import Pit
 
 # One turn at an office's journal: read it, decide, and append to the office's own chain.
 
-_LATEST_HOLDS = {"schedule_revised", "conflict_settled", "density_tested", "refusal_tested"}
+_LATEST_HOLDS = set(kinds_with(Trait.LATEST_HOLDS))
 
 
 class _JustAfter(SystemClock):
