@@ -1,9 +1,16 @@
 """What all models have in common, and the kinds of value that many of them hold."""
 
 import unicodedata
-from typing import Annotated
+from typing import Annotated, Any, TypeVar
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, StringConstraints, WithJsonSchema
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    Field,
+    StringConstraints,
+    WithJsonSchema,
+)
 from pydantic_core import PydanticCustomError
 
 G = 9.81
@@ -11,6 +18,36 @@ G = 9.81
 
 class Model(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+
+class Extension(Model):
+    """Settings or an answer that extend a stored model, which is their last base.
+
+    A key that is added to an extension is never stored. It equals the stored model that it gives.
+    """
+
+    model_config = ConfigDict(from_attributes=True)  # so the stored model is taken in its place
+
+    def stored(self) -> Any:
+        plain = self._stored_model()
+        return plain.model_validate(plain.__pydantic_serializer__.to_python(self))
+
+    def __eq__(self, other: object) -> bool:
+        return bool(self.stored() == other) if type(other) is self._stored_model() else super().__eq__(other)
+
+    def __hash__(self) -> int:
+        return hash(self.stored())
+
+    @classmethod
+    def _stored_model(cls) -> type[BaseModel]:
+        return cls.__mro__[cls.__mro__.index(Extension) + 1]
+
+
+_M = TypeVar("_M", bound=Model)
+# A field of a stored model that may be given an extension, and keeps only what is stored of it.
+Stored = Annotated[
+    _M, AfterValidator(lambda given: given.stored() if isinstance(given, Extension) else given)
+]
 
 
 def invalid(key: str, /, **values: object) -> PydanticCustomError:

@@ -10,6 +10,7 @@ from rampit_journal.read.chain import Chain
 from rampit_schemas.api.answers import Phase
 from rampit_schemas.config.rig import RigConfig
 from rampit_schemas.records.job import RigConfigured, Sensor
+from rampit_schemas.records.rig import StoredRigConfig
 from rampit_schemas.sensors.samples import Channel, Output
 from rampit_schemas.works.advice import Advice, Signal
 
@@ -39,14 +40,14 @@ class Sensing:
 # Whether the position sensor's heights can be compared across a break.
 
 
-def rigs_since_last_run(chain: Chain) -> list[RigConfig]:
+def rigs_since_last_run(chain: Chain) -> list[StoredRigConfig]:
     """The one that it ran with, then those that `calibrate` has recorded since."""
     run, records = chain.latest("run_begun"), chain.of_kinds("rig_configured")
     by_then = sum(record.seq <= run.seq + 1 for record in records) if run else 0
     return [r.body.rig for r in records[max(by_then - 1, 0) :] if isinstance(r.body, RigConfigured)]
 
 
-def kept_since(rigs: list[RigConfig], sitting: RigTransaction) -> bool | None:
+def kept_since(rigs: list[StoredRigConfig], sitting: RigTransaction) -> bool | None:
     return kept_unwatched(sitting) if all(_frame(rig) == _frame(sitting.rig) for rig in rigs) else False
 
 
@@ -63,7 +64,7 @@ def _counts(profile: str, folder: Path) -> bool:
     return load_profile(profile, folder).reading_unit == "count"
 
 
-def _frame(rig: RigConfig) -> object:
+def _frame(rig: StoredRigConfig) -> object:
     position = rig.position
     return position and (rig.sensor, position.profile, position.scale, position.table)
 

@@ -1,6 +1,7 @@
 """The OpenAPI document: what FastAPI sees of the routes, and what the gate and the parser add to it."""
 
 import json
+import re
 from functools import cache
 from typing import Any
 
@@ -44,7 +45,7 @@ def documented(*statuses: int, body: str | None = None) -> dict[str, Any]:
 
 def description_routes(app: FastAPI, entrance: ListenerAccess) -> APIRouter:
     router = APIRouter(prefix=PREFIX)
-    written = cache(lambda: json.dumps(_document(app, entrance.is_remote)))
+    written = cache(lambda: _published(_document(app, entrance.is_remote)))
 
     @router.get("/openapi.json", include_in_schema=False)
     async def description() -> Response:
@@ -66,6 +67,14 @@ def _document(app: FastAPI, needs_token: bool) -> dict[str, Any]:
         schemas.pop(unused, None)
     document["components"]["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}
     return document | {"security": [{"token": []}] if needs_token else []}
+
+
+def _published(document: dict[str, Any]) -> str:
+    """A stored model goes by the name of the settings or answer that extend it, as it was released."""
+    schemas = document["components"]["schemas"]
+    for name in list(schemas):
+        schemas.pop(f"Stored{name}", None)
+    return re.sub(r'(?<=["/])Stored(?=[A-Z])', "", json.dumps(document))
 
 
 def _json(model: str) -> dict[str, Any]:

@@ -18,6 +18,7 @@ from rampit_schemas.decoding import read_text
 from rampit_schemas.errors import RampitError
 from rampit_schemas.records import Draft, Record
 from rampit_schemas.records.job import RigConfigured
+from rampit_schemas.records.rig import StoredRigConfig
 from rampit_schemas.texts import phrase
 
 # The calibrations in the journal.
@@ -52,15 +53,15 @@ def check_calibration(journal: Journal, rig: RigConfig, site: Path) -> Iterator[
         yield ok("calibration", "doctor.calibrated", date=f"{oldest:%Y-%m-%d}")
 
 
-def _last_by_step(chain: Chain) -> dict[str, tuple[Record, RigConfig]]:
-    last: dict[str, tuple[Record, RigConfig]] = {}
+def _last_by_step(chain: Chain) -> dict[str, tuple[Record, StoredRigConfig]]:
+    last: dict[str, tuple[Record, StoredRigConfig]] = {}
     for record in chain.of_kinds("rig_configured"):
         if isinstance(record.body, RigConfigured):
             last |= dict.fromkeys(record.body.calibrated, (record, record.body.rig))
     return last
 
 
-def _values(rig: RigConfig, step: str) -> list[object]:
+def _values(rig: StoredRigConfig, step: str) -> list[object]:
     role, keys = STEPS[step]
     return [getattr(getattr(rig, role), key, None) for key in ("profile", "unit", *keys)]
 

@@ -4,13 +4,14 @@ import re
 from datetime import datetime
 from ipaddress import ip_address
 from itertools import pairwise
-from typing import Annotated, Literal, Self
+from typing import Annotated, Self
 from urllib.parse import urlsplit
 
 from pydantic import AfterValidator, Field, model_validator
 
-from rampit_schemas.base import FilledLine, Line, Model, Name, Positive, invalid
-from rampit_schemas.sensors.samples import LoadUnit, Output, PositionMount, Role
+from rampit_schemas.base import Extension, Line, Model, Name, invalid
+from rampit_schemas.records import rig as stored
+from rampit_schemas.sensors.samples import Role
 from rampit_schemas.texts import Phrase
 
 # A rig's link to its office: how `rig.toml` sets it up, and how it is doing.
@@ -31,9 +32,8 @@ def _office_url(given: str) -> str:
     return given.rstrip("/")
 
 
-class Uplink(Model):
+class Uplink(Extension, stored.StoredUplink):
     url: Annotated[Line, AfterValidator(_office_url)]
-    every_s: Annotated[float, Field(ge=1, le=86_400)] = 300.0
 
 
 class OfficeNews(Model):
@@ -60,42 +60,22 @@ class SyncReport(Model):
 
 # `rig.toml`: the lines, the devices on them and their calibration.
 
-LOOPBACK = "127.0.0.1"
+LOOPBACK = stored.LOOPBACK
 
 
-class LineConfig(Model):
-    """`port` is a serial device, `tcp://HOST:PORT` (Modbus TCP) or `socket://HOST:PORT` (a gateway)."""
-
-    port: FilledLine
-    baud: Annotated[int, Field(ge=300, le=3_000_000)] = 9600
-    parity: Literal["N", "E", "O"] = "N"
-    bits: Literal[7, 8] = 8
-    stop_bits: Literal[1, 2] = 1
-    timeout_s: Annotated[float, Field(gt=0, le=10)] = 0.1
+class LineConfig(Extension, stored.StoredLineConfig):
+    pass
 
 
-class DeviceConfig(Model):
-    line: Name
-    profile: Name
-    address: Annotated[int, Field(ge=0, le=255)] | None = None
+class DeviceConfig(Extension, stored.StoredDeviceConfig):
+    pass
 
 
-class LoadConfig(DeviceConfig):
-    """Hook load = (reading - tare_kn) * gain. The gain takes in the reeving."""
-
-    unit: LoadUnit | None = None  # what the device is set to weigh in, if it does not tell
-    tare_kn: float = 0.0
-    gain: Positive = 1.0
-    lag_s: Annotated[float, Field(ge=0, le=1)] = 0.02
+class LoadConfig(DeviceConfig, stored.StoredLoadConfig):
+    pass
 
 
-class PositionConfig(DeviceConfig):
-    """Height = reading * scale, or from `table` of (reading, metres) where a drum has several layers."""
-
-    scale: float = 1.0
-    table: tuple[tuple[float, float], ...] = ()
-    wrap_counts: Annotated[int, Field(ge=2)] | None = None  # an encoder's range, if not its profile's
-
+class PositionConfig(DeviceConfig, stored.StoredPositionConfig):
     @model_validator(mode="after")
     def _rises_or_falls(self) -> Self:
         steps = [(b[0] - a[0], b[1] - a[1]) for a, b in pairwise(self.table)]
@@ -106,9 +86,7 @@ class PositionConfig(DeviceConfig):
         return self
 
 
-class LampConfig(DeviceConfig):
-    coils: dict[Output, Annotated[int, Field(ge=0, le=65535)]]
-
+class LampConfig(DeviceConfig, stored.StoredLampConfig):
     @model_validator(mode="after")
     def _one_output_a_coil(self) -> Self:
         if len(set(self.coils.values())) < len(self.coils):
@@ -124,11 +102,8 @@ def _ip_address(host: str) -> str:
         raise invalid("access.not_an_address", given=host[:60]) from None
 
 
-class ApiConfig(Model):
-    """Any other `host` is served only to holders of a token. Port 0 takes any free one."""
-
+class ApiConfig(Extension, stored.StoredApiConfig):
     host: Annotated[str, AfterValidator(_ip_address)] = LOOPBACK
-    port: Annotated[int, Field(ge=0, le=65535)] = 0
 
     @property
     def needs_tokens(self) -> bool:
@@ -141,16 +116,10 @@ class ApiConfig(Model):
         return self
 
 
-class RigConfig(Model):
-    name: Name
-    simulated: bool = False
-    sensor: PositionMount = "rope"
-    release: Literal["spool", "hook"] = "spool"
-    crane_capacity_t: Positive | None = None
-    poll_hz: Annotated[float, Field(ge=5, le=200)] = 50.0
+class RigConfig(Extension, stored.StoredRigConfig):
     api: ApiConfig = Field(default_factory=ApiConfig)
     office: Uplink | None = None
-    lines: dict[Name, LineConfig] = Field(default_factory=dict)
+    lines: dict[Name, LineConfig] = Field(default_factory=dict)  # type: ignore[assignment]
     load: LoadConfig | None = None
     position: PositionConfig | None = None
     level: DeviceConfig | None = None

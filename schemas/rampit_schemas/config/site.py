@@ -4,7 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from rampit_schemas.base import FilledLine, Line, Model, Name, invalid
+from rampit_schemas.base import Extension, FilledLine, Line, Model, Name, invalid
 from rampit_schemas.config.soil import Footing, SiteSoil
 from rampit_schemas.texts import Lang
 from rampit_schemas.works.control_tests import ControlLimits
@@ -101,19 +101,43 @@ class ScheduleFiles(Model):
     swap_axes: bool = False
 
 
+class JobSettings(Extension, Job):
+    pass
+
+
+class GroundSettings(Extension, Ground):
+    pass
+
+
+class RammerSettings(Extension, Rammer):
+    pass
+
+
+class StageSettings(Extension, StageRule):
+    pass
+
+
+class ShotSettings(Extension, Shots):
+    pass
+
+
+class LimitSettings(Extension, Limits):
+    pass
+
+
 class SiteConfig(Model):
     language: Lang | None = None
-    job: Job = Field(default_factory=Job)
-    ground: Ground = Field(default_factory=Ground)
+    job: JobSettings = Field(default_factory=JobSettings)
+    ground: GroundSettings = Field(default_factory=GroundSettings)
     soil: SiteSoil = Field(default_factory=SiteSoil)
     footing: Footing = Field(default_factory=Footing)
     pits: PitDefaults = Field(default_factory=PitDefaults)
-    rammers: Annotated[dict[Name, Rammer], Field(min_length=1)]
-    kinds: dict[Name, Annotated[tuple[StageRule, ...], Field(min_length=1, max_length=100)]] = Field(
+    rammers: Annotated[dict[Name, RammerSettings], Field(min_length=1)]
+    kinds: dict[Name, Annotated[tuple[StageSettings, ...], Field(min_length=1, max_length=100)]] = Field(
         default_factory=dict
     )
-    shots: Shots = Field(default_factory=Shots)
-    limits: Limits = Field(default_factory=Limits)
+    shots: ShotSettings = Field(default_factory=ShotSettings)
+    limits: LimitSettings = Field(default_factory=LimitSettings)
     control: ControlLimits = Field(default_factory=ControlLimits)
     schedule: ScheduleFiles = Field(default_factory=ScheduleFiles)
     parties: Parties = Field(default_factory=Parties)

@@ -4,8 +4,9 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from rampit_schemas.base import Stored
 from rampit_schemas.records.traits import RecordBody, Trait
-from rampit_schemas.works.advice import Advice
+from rampit_schemas.works.advice import StoredAdvice
 
 LONGEST_STAFF_M = 5.5
 MOST_READINGS = 8
@@ -28,7 +29,7 @@ class Blow(RecordBody):
     seated: bool = False
     drop_m: float | None = None
     lifted_kn: float | None = None
-    advice: Advice | None = None
+    advice: Stored[StoredAdvice] | None = None
 
 
 class SetMeasured(RecordBody):

@@ -4,9 +4,9 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from rampit_schemas.base import FilledLine, Line, Model, Name
-from rampit_schemas.config.rig import RigConfig
+from rampit_schemas.base import FilledLine, Line, Model, Name, Stored
 from rampit_schemas.records.blows import StaffHeight
+from rampit_schemas.records.rig import StoredRigConfig
 from rampit_schemas.records.traits import RecordBody, Trait
 from rampit_schemas.works.control_tests import Area, DensityLimits, Points, RefusalLimits, Samples
 from rampit_schemas.works.design import Elevation, Moisture, PlannedPit
@@ -107,7 +107,7 @@ class RigConfigured(RecordBody):
 
     traits = Trait.NO_PIT
     kind: Literal["rig_configured"] = "rig_configured"
-    rig: RigConfig
+    rig: Stored[StoredRigConfig]
     calibrated: tuple[Name, ...] = ()
 
 

@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import AwareDatetime
 
-from rampit_schemas.base import FilledLine, Line, Model, Name
+from rampit_schemas.base import FilledLine, Line, Model, Name, Stored
 from rampit_schemas.records.blows import StaffHeight
 from rampit_schemas.records.traits import RecordBody, Trait
 from rampit_schemas.works.design import Coordinate, Elevation, Moisture, PitDesign, Rammer, StageRule, Water
@@ -28,7 +28,7 @@ class StageBegun(RecordBody):
 
     traits = Trait.WORK | Trait.DETAIL | Trait.CORRECTABLE | Trait.VOIDABLE | Trait.MOVES_STAFF
     kind: Literal["stage_begun"] = "stage_begun"
-    rule: StageRule
+    rule: Stored[StageRule]
     material: Line = ""
     dug_out: bool = False
 
@@ -37,7 +37,7 @@ class RammerChanged(RecordBody):
     traits = Trait.WORK | Trait.DETAIL | Trait.MOVES_STAFF
     kind: Literal["rammer_changed"] = "rammer_changed"
     name: Name
-    rammer: Rammer
+    rammer: Stored[Rammer]
 
 
 class ShotAsked(RecordBody):

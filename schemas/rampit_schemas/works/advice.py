@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from rampit_schemas.base import Model
+from rampit_schemas.base import Extension, Model
 
 Signal = Literal["go", "last", "stop", "measuring", "hold", "none"]
 AdviceReason = Literal[
@@ -31,13 +31,17 @@ AdviceReason = Literal[
 ]
 
 
-class Advice(Model):
-    """`drop_m` comes with go and last. `shot` means that the rammer is to be left lying for the level."""
+class StoredAdvice(Model):
+    """What a blow's record keeps of the advice that it was struck on."""
 
     signal: Signal
     reason: AdviceReason
     drop_m: float | None = None
     shot: bool = False
+
+
+class Advice(Extension, StoredAdvice):
+    """`drop_m` comes with go and last. `shot` means that the rammer is to be left lying for the level."""
 
 
 class Forecast(Model):

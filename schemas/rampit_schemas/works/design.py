@@ -1,4 +1,4 @@
-"""What is to be rammed, with what, and within which limits."""
+"""What is to be rammed, with what, and within which limits. These models are stored in the journal."""
 
 import math
 import re
@@ -7,7 +7,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from rampit_schemas.base import G, Line, Model, Name, Positive, invalid
+from rampit_schemas.base import G, Line, Model, Name, Positive, Stored, invalid
 
 StageKind = Literal["ram", "turn", "portion", "refusal", "finish"]
 PASSES: tuple[StageKind, ...] = ("ram", "turn", "refusal")  # the stages that have a ramming depth
@@ -147,11 +147,11 @@ class PitDesign(Model):
     """All that a pit is judged by, copied into the journal when it is begun."""
 
     plan: PlannedPit
-    stages: Annotated[tuple[StageRule, ...], Field(min_length=1)]
-    rammer: Rammer
-    limits: Limits
-    shots: Shots
-    job: Job
-    ground: Ground
+    stages: Annotated[tuple[Stored[StageRule], ...], Field(min_length=1)]
+    rammer: Stored[Rammer]
+    limits: Stored[Limits]
+    shots: Stored[Shots]
+    job: Stored[Job]
+    ground: Stored[Ground]
     crane_capacity_t: Positive | None = None
     expected_blows: Count | None = None

@@ -11,7 +11,7 @@ from rampit_schemas.records.pits import CentreMeasured, Outcome, PitApproved, Su
 from rampit_schemas.records.traits import Trait
 from rampit_schemas.records.upkeep import SPOILS_COUNT, Lack
 from rampit_schemas.texts import Phrase, phrase
-from rampit_schemas.works.advice import Advice
+from rampit_schemas.works.advice import StoredAdvice
 from rampit_schemas.works.design import PASSES, PitDesign, Rammer, StageKind, StageRule
 from rampit_schemas.works.trial import LoadTest, Shaft
 
@@ -58,7 +58,7 @@ class PitBlow:
     unknown: Unknown | None = None
     awaited: bool = False
     one_sensor: bool = False  # counted with the other one dead, which can miss or invent a blow
-    advice: Advice | None = None
+    advice: StoredAdvice | None = None
     rammer: Rammer
 
     @property

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from rampit_schemas.base import Model, Name
+from rampit_schemas.base import Model, Name, Stored
 from rampit_schemas.works.design import Moisture, Rammer
 
 Density = Annotated[float, Field(ge=0.8, le=2.8)]
@@ -52,7 +52,7 @@ class Reference(Model):
     """`curve` is (blow, depth in m) through the trial pit's first pass."""
 
     pit: Name
-    rammer: Rammer
+    rammer: Stored[Rammer]
     depth_m: float
     blows: int
     curve: tuple[tuple[int, float], ...]
