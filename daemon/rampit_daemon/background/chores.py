@@ -21,28 +21,29 @@ from rampit_schemas.errors import RampitError
 from rampit_schemas.texts import Lang, Phrase, locale_language, phrase, text
 
 _EXIT_BAD_INPUT = 2  # its last line on stderr is then the cause, in words
-
-# Runs a rampit command in a process of its own, where it cannot slow the polling.
-
 _NICENESS = 10
+_LOOK_AGAIN_S = 60  # someone may have made the backup by hand
+_LONGEST_S = 3600.0  # the next one resumes
+_SLOWEST_S, _MOST_DOUBLINGS = 900.0, 10
+_NEWS_FOR_S = 1800.0
 
 
 async def run_aside(
     arguments: Sequence[str | Path], lang: Lang, on_line: Callable[[Any], None]
 ) -> str | None:
-    """The command must print only JSON lines. Gives what went wrong, in words, or None."""
+    """Runs a rampit command that prints only JSON lines. Gives what went wrong, in words, or None."""
     pipe = asyncio.subprocess.PIPE
     command = (sys.executable, "-P", "-m", "rampit", *arguments, "--lang", lang)
     process = await asyncio.create_subprocess_exec(*command, stdout=pipe, stderr=pipe)
     try:
-        _make_it_give_way(process.pid)
-        complaint = await _follow(process, on_line)
+        _lower_priority(process.pid)
+        stderr = await _follow(process, on_line)
     finally:
         if process.returncode is None:
             with suppress(ProcessLookupError):
                 process.terminate()
             await process.communicate()
-    cause = complaint.strip().rpartition("\n")[2].removeprefix("rampit: ") or str(process.returncode)
+    cause = stderr.strip().rpartition("\n")[2].removeprefix("rampit: ") or str(process.returncode)
     if process.returncode == 0:
         return None
     return cause if process.returncode == _EXIT_BAD_INPUT else text("run.export_failed", lang, cause=cause)
@@ -52,25 +53,22 @@ async def _follow(process: asyncio.subprocess.Process, on_line: Callable[[Any], 
     """Both pipes are read at once: a long list of findings would fill one and stop the command."""
     assert process.stdout
     assert process.stderr
-    complaint = asyncio.create_task(process.stderr.read())
+    stderr = asyncio.create_task(process.stderr.read())
     try:
         async for line in process.stdout:
             on_line(json.loads(line))
         await process.wait()
-        return (await complaint).decode(errors="replace")
+        return (await stderr).decode(errors="replace")
     finally:
-        complaint.cancel()
-        await asyncio.wait([complaint])
+        stderr.cancel()
+        await asyncio.wait([stderr])
 
 
-def _make_it_give_way(pid: int) -> None:
+def _lower_priority(pid: int) -> None:
     """When memory runs out, too: it would inherit the daemon's protection."""
     with suppress(OSError):
         os.setpriority(os.PRIO_PROCESS, pid, max(_NICENESS, os.getpriority(os.PRIO_PROCESS, 0)))
         Path(f"/proc/{pid}/oom_score_adj").write_text("1000", encoding="ascii")
-
-
-# The daemon's way to write the documents, or a copy of the journal, to a stick.
 
 
 async def export_in_subprocess(
@@ -91,13 +89,11 @@ async def export_in_subprocess(
     return None
 
 
-# Backs up after each shift's close. What is due is read from the disk, so a power cut only delays it.
-
-_LOOK_AGAIN_S = 60  # someone may have made the backup by hand
-
-
 async def back_up_shifts(daemon: Daemon) -> None:
-    """A backup that failed is tried again when a shift opens or closes, and at the next start."""
+    """Backs up after each shift's close. What is due is read from the disk, so a power cut only delays it.
+
+    A backup that failed is tried again when a shift opens or closes, and at the next start.
+    """
     tried = None
     while True:
         state = daemon.state
@@ -109,7 +105,7 @@ async def back_up_shifts(daemon: Daemon) -> None:
                 daemon.backup_fault = await _back_up(daemon)
         except (RampitError, OSError) as error:
             daemon.backup_fault = phrase("backup.failed", cause=getattr(error, "phrase", error))
-        await _news(daemon, state)
+        await _until_shift_changes(daemon, state)
 
 
 def _due(journal: Path, chain_id: str) -> int | None:
@@ -132,27 +128,20 @@ async def _back_up(daemon: Daemon) -> Phrase | None:
     return phrase("backup.failed", cause=problem) if problem else None
 
 
-async def _news(daemon: Daemon, seen: State) -> None:
+async def _until_shift_changes(daemon: Daemon, seen: State) -> None:
     with suppress(TimeoutError):
         async with asyncio.timeout(_LOOK_AGAIN_S):
-            while _standing(daemon.state) == _standing(seen):
+            while _shift_key(daemon.state) == _shift_key(seen):
                 await daemon.change(daemon.state.seq, _LOOK_AGAIN_S)
 
 
-def _standing(state: State) -> tuple[int, bool]:
+def _shift_key(state: State) -> tuple[int, bool]:
     """The same all through a shift, so that blows cost nothing here."""
     return state.shift.id if state.shift else state.seq, state.saved_seq == state.seq
 
 
-# The daemon's sync in the background: `rampit sync` in a process that the rig never waits for.
-
-_LONGEST_S = 3600.0  # the next one resumes
-_SLOWEST_S, _MOST_DOUBLINGS = 900.0, 10
-_NEWS_FOR_S = 1800.0
-
-
 async def keep_in_step(daemon: Daemon) -> None:
-    """A chore. It does nothing unless `rig.toml` names an office."""
+    """Runs `rampit sync` now and then, if `rig.toml` names an office."""
     uplink = None
     with suppress(RampitError):  # edited since the daemon read it a moment ago
         uplink = daemon.folder.rig().office
@@ -164,25 +153,25 @@ async def keep_in_step(daemon: Daemon) -> None:
 class BackgroundSync:
     def __init__(self, daemon: Daemon, sync: Callable[[], Awaitable[SyncReport]]) -> None:
         self._daemon, self._sync = daemon, sync
-        self._memo = daemon.folder.path / "office.reached"
+        self._reached_file = daemon.folder.path / "office.reached"
         self._schedule_until_s = 0.0
 
     async def run(self, every_s: float) -> None:
-        news = self._daemon.office = OfficeNews(reached=await asyncio.to_thread(self._recall))
+        status = self._daemon.office = OfficeNews(reached=await asyncio.to_thread(self._read_reached))
         failures = 0
         while True:
             report = await self._sync()
-            news = self._daemon.office = await self._after(news, report)
+            status = self._daemon.office = await self._after(status, report)
             failures = failures + 1 if report.problem and not report.sent else 0
             await asyncio.sleep(pause_s(every_s, failures) * random.uniform(0.9, 1))  # rigs drift apart
 
-    async def _after(self, news: OfficeNews, report: SyncReport) -> OfficeNews:
+    async def _after(self, status: OfficeNews, report: SyncReport) -> OfficeNews:
         """Out of range, what was wrong before is still wrong."""
-        reached, trouble, schedule = news.reached, news.trouble, news.schedule
+        reached, trouble, schedule = status.reached, status.trouble, status.schedule
         now_s = asyncio.get_running_loop().time()
         if report.problem is None:
             reached, trouble = self._daemon.live().time, None
-            await asyncio.to_thread(self._remember, reached)
+            await asyncio.to_thread(self._write_reached, reached)
         elif not report.no_link:
             trouble = phrase("sync.tui_fork" if report.fork else "sync.tui_refused", words=report.problem)
         if report.revised_pits:
@@ -192,15 +181,15 @@ class BackgroundSync:
             reached=reached, trouble=trouble, schedule=schedule if now_s < self._schedule_until_s else None
         )
 
-    def _recall(self) -> datetime | None:
+    def _read_reached(self) -> datetime | None:
         with suppress(OSError, ValueError):
-            return datetime.fromisoformat(self._memo.read_text(encoding="ascii"))
+            return datetime.fromisoformat(self._reached_file.read_text(encoding="ascii"))
         return None
 
-    def _remember(self, reached: datetime) -> None:
+    def _write_reached(self, reached: datetime) -> None:
         """Not synced: a power cut may leave it old or empty, and the next sync mends that."""
         with suppress(OSError):
-            self._memo.write_text(reached.isoformat(), encoding="ascii")
+            self._reached_file.write_text(reached.isoformat(), encoding="ascii")
 
 
 def pause_s(every_s: float, failures: int) -> float:

@@ -11,13 +11,15 @@ from pathlib import Path
 
 from rampit_schemas.api.answers import ExportOrder, ExportProgress
 from rampit_schemas.config.folder import SiteFolder
-from rampit_schemas.errors import RampitError, RefusedError, UnwritableFileError
-
-# Finds the sticks that are mounted, and makes sure that what was written has reached one.
+from rampit_schemas.errors import RampitError, RefusedError
+from rampit_schemas.texts import text
 
 MOUNT_ROOTS = (Path("/run/media"), Path("/media"), Path("/mnt"))
 MOUNT_TABLE = Path("/proc/self/mountinfo")
 _OUR_FOLDER = "rampit"  # on an ext4 stick, deploy/rig/stick lets us write only there
+# Given the site, the folder to write in, the order and a way to report fields of ExportProgress, it returns
+# what went wrong, in words, or None.
+Exporter = Callable[[Path, Path, ExportOrder, Callable[..., None]], Awaitable[str | None]]
 
 
 @dataclass(frozen=True)
@@ -89,13 +91,6 @@ def _path(field: bytes) -> Path:
     return Path(os.fsdecode(re.sub(rb"\\([0-7]{3})", lambda code: bytes([int(code[1], 8)]), field)))
 
 
-# Runs one export at a time for the terminal, by whatever means the command line handed over.
-
-# Given the site, the folder to write in, the order and a way to report fields of ExportProgress, it returns
-# what went wrong, in words, or None.
-Exporter = Callable[[Path, Path, ExportOrder, Callable[..., None]], Awaitable[str | None]]
-
-
 class Exports:
     def __init__(self, folder: SiteFolder, exporter: Exporter | None) -> None:
         self._site, self._exporter = folder.path.absolute(), exporter
@@ -136,9 +131,7 @@ class Exports:
             if stick:
                 await asyncio.to_thread(stick.refuse_if_pulled if problem else stick.flush)
         except OSError as error:
-            problem = UnwritableFileError("file.unwritable", file=out, cause=error.strerror).message(
-                order.lang
-            )
+            problem = text("file.unwritable", order.lang, file=out, cause=error.strerror)
         except RampitError as error:
             problem = error.message(order.lang)
         self._report(finished=True, problem=problem, safe_to_pull=bool(stick and not problem))

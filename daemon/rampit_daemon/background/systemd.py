@@ -1,4 +1,4 @@
-"""Tells systemd how a service is doing, and leaves word for the console if it cannot start."""
+"""Tells systemd how a service is doing, and leaves the cause for the console if it cannot start."""
 
 import asyncio
 import faulthandler
@@ -14,10 +14,14 @@ from typing import Protocol
 from rampit_schemas.errors import RampitError
 from rampit_schemas.texts import Lang, text
 
-# systemd's notification protocol: lines of NAME=value in a datagram. Without systemd nothing is sent.
+_CHECKS_PER_LIMIT = 10
+_START_CHECK_S, _START_GRACE_US = 1.0, 90_000_000
+_SIGN_OF_WORK_S = 0.001
 
 
 class Notifier:
+    """systemd's notifications: lines of NAME=value in a datagram. Without systemd nothing is sent."""
+
     def __init__(self) -> None:
         # Taken out of the environment, so that no subprocess speaks in our name.
         address = os.environ.pop("NOTIFY_SOCKET", "")
@@ -25,7 +29,7 @@ class Notifier:
         self.watchdog_s = _watchdog_s() if address else None
 
     @property
-    def is_heard(self) -> bool:
+    def is_connected(self) -> bool:
         return bool(self._address)
 
     def send(self, **values: object) -> None:
@@ -45,13 +49,6 @@ def _watchdog_s() -> float | None:
     return int(limit_us) / 1e6 or None
 
 
-# Tells systemd how a service of ours is doing, and leaves word for the console if it cannot start.
-
-_CHECKS_PER_LIMIT = 10
-_START_CHECK_S, _START_GRACE_US = 1.0, 90_000_000
-_SIGN_OF_WORK_S = 0.001
-
-
 class Polling(Protocol):
     def turns(self) -> Mapping[str, int]: ...
 
@@ -61,7 +58,7 @@ class Supervisor:
         self._notifier, self._lang = notifier, lang
         self._status = text("service.starting", lang)
         self._start_ended = threading.Event()
-        folder = os.environ.get("RUNTIME_DIRECTORY") if self._notifier.is_heard else None
+        folder = os.environ.get("RUNTIME_DIRECTORY") if self._notifier.is_connected else None
         self._fault_file = Path(folder, "fault") if folder else None
 
     @contextmanager
@@ -91,7 +88,7 @@ class Supervisor:
                 fed_at = turns
                 self._notifier.send(WATCHDOG=1, STATUS=self._status)
                 faulthandler.dump_traceback_later(0.9 * limit_s, file=2)  # the log shows where it hung
-            elif missed >= _CHECKS_PER_LIMIT / 2:  # one slow time-out is no news
+            elif missed >= _CHECKS_PER_LIMIT / 2:  # one slow time-out is not worth a report
                 self._notifier.send(STATUS=text("service.stuck", self._lang, lines=", ".join(stuck)))
 
     @contextmanager
@@ -134,5 +131,5 @@ def supervised(lang: Lang) -> Iterator[Supervisor]:
     """Goes inside `speaking`, round the whole life of the service."""
     notifier = Notifier()
     supervisor = Supervisor(notifier, lang)
-    with supervisor.in_charge() if notifier.is_heard else nullcontext():
+    with supervisor.in_charge() if notifier.is_connected else nullcontext():
         yield supervisor

@@ -17,18 +17,18 @@ from rampit_schemas.config.folder import SiteFolder
 from rampit_schemas.errors import RampitError
 from rampit_schemas.texts import Phrase, phrase
 
-# What `rampit backup` does and says.
+_MOST_NAMED = 5
 
 
 def back_up_site(site: Path, out: Path | None) -> NewBackup | None:
     journal = journal_file(site)
-    refuse_postgresql(site)
+    _refuse_postgresql(site)
     if (made := back_up(journal, out)) is None and backups_on(shelf_of(journal)):
         raise RampitError("backup.journal_gone", site=site)
     return made
 
 
-def refuse_postgresql(site: Path) -> None:
+def _refuse_postgresql(site: Path) -> None:
     if store_of(SiteFolder(site)).url:
         raise RampitError("backup.postgresql", folder=site)
 
@@ -52,15 +52,10 @@ def backup_lines(made: NewBackup | None) -> Iterator[Phrase]:
     yield phrase("backup.made", path=made.backup.path)
 
 
-# What `rampit restore` does and says.
-
-_MOST_NAMED = 5
-
-
 def restore_site(site: Path, backup: Path | None, drop_newer: bool) -> Restored:
     journal = SiteFolder(site).journal_file
     with writing_in(site):
-        refuse_postgresql(site)
+        _refuse_postgresql(site)
         if backup_at(site).is_unused() or (backup and backup.resolve() == site.resolve()):
             raise RampitError("backup.into_backup", site=site)
         if not backup and not any(site.glob("journal*.db*")) and not backups_on(shelf_of(journal)):

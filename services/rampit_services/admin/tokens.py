@@ -9,7 +9,7 @@ from pydantic import TypeAdapter, ValidationError
 from sqlalchemy import Connection, delete, insert, select
 
 from rampit_journal.read.reader import snapshot
-from rampit_journal.store.location import Store
+from rampit_journal.store import location
 from rampit_journal.store.rows import tokens
 from rampit_journal.write.office import turn
 from rampit_schemas.base import Name
@@ -18,15 +18,16 @@ from rampit_schemas.errors import RampitError, cause_of
 from rampit_schemas.texts import Phrase, phrase
 from rampit_services.http.tokens import Grant, TokenFile, TokenStore, new_token
 
-# An office's tokens. They are kept in its database, so that every server process sees a revocation.
-
 
 class OfficeTokens:
-    """A token of the role `rig` is named as its rig."""
+    """An office's tokens, in its database so that every server process sees a revocation.
+
+    A token of the role `rig` is named as its rig.
+    """
 
     roles = ("rig", "view")
 
-    def __init__(self, store: Store) -> None:
+    def __init__(self, store: location.Store) -> None:
         self._store = store
 
     def grants(self) -> list[Grant]:
@@ -57,10 +58,6 @@ def grants_in(connection: Connection) -> list[Grant]:
 def store_of(folder: Path) -> Iterator[TokenStore]:
     site = SiteFolder(folder)
     if site.office_file.is_file():
-        from rampit_journal.store import location
-
-        pass
-
         yield OfficeTokens(location.store_of(site))
     elif site.rig_file.is_file():
         yield TokenFile(folder)

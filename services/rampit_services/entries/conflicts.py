@@ -16,8 +16,8 @@ from rampit_schemas.works.design import pit_key
 from rampit_services.entries.office import OfficeTransaction
 
 
-def settlement(number: str, rig: str, signed: Signed, desk: OfficeTransaction) -> list[Body]:
-    if (conflict := desk.roll.conflicts.get(pit_key(number))) is None:
+def settlement(number: str, rig: str, signed: Signed, tx: OfficeTransaction) -> list[Body]:
+    if (conflict := tx.index.conflicts.get(pit_key(number))) is None:
         raise RampitError("office.no_conflict", pit=number)
     claims = by_label(conflict)
     if (stands := claims.pop(rig, None)) is None:
@@ -27,13 +27,13 @@ def settlement(number: str, rig: str, signed: Signed, desk: OfficeTransaction) -
     return [ConflictSettled(number=conflict.number, stands=stands.claim(), others=others, **words)]
 
 
-def admissions(rig: str, signed: Signed, desk: OfficeTransaction) -> list[Body]:
-    forks = {(trunk_of(side.id), fork_of(side.id)) for side in desk.journal.held_back if side.rig == rig}
+def admissions(rig: str, signed: Signed, tx: OfficeTransaction) -> list[Body]:
+    forks = {(trunk_of(side.id), fork_of(side.id)) for side in tx.journal.held_back if side.rig == rig}
     if not forks:
         raise RampitError("office.no_fork", rig=rig)
     words = signed.model_dump(include={"author", "reason"})
     return [
-        ForkAdmitted(chain=chain, seq=seq, sides=_sides(desk.journal, chain, seq), **words)
+        ForkAdmitted(chain=chain, seq=seq, sides=_sides(tx.journal, chain, seq), **words)
         for chain, seq in sorted(forks)
     ]
 
@@ -41,7 +41,7 @@ def admissions(rig: str, signed: Signed, desk: OfficeTransaction) -> list[Body]:
 def open_questions(journal: Journal) -> Iterator[Phrase]:
     for conflict in PitIndex(journal).conflicts.values():
         if conflict.settled is None:
-            yield from _account(conflict)
+            yield from _conflict_words(conflict)
     yield from map(fork_words, journal.held_back)
 
 
@@ -51,7 +51,7 @@ def _sides(journal: Journal, chain_id: str, seq: int) -> tuple[str, ...]:
     return tuple(sorted({first.hash for first in firsts if first}))
 
 
-def _account(conflict: Conflict) -> Iterator[Phrase]:
+def _conflict_words(conflict: Conflict) -> Iterator[Phrase]:
     yield phrase("office.conflict", pit=conflict.number)
     yield from (_claim_words(rig, claim) for rig, claim in by_label(conflict).items())
 

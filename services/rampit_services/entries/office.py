@@ -23,8 +23,6 @@ from rampit_schemas.records.traits import Trait
 from rampit_schemas.works.design import pit_key
 from rampit_schemas.works.pit import Pit
 
-# One turn at an office's journal: read it, decide, and append to the office's own chain.
-
 _LATEST_HOLDS = set(kinds_with(Trait.LATEST_HOLDS))
 
 
@@ -44,12 +42,14 @@ class _JustAfter(SystemClock):
 
 @dataclass
 class OfficeTransaction:
+    """One turn at an office's journal: read it, decide, and append to the office's own chain."""
+
     folder: SiteFolder
     journal: Journal
     clock: Clock
 
     @cached_property
-    def roll(self) -> PitIndex:
+    def index(self) -> PitIndex:
         return PitIndex(self.journal)
 
 
@@ -57,22 +57,18 @@ def enter(folder: SiteFolder, decide: Callable[[OfficeTransaction], Sequence[Bod
     """All that `decide` gives is written, or nothing. With nothing to write, no chain is begun."""
     store, clock = store_of(folder), SystemClock()
     with turn(store) as connection:
-        if not (bodies := decide(desk := OfficeTransaction(folder, Journal(connection), clock))):
+        if not (bodies := decide(tx := OfficeTransaction(folder, Journal(connection), clock))):
             return []
-        entry = office_entry(connection, store, _in_order(desk, bodies))
-        return [entry.append(Draft(body)) for body in bodies]
+        chain = office_entry(connection, store, _in_order(tx, bodies))
+        return [chain.append(Draft(body)) for body in bodies]
 
 
-def _in_order(desk: OfficeTransaction, bodies: Sequence[Body]) -> Clock:
+def _in_order(tx: OfficeTransaction, bodies: Sequence[Body]) -> Clock:
     """Among chains the latest word holds, so this must not be dated before one that it replaces."""
     kinds = {body.kind for body in bodies} & _LATEST_HOLDS
-    said = (
-        [record.time for chain in desk.journal.offices for record in chain.of_kinds(*kinds)] if kinds else []
-    )
-    return _JustAfter(max(said)) if said and max(said) >= desk.clock.now() else desk.clock
+    said = [record.time for chain in tx.journal.offices for record in chain.of_kinds(*kinds)] if kinds else []
+    return _JustAfter(max(said)) if said and max(said) >= tx.clock.now() else tx.clock
 
-
-# Enters what arrives late on the office's own chain, so that it never forks a rig's.
 
 OfTheJob = (
     commands.ReviseSchedule
@@ -84,40 +80,40 @@ OfTheJob = (
 OfAPit = commands.ApprovePit | commands.NoteConcreting | commands.RecordShaft | commands.AddNote
 
 
-def of_the_job(command: OfTheJob, desk: OfficeTransaction) -> list[Body]:
+def of_the_job(command: OfTheJob, tx: OfficeTransaction) -> list[Body]:
     match command:
         case commands.ReviseSchedule():
-            return [*late.schedule_revised(command, desk.folder.site(), office_schedule(desk.journal))]
+            return [*late.schedule_revised(command, tx.folder.site(), office_schedule(tx.journal))]
         case commands.AttachSurvey():
-            return list(_surveyed(command, desk))
+            return list(_surveyed(command, tx))
         case commands.RecordDensities():
-            return [late.density_tested(command, desk.folder.site())]
+            return [late.density_tested(command, tx.folder.site())]
         case commands.RecordRefusals():
-            return [late.refusal_tested(command, desk.folder.site())]
+            return [late.refusal_tested(command, tx.folder.site())]
         case commands.WaiveTrial():
             return [TrialWaived(designer=command.designer, document=command.document)]
 
 
-def of_a_pit(command: OfAPit, number: str, desk: OfficeTransaction) -> list[Body]:
-    rammed = _numbered(number, desk.roll)
-    return [Addendum(pit=rammed.begun().mark, body=_late(command, rammed.pit(), desk))]
+def of_a_pit(command: OfAPit, number: str, tx: OfficeTransaction) -> list[Body]:
+    rammed = _numbered(number, tx.index)
+    return [Addendum(pit=rammed.begun().mark, body=_late(command, rammed.pit(), tx))]
 
 
-def withdrawals(number: str, kind: str, signed: commands.Signed, desk: OfficeTransaction) -> list[Body]:
+def withdrawals(number: str, kind: str, signed: commands.Signed, tx: OfficeTransaction) -> list[Body]:
     """Of every addendum of this kind to the pit."""
-    said = desk.journal.addenda(_numbered(number, desk.roll).begun())
+    said = tx.journal.addenda(_numbered(number, tx.index).begun())
     marks = [r.mark for r in said if isinstance(r.body, Addendum) and r.body.body.kind == kind]
     if not marks:
         raise RampitError("office.nothing_to_withdraw", pit=number)
     return [AddendumWithdrawn(addendum=mark, author=signed.author, reason=signed.reason) for mark in marks]
 
 
-def _late(command: OfAPit, pit: Pit, desk: OfficeTransaction) -> Late:
+def _late(command: OfAPit, pit: Pit, tx: OfficeTransaction) -> Late:
     match command:
         case commands.ApprovePit():
             return late.approved(command, pit)
         case commands.NoteConcreting():
-            return late.concreted(pit, command.time, desk.clock.now())
+            return late.concreted(pit, command.time, tx.clock.now())
         case commands.AddNote():
             return Note(text=command.text, author=command.author)
         case commands.RecordShaft():
@@ -125,21 +121,21 @@ def _late(command: OfAPit, pit: Pit, desk: OfficeTransaction) -> Late:
             return ShaftSampled(shaft=command.shaft)
 
 
-def _surveyed(command: commands.AttachSurvey, desk: OfficeTransaction) -> Iterator[Addendum]:
+def _surveyed(command: commands.AttachSurvey, tx: OfficeTransaction) -> Iterator[Addendum]:
     for point in dict.fromkeys(command.points):
-        rammed = desk.roll.standing.get(pit_key(point.point))
+        rammed = tx.index.standing.get(pit_key(point.point))
         if rammed and (body := late.surveyed(point, command.source, rammed.pit())):
             yield Addendum(pit=rammed.begun().mark, body=body)
 
 
-def _numbered(number: str, roll: PitIndex) -> RigPit:
+def _numbered(number: str, index: PitIndex) -> RigPit:
     """The pit that counts, or else the last that was backfilled, as a trial pit is."""
-    if rammed := roll.standing.get(key := pit_key(number)):
+    if rammed := index.standing.get(key := pit_key(number)):
         return rammed
-    if key in roll.conflicts:
+    if key in index.conflicts:
         raise RampitError("office.in_conflict", pit=number)
     given_up = [
-        RigPit(c, pit) for c, pits in roll.registers.items() for pit in pits.values() if pit.key == key
+        RigPit(c, pit) for c, pits in index.registers.items() for pit in pits.values() if pit.key == key
     ]
     if not given_up:
         raise RampitError("listing.no_such_pit", pit=number)

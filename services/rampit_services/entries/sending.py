@@ -5,6 +5,7 @@ a copy, a site that has not run yet) it goes on a chain of that place's own, so 
 """
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 
@@ -14,6 +15,7 @@ from rampit_journal.read.register import read_register
 from rampit_journal.store.location import store_of
 from rampit_journal.write.writer import sole_writer
 from rampit_reports.source import read_site
+from rampit_schemas.api.answers import Receipt
 from rampit_schemas.api.commands import Command
 from rampit_schemas.config.folder import SiteFolder
 from rampit_schemas.errors import RampitError
@@ -71,24 +73,24 @@ class CommandSender:
         return self._send_to_rig(command.model_copy(update={"pit_id": ids[pit_key(number)]}))
 
     def _send_to_rig(self, command: Command) -> Sequence[Record]:
-        try:
+        with suppress(JournalInUseError):
             return self.offline(self.folder, command)
-        except JournalInUseError:
-            return self._send_to_daemon(command)
-
-    def _send_to_daemon(self, command: Command) -> Sequence[Record]:
         import asyncio
 
-        from rampit_services.http.client import DaemonClient, NoAnswerError
+        from rampit_services.http.client import DaemonClient, NoAnswerError, NotSentError, with_id
 
-        async def ask() -> Sequence[Record]:
+        async def ask() -> Receipt:
             async with DaemonClient(self.folder.address, answer_s=_ANSWER_S) as client:
-                receipt = await client.send(command)
-            if receipt.unsaved:
-                raise RampitError("disk.sent_unsaved")
-            return receipt.records
+                return await client.send(command)
 
+        command = with_id(command)
         try:
-            return asyncio.run(ask())
-        except NoAnswerError:
-            raise RampitError("run.daemon_unreachable", site=self.folder.path) from None
+            receipt = asyncio.run(ask())
+        except NoAnswerError as error:
+            with suppress(JournalInUseError):  # the daemon may have stopped, with or without doing it
+                return self.offline(self.folder, command)
+            key = "run.daemon_unreachable" if isinstance(error, NotSentError) else "tui.outcome_unknown"
+            raise RampitError(key, site=self.folder.path) from None
+        if receipt.unsaved:
+            raise RampitError("disk.sent_unsaved")
+        return receipt.records

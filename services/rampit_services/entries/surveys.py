@@ -50,9 +50,9 @@ def attach_file(sender: CommandSender, file: Path, benchmark: str | None) -> Att
 def _finished_pits(site: SiteFolder) -> tuple[set[str], dict[str, str]]:
     """By `pit_key`; and the numbers in an open conflict, which have no one pit to take a point."""
     with read_site(site.path) as journal:
-        roll = PitIndex(journal)
-        finished = {key for key, pit in roll.standing.items() if pit.listed.status in ("done", "abandoned")}
-        return finished, {key: each.number for key, each in roll.conflicts.items() if not each.settled}
+        index = PitIndex(journal)
+        finished = {key for key, pit in index.standing.items() if pit.listed.status in ("done", "abandoned")}
+        return finished, {key: each.number for key, each in index.conflicts.items() if not each.settled}
 
 
 def _read(

@@ -22,12 +22,17 @@ C = TypeVar("C", bound=BaseCommand)
 
 _ANSWER_S = 30.0  # the level alone can take ten
 _SILENCE_S = 3.0  # on the event stream, which beats five times a second
-_RETRY_AFTER_S = (0.3, 0.7, 1.5)  # soon or never: a blow or a shot must not land on a later moment
+_TRY_AFTER_S = (0, 0.3, 0.7, 1.5)  # soon or never: a blow or a shot must not land on a later moment
+_JUDGED = (httpx.codes.OK, httpx.codes.CONFLICT)
 _REFUSALS = {"refused.reason_needed": ReasonNeededError}  # by the API's code
 
 
 class NoAnswerError(RampitError):
     """The request may or may not have reached the daemon."""
+
+
+class NotSentError(NoAnswerError):
+    """The request surely did not reach the daemon."""
 
 
 class DaemonClient:
@@ -78,14 +83,23 @@ class DaemonClient:
         return parse(kind, await self._request("POST", path, json=sent))
 
     async def send(self, command: BaseCommand) -> Receipt:
-        """Tries again if no answer comes, which is safe since the daemon does each `id` once."""
-        command = with_id(command)
-        for pause_s in _RETRY_AFTER_S:
+        """Tries again if the link breaks, which is safe since the daemon does each `id` once."""
+        body, lost = with_id(command).model_dump(mode="json"), None
+        for pause_s in _TRY_AFTER_S:
+            await asyncio.sleep(pause_s)
             try:
-                return await self.post(Receipt, "/commands", command)
-            except NoAnswerError:
-                await asyncio.sleep(pause_s)
-        return await self.post(Receipt, "/commands", command)
+                response = await self._exchange("POST", "/commands", json=body)
+            except NotSentError as error:
+                failure: NoAnswerError = lost or error
+            except NoAnswerError as error:
+                if isinstance(error.__cause__, httpx.TimeoutException):
+                    raise  # the moment has passed
+                failure = lost = error
+            else:
+                if lost and response.status_code not in _JUDGED:
+                    raise lost  # turned away before its id was looked up, so the earlier try may stand
+                return parse(Receipt, _content(response))
+        raise failure
 
     @asynccontextmanager
     async def events(self) -> AsyncIterator[AsyncIterator[ServerSentEvent]]:
@@ -101,17 +115,19 @@ class DaemonClient:
 
     def _url(self, path: str) -> str:
         if not (address := self._address() if callable(self._address) else self._address):
-            raise NoAnswerError("tui.no_daemon")
+            raise NotSentError("tui.no_daemon")
         return f"{address.rstrip('/')}/api/v1{path}"
 
     async def _request(self, method: str, path: str, **options: Any) -> bytes:
+        return _content(await self._exchange(method, path, **options))
+
+    async def _exchange(self, method: str, path: str, **options: Any) -> httpx.Response:
         try:
-            response = await self.http.request(method, self._url(path), **options)
-        except (httpx.HTTPError, httpx.InvalidURL) as error:
+            return await self.http.request(method, self._url(path), **options)
+        except (httpx.ConnectError, httpx.ConnectTimeout, httpx.InvalidURL) as error:
+            raise NotSentError("tui.no_answer") from error
+        except httpx.HTTPError as error:
             raise NoAnswerError("tui.no_answer") from error
-        if not response.is_success:
-            raise _refusal(response)
-        return response.content
 
 
 def with_id(command: C) -> C:
@@ -129,6 +145,12 @@ def parse(kind: type[T], content: bytes | str) -> T:
 @cache
 def _adapter(kind: type) -> TypeAdapter[Any]:
     return TypeAdapter(kind)
+
+
+def _content(response: httpx.Response) -> bytes:
+    if not response.is_success:
+        raise _refusal(response)
+    return response.content
 
 
 def _refusal(response: httpx.Response) -> RampitError:
