@@ -13,6 +13,7 @@ from tempfile import TemporaryDirectory
 from rampit.demo.job import write_site
 from rampit_calc.works.pit.planning import design_pit
 from rampit_journal import read_journal
+from rampit_journal.read.cache import rules_id
 from rampit_journal.store.rows import HASHED
 from rampit_schemas.config.folder import SiteFolder
 from rampit_schemas.config.rig import RigConfig
@@ -76,12 +77,14 @@ def cached(blow_count=200_000, rig="A", *, strip=0):
 
 @cache
 def _format_key():
-    """It changes with the tables, the hash, the fields of the records used, and this file."""
+    """It changes with the tables, the hash, the fields of the records used, the rules and this file."""
     with TemporaryDirectory() as scratch:
         build(Path(scratch), RAMMING_BLOWS + FINISHING_BLOWS, full=True)
         with closing(sqlite3.connect(SiteFolder(Path(scratch)).journal_file)) as db:
             found = db.execute(_FORMAT).fetchall()
-    return hashlib.sha256(repr((found, HASHED, Path(__file__).read_bytes())).encode()).hexdigest()[:12]
+    return hashlib.sha256(
+        repr((found, HASHED, rules_id(), Path(__file__).read_bytes())).encode()
+    ).hexdigest()[:12]
 
 
 def _plans(rig, count, strip):
@@ -104,7 +107,7 @@ class _Crew:
             design = design_pit(plan, self._site, None, None)
             pit = self._append(pits.PitBegun(design=design), ref=shift)
             self._ram(pit, design)
-            self._append(pits.PitClosed(outcome="done", verdict="conforms"), pit=pit)
+            self._append(pits.PitClosed(outcome="done", verdict="conforms", rules=rules_id()), pit=pit)
         self._append(job.ShiftClosed(), ref=shift)
 
     def _ram(self, pit, design):

@@ -1,5 +1,7 @@
 """The short cuts to a list of pits must give what folding every pit gives."""
 
+import shutil
+from pathlib import Path
 from typing import get_args
 
 import pytest
@@ -8,6 +10,8 @@ from rampit.demo.job import write_site
 from rampit_calc.works.pit.planning import design_pit
 from rampit_daemon.state import bookmark
 from rampit_daemon.state.site_state import ScheduledPits, WorkList, after, read_worksite
+from rampit_journal.read import cache
+from rampit_journal.read.cache import rules_id
 from rampit_journal.read.register import REMARKS, listing, read_register
 from rampit_journal.write.writer import write_journal
 from rampit_schemas.config.folder import SiteFolder
@@ -51,7 +55,7 @@ class History:
 
     def close(self, pit, outcome="done"):
         verdict = self.entry.as_if(pit, pits.PitClosed(outcome=outcome, verdict="not_checked")).verdict
-        self.write(pits.PitClosed(outcome=outcome, verdict=verdict), pit)
+        self.write(pits.PitClosed(outcome=outcome, verdict=verdict, rules=rules_id()), pit)
 
     def finish(self, pit):
         self.write(pits.StageBegun(rule=StageRule(kind="finish"), dug_out=True), pit)
@@ -195,9 +199,10 @@ def test_a_damaged_bookmark_is_passed_over(history, marked, spoil):
     assert recalled(history) == history.register
 
 
-def test_the_bookmark_of_another_release_is_made_anew(history, marked, monkeypatch):
+@pytest.mark.parametrize("name", ["version", "rules_id"])
+def test_the_bookmark_of_another_release_is_made_anew(history, marked, monkeypatch, name):
     old = marked.read_bytes()
-    monkeypatch.setattr(bookmark, "version", lambda _: "99.0")
+    monkeypatch.setattr(cache, name, lambda *_: "99.0")
     assert recalled(history) == history.register
     assert marked.read_bytes() != old
 
@@ -216,3 +221,37 @@ def test_the_bookmark_of_another_history_is_passed_over(history, marked, numbers
         for number in numbers:
             other.ram(number)
         assert [listed.key for listed in recalled(other).values()] == numbers
+
+
+def closed_under_other_rules(history, count):
+    """Pits that are 0.3 m short, and that their closing records call conforming."""
+    for number in range(count):
+        pit = history.entry.append(Draft(history.begun(str(number)))).seq
+        passed = pits.PitClosed(outcome="done", verdict="conforms", rules="other" if number % 2 else "")
+        for body in (blows.Blow(), blows.DepthTyped(depth_m=0.9), passed):
+            history.entry.append(Draft(body, pit=pit))
+
+
+def test_a_verdict_stored_under_other_rules_gives_way_to_the_fold(history):
+    closed_under_other_rules(history, 2)
+    assert [pit.verdict for pit in recalled(history).values()] == ["deviates"] * 2
+    assert [pit.verdict for pit in read_register(history.entry).values()] == [None] * 2
+
+
+def test_such_pits_are_folded_once_for_each_release(history, monkeypatch):
+    closed_under_other_rules(history, cache.FEWEST_VERDICTS)
+    first, folded, fold = recalled(history), [], history.entry.pit
+    monkeypatch.setattr(history.entry, "pit", lambda pit_id: folded.append(pit_id) or fold(pit_id))
+    assert (recalled(history), folded) == (first, [])
+    monkeypatch.setattr(cache, "rules_id", lambda: "the next")
+    assert (recalled(history), sorted(folded)) == (first, list(first))
+
+
+def test_the_rules_get_a_new_name_when_one_is_changed(tmp_path, monkeypatch):
+    copy = shutil.copytree(Path(cache.works.__file__).parents[1], tmp_path / "calc")
+    today = rules_id()
+    monkeypatch.setattr(cache.works, "__file__", str(copy / "works/__init__.py"))
+    assert rules_id.__wrapped__() == today
+    rule = copy / "works/pit/checks.py"
+    rule.write_text(rule.read_text().replace("<=", "<"))
+    assert rules_id.__wrapped__() != today

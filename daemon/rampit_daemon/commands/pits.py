@@ -6,6 +6,7 @@ from rampit_calc.works.pit.planning import design_pit, pick
 from rampit_daemon.commands.context import CommandContext, named_pit, open_pit
 from rampit_daemon.recording.own_records import give_up_on_set
 from rampit_daemon.recording.transactions import RigTransaction
+from rampit_journal.read.cache import rules_id
 from rampit_journal.read.register import PitSummary
 from rampit_schemas.api.commands import AddBlow, AssignBlows, BeginPit, BeginStage, ChangeRammer, ClosePit
 from rampit_schemas.config.site import BUILT_IN_KINDS
@@ -87,7 +88,8 @@ def close_pit(command: ClosePit, sitting: RigTransaction) -> None:
     if not command.reason:
         _ask_for_reason(closed)
     sitting.write(
-        PitClosed(outcome=command.outcome, verdict=closed.verdict, reason=command.reason), pit=pit.id
+        PitClosed(outcome=command.outcome, verdict=closed.verdict, rules=rules_id(), reason=command.reason),
+        pit=pit.id,
     )
 
 

@@ -1,29 +1,19 @@
 """What a start reads: the bookmark that spares it every pit's records, and what waits for the foreman."""
 
-import json
-import zlib
-from contextlib import suppress
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 from rampit_daemon.state.site_state import ScheduledPits, SiteState, WorkList
+from rampit_journal.read.cache import VerdictCache, load_cache, save_cache
 from rampit_journal.read.chain import Chain
 from rampit_journal.read.register import PackedPlan, PitSummary, read_register
 from rampit_journal.write.writer import ChainTransaction
 from rampit_schemas.api.answers import StrayBlow
-from rampit_schemas.config.folder import SiteFolder, write_whole
-from rampit_schemas.errors import RampitError
+from rampit_schemas.config.folder import SiteFolder
 from rampit_schemas.records import Record
 from rampit_schemas.records.blows import Blow
 from rampit_schemas.records.job import Alarm
-from rampit_schemas.works.design import PlannedPit
 from rampit_schemas.works.pit import RaisedAlarm
-
-# Spares a start the reading of every pit's records, which lie scattered over a cold disk.
-#
-# The bookmark is the schedule and the list of pits as of one record. It is only a short cut: one that
-# is missing, damaged or of another history is passed over, and no document is made from it.
 
 FEWEST_PITS = 200  # fewer are read in no time
 
@@ -32,26 +22,19 @@ def recall_programme(chain: Chain, folder: SiteFolder) -> WorkList:
     path = folder.journal_file.with_suffix(".bookmark")
     seq, scheduled, known = _read(path, chain)
     revisions = (chain.record(later) for later in chain.seqs_of("schedule_revised") if later > seq)
-    schedule, register = scheduled.revised(filter(None, revisions)), read_register(chain, known, seq)
+    schedule, verdicts = scheduled.revised(filter(None, revisions)), VerdictCache(folder)
+    register = read_register(chain, known, seq, verdicts)
+    verdicts.save()
     if len(schedule) + len(register) >= FEWEST_PITS and (schedule is not scheduled or register != known):
         _write(path, chain, schedule, register)
     return WorkList.of(schedule, register)
 
 
-def _checksum(content: bytes) -> int:
-    """Another release may lay the file out otherwise, or judge a pit otherwise, so its file fails too."""
-    edition = " ".join([version("rampit"), *PlannedPit.model_fields])
-    return zlib.crc32(content, zlib.crc32(edition.encode()))
-
-
 def _read(path: Path, chain: Chain) -> tuple[int, ScheduledPits, dict[int, PitSummary]]:
-    with suppress(OSError, ValueError):
-        checksum, _, content = path.read_bytes().partition(b" ")
-        if int(checksum) == _checksum(content):
-            mark = json.loads(content)
-            record = chain.record(mark["seq"])
-            if record and record.hash == mark["hash"]:
-                return record.seq, *_unpacked(mark)
+    """The bookmark is the schedule and the list of pits as of one record, which must be of this history."""
+    mark = load_cache(path)
+    if mark and (record := chain.record(mark["seq"])) and record.hash == mark["hash"]:
+        return record.seq, *_unpacked(mark)
     return 0, ScheduledPits(), {}
 
 
@@ -77,10 +60,7 @@ def _write(path: Path, chain: Chain, schedule: ScheduledPits, register: dict[int
     pits = [
         (pit.id, pit.packed_plan, pit.shift_id, pit.key, pit.status, pit.verdict) for pit in register.values()
     ]
-    mark = {"seq": head.seq, "hash": head.hash, "schedule": schedule.packed, "pits": pits}
-    content = json.dumps(mark, separators=(",", ":"))
-    with suppress(RampitError):
-        write_whole(path, f"{_checksum(content.encode())} {content}")
+    save_cache(path, {"seq": head.seq, "hash": head.hash, "schedule": schedule.packed, "pits": pits})
 
 
 # What waits for the foreman: blows outside any pit, and warnings not yet acknowledged.

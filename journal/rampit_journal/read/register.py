@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, TypeVar
 
 from pydantic import BaseModel
 from sqlalchemy import ColumnElement, Select, bindparam, exists, select
 
 from rampit_journal.errors import UnreadableRecordError
+from rampit_journal.read.cache import VerdictCache, rules_id
 from rampit_journal.read.chain import Chain
 from rampit_journal.store.rows import records
 from rampit_schemas.records.pits import PitClosed, Verdict
@@ -48,7 +50,7 @@ _LATER = exists().where(
     _other.chain == _c.chain, _other.pit == _c.pit, _other.seq > _c.seq, _bears(_other.kind)
 )
 _BEGINNINGS = _past(_c.seq, _c.body, _c.ref).where(_c.kind == "pit_begun").order_by(_c.seq)
-_LAST_CLOSINGS = _past(_c.seq, _c.pit, _c.body).where(_c.kind == "pit_closed", ~_LATER)
+_LAST_CLOSINGS = _past(_c.seq, _c.pit, _c.hash, _c.body).where(_c.kind == "pit_closed", ~_LATER)
 _WORKED_ON = _past(_c.pit).where(_bears(_c.kind))
 _RENUMBERED = _past(_c.pit).where(_c.kind == "correction", _c.ref == _c.pit)
 # With `concat`, SQLite goes by the few records that have no pit, and not by the many of this kind.
@@ -64,10 +66,10 @@ def beginnings(chain: Chain, after: int) -> Iterator[tuple[int, PlannedPit, int 
         yield seq, _parsed(_Begun, body, chain, seq).design.plan, shift_id
 
 
-def last_closings(chain: Chain, after: int) -> Iterator[tuple[int, int, PitClosed]]:
-    """The `seq`, pit and body of closings that nothing but remarks has followed in their pit."""
-    for seq, pit_id, body in chain.ask(_LAST_CLOSINGS, after=after):
-        yield seq, pit_id, _parsed(PitClosed, body, chain, seq)
+def last_closings(chain: Chain, after: int) -> Iterator[tuple[int, int, str, PitClosed]]:
+    """The `seq`, pit, hash and body of closings that nothing but remarks has followed in their pit."""
+    for seq, pit_id, digest, body in chain.ask(_LAST_CLOSINGS, after=after):
+        yield seq, pit_id, digest, _parsed(PitClosed, body, chain, seq)
 
 
 def pits_worked_on(chain: Chain, after: int) -> set[int]:
@@ -110,12 +112,14 @@ def unpack(values: PackedPlan) -> PlannedPit:
 
 @dataclass(frozen=True, slots=True)
 class PitSummary:
+    """One pit in brief. `verdict` is None if it was closed under other rules, and nobody asked for today's."""
+
     id: int
     key: str
     packed_plan: PackedPlan
     shift_id: int | None
     status: Status = "open"
-    verdict: Verdict = "not_checked"
+    verdict: Verdict | None = "not_checked"
 
     @property
     def plan(self) -> PlannedPit:
@@ -138,9 +142,15 @@ def listing(pit: Pit) -> PitSummary:
 
 
 def read_register(
-    chain: Chain, known: Mapping[int, PitSummary] | None = None, after: int = 0
+    chain: Chain,
+    known: Mapping[int, PitSummary] | None = None,
+    after: int = 0,
+    verdicts: VerdictCache | None = None,
 ) -> dict[int, PitSummary]:
-    """By id, in the order begun. Given `known`, the register up to the record `after`, it reads the rest."""
+    """By id, in the order begun. Given `known`, the register up to the record `after`, it reads the rest.
+
+    A closing record's verdict holds only under the rules that gave it. With `verdicts`, the rest are folded.
+    """
     own = set(chain.seqs_of("pit_begun"))  # the second side of a fork leaves some to the first
     begun = {
         seq: PitSummary(seq, pit_key(plan.pit), pack(plan), shift_id)
@@ -149,11 +159,20 @@ def read_register(
     }
     register, outside = {**(known or {}), **begun}, changes_from_outside(chain, after)
     unsettled = {*(pits_worked_on(chain, after) if after else begun), *outside}
-    for seq, pit_id, closed in last_closings(chain, after):
+    for seq, pit_id, digest, closed in last_closings(chain, after):
         if seq > outside.get(pit_id, 0) and (was := register.get(pit_id)):
+            verdict = closed.verdict if closed.rules == rules_id() else None
+            if verdict is None and verdicts:
+                verdict = verdicts.verdict(digest, partial(_folded_verdict, chain, pit_id))
             register[pit_id] = PitSummary(
-                pit_id, was.key, was.packed_plan, was.shift_id, closed.outcome, closed.verdict
+                pit_id, was.key, was.packed_plan, was.shift_id, closed.outcome, verdict
             )
             unsettled.discard(pit_id)
     unsettled |= renumbered_pits(chain, after)
     return register | {pit.id: listing(pit) for pit in map(chain.pit, unsettled & own) if pit}
+
+
+def _folded_verdict(chain: Chain, pit_id: int) -> Verdict:
+    pit = chain.pit(pit_id)
+    assert pit
+    return pit.verdict

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from rampit_calc.works.verdict import Judgement, judge
 from rampit_journal import Chain, Journal
 from rampit_journal.exchange.decisions import in_time_order
+from rampit_journal.read.cache import VerdictCache
 from rampit_journal.read.outlines import Day, Outline, outlines, pits_touched
 from rampit_journal.read.pit_index import PitIndex
 from rampit_journal.read.register import PitSummary, read_register
@@ -46,7 +47,7 @@ class Digest:
 
 
 def read_digests(
-    journal: Journal, heads: Mapping[str, str], earlier: Mapping[str, Digest]
+    journal: Journal, heads: Mapping[str, str], earlier: Mapping[str, Digest], verdicts: VerdictCache
 ) -> dict[str, Digest]:
     """By chain."""
     chains = {chain.id: chain for chain in journal.chains}
@@ -58,7 +59,7 @@ def read_digests(
     return {
         name: earlier[name]
         if name in same
-        else _digest(chain, earlier.get(name), amended.get(trunk_of(name), set()))
+        else _digest(chain, earlier.get(name), amended.get(trunk_of(name), set()), verdicts)
         for name, chain in chains.items()
     }
 
@@ -87,24 +88,24 @@ def _withdrawn(record: Record, journal: Journal) -> list[Record]:
     return list(filter(None, (side.record(body.addendum.seq) for side in sides)))
 
 
-def _digest(chain: Chain, earlier: Digest | None, amended: set[int]) -> Digest:
+def _digest(chain: Chain, earlier: Digest | None, amended: set[int], verdicts: VerdictCache) -> Digest:
     head = chain.head()
     revisions, tests = chain.hashes_of("schedule_revised"), chain.of_kinds("density_tested", "refusal_tested")
     if chain.role == "office":
         return Digest(head, revisions, tests)
     # A branch can take over a pit that it shared with its trunk, so it is read whole.
-    register, briefs = _pits(chain, None if fork_of(chain.id) else earlier, amended)
+    register, briefs = _pits(chain, None if fork_of(chain.id) else earlier, amended, verdicts)
     kinds_of_data = {record.simulated for record in (head, *chain.of_kinds("chain_begun", "run_begun"))}
     return Digest(head, revisions, tests, register, briefs, chain.stray_blows(), kinds_of_data)
 
 
 def _pits(
-    chain: Chain, earlier: Digest | None, amended: set[int]
+    chain: Chain, earlier: Digest | None, amended: set[int], verdicts: VerdictCache
 ) -> tuple[dict[int, PitSummary], dict[int, Brief]]:
     if earlier is None:
-        register = read_register(chain)
+        register = read_register(chain, verdicts=verdicts)
         return register, _briefs(chain, set(register))
-    register = read_register(chain, earlier.register, earlier.head.seq)
+    register = read_register(chain, earlier.register, earlier.head.seq, verdicts)
     changed = (pits_touched(chain, earlier.head.seq) | amended) & register.keys()
     return register, earlier.briefs | _briefs(chain, changed)
 

@@ -9,16 +9,18 @@ from functools import cached_property
 from typing import Literal, NamedTuple, get_args
 
 from rampit_journal import Journal
+from rampit_journal.read.cache import VerdictCache
 from rampit_journal.read.outlines import Day
 from rampit_journal.read.pit_index import PitIndex
 from rampit_journal.read.reader import heads_in, snapshot
 from rampit_journal.read.register import PitSummary
 from rampit_journal.read.schedules import Schedule, schedule_in_force
-from rampit_journal.store.location import Store
+from rampit_journal.store.location import store_of
 from rampit_office.web.digests import Digest, light_edition, read_digests
 from rampit_reports.export.context import ExportContext
 from rampit_reports.plan.shapes import Point
 from rampit_reports.source import Overview
+from rampit_schemas.config.folder import SiteFolder
 from rampit_schemas.errors import RampitError
 from rampit_schemas.works.design import PlannedPit
 
@@ -72,9 +74,12 @@ class JobOverview:
         return [(name, pit.id) for name, register in registers for pit in register.values() if pit.key == key]
 
 
-def take_census(journal: Journal, heads: dict[str, str], earlier: JobOverview | None) -> JobOverview:
+def read_overview(
+    journal: Journal, heads: dict[str, str], earlier: JobOverview | None, verdicts: VerdictCache
+) -> JobOverview:
     """`heads` are the hashes of the journal's chains."""
-    digests = read_digests(journal, heads, earlier.digests if earlier else {})
+    digests = read_digests(journal, heads, earlier.digests if earlier else {}, verdicts)
+    verdicts.save()
     same_schedule = earlier and _revisions(earlier.digests) == _revisions(digests)
     schedule = earlier.schedule if earlier and same_schedule else schedule_in_force(journal)
     roll = PitIndex(journal, {chain: digests[chain.id].register for chain in journal.rigs})
@@ -109,7 +114,7 @@ def _entry(
 ) -> OverviewPit:
     brief = digests[chain_id].briefs[listed.id]
     judged = brief.judgement._replace(
-        status=listed.status, own=listed.verdict, tested=edition.tested(listed.key)
+        status=listed.status, own=listed.verdict or "not_checked", tested=edition.tested(listed.key)
     )
     return OverviewPit(listed.number, judged.state, brief.position, (chain_id, listed.id), judged.deviates)
 
@@ -152,8 +157,8 @@ _LOOK_EVERY_S = 2.0
 
 
 class OverviewCache:
-    def __init__(self, store: Store) -> None:
-        self.store = store
+    def __init__(self, folder: SiteFolder) -> None:
+        self.store, self._verdicts = store_of(folder), VerdictCache(folder)
         self._lock = threading.Lock()
         self._heads: dict[str, str] = {}
         self._census: JobOverview | None = None
@@ -163,7 +168,8 @@ class OverviewCache:
         with self._lock, snapshot(self.store) as connection:
             heads = {head.chain: head.hash for head in heads_in(connection)}
             if self._census is None or heads != self._heads:
-                self._census, self._heads = take_census(Journal(connection), heads, self._census), heads
+                self._census = read_overview(Journal(connection), heads, self._census, self._verdicts)
+                self._heads = heads
             return self._census
 
     @contextmanager

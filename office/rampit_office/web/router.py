@@ -11,7 +11,6 @@ from urllib.parse import parse_qsl
 from fastapi import APIRouter, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
-from rampit_journal.store.location import store_of
 from rampit_office.web import job_pages, pit_pages
 from rampit_office.web.overview import OverviewCache
 from rampit_office.web.packages import PackageMaker
@@ -56,7 +55,7 @@ _log = logging.getLogger(__name__)
 
 def page_router(folder: SiteFolder, viewer: Viewers) -> APIRouter:
     """The application must run its lifespan, in which the page keeps up with the journal."""
-    keeper, maker = OverviewCache(store_of(folder)), PackageMaker(folder)
+    keeper, maker = OverviewCache(folder), PackageMaker(folder)
 
     @asynccontextmanager
     async def lifespan(_: object) -> AsyncIterator[None]:

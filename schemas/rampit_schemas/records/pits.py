@@ -90,12 +90,13 @@ class Surveyed(RecordBody):
 
 
 class PitClosed(RecordBody):
-    """`verdict` is the one shown at that moment. Later records can change a pit's verdict."""
+    """`verdict` is the one shown at that moment, by the `rules` named. Later records or rules can change it."""
 
     traits = Trait.CLOSES | Trait.OF_A_RUN
     kind: Literal["pit_closed"] = "pit_closed"
     outcome: Outcome
     verdict: Verdict
+    rules: Line = ""
     reason: Line = ""
 
 

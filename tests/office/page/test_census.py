@@ -60,10 +60,10 @@ def test_a_chain_that_comes_in_scraps_ends_as_one_read_whole(lite, tmp_path):
     void = Correction(action="void", author="Foreman", reason="twice")
     write_on_rig(site, Draft(void, pit=second.id, ref=second.blows[0].seq), at_s=86400)
 
-    keeper = OverviewCache(store := store_of(lite))
+    keeper, store = OverviewCache(lite), store_of(lite)
     for batch in batches(site, rows=3):
         take(store, batch)
-        assert keeper.census().digests == OverviewCache(store).census().digests
+        assert keeper.census().digests == OverviewCache(lite).census().digests
     (digest,) = keeper.census().digests.values()
     assert [sorted(brief.blows.values()) for _, brief in sorted(digest.briefs.items())] == [[5], [1, 4]]
     assert keeper.census().entries["1"].state == "not_checked"
@@ -84,10 +84,24 @@ def test_an_outline_agrees_with_the_whole_fold(known_office, tmp_path):
 def test_a_database_put_back_from_a_backup_is_read_anew(lite, tmp_path):
     site = site_of(tmp_path / "A", rammed("1"))
     older = shutil.copytree(site, tmp_path / "older")
-    keeper = OverviewCache(store := store_of(lite))
+    keeper, store = OverviewCache(lite), store_of(lite)
     bring(store, site_of(site, rammed("2")))
     assert list(keeper.census().entries) == ["1", "2"]
     for file in lite.path.glob("journal.db*"):
         file.unlink()
     bring(store, site_of(older, rammed("3"), rammed("4")))
     assert list(keeper.census().entries) == ["1", "3", "4"]
+
+
+def test_the_page_does_not_repeat_a_verdict_that_a_rig_gave_under_other_rules(lite, tmp_path):
+    site = site_of(tmp_path / "A", rammed("1", 0.01))
+    with read_journal(site / "journal.db") as journal:
+        (pit,) = journal.pits()
+    short = (
+        pits.PitResumed(),
+        blows.DepthTyped(depth_m=0.3),
+        pits.PitClosed(outcome="done", verdict="conforms"),
+    )
+    write_on_rig(site, *(Draft(body, pit=pit.id) for body in short))
+    bring(store_of(lite), site)
+    assert OverviewCache(lite).census().entries["1"].state == "deviates"
