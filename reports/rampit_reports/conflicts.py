@@ -49,9 +49,9 @@ def by_label(conflict: Conflict) -> dict[str, RigPit]:
     return labelled
 
 
-def disputes_in(roll: PitIndex) -> dict[tuple[str, int], Dispute]:
+def disputes_in(index: PitIndex) -> dict[tuple[str, int], Dispute]:
     """By `(pit.chain, pit.id)`."""
-    return dict(pair for conflict in roll.conflicts.values() for pair in disputes_of(conflict))
+    return dict(pair for conflict in index.conflicts.values() for pair in disputes_of(conflict))
 
 
 def fork_words(branch: Chain) -> Phrase:

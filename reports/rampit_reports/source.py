@@ -89,8 +89,8 @@ def read_site(site: Path) -> AbstractContextManager[Journal]:
     return read_journal(journal_store(site))
 
 
-def overview_of(journal: Journal, roll: PitIndex | None = None) -> Overview:
-    """`roll` saves reading the registers again."""
+def overview_of(journal: Journal, index: PitIndex | None = None) -> Overview:
+    """`index` saves reading the registers again."""
     chains = journal.rigs
     # A rig is simulated or real for the whole of a run.
     starts = [record for chain in chains for record in chain.of_kinds("chain_begun", "run_begun")]
@@ -102,7 +102,7 @@ def overview_of(journal: Journal, roll: PitIndex | None = None) -> Overview:
         simulated=True in flags,
         real=False in flags,
         several_rigs=len(chains) > 1,
-        disputes=disputes_in(roll or PitIndex(journal)) if len(chains) > 1 else {},
+        disputes=disputes_in(index or PitIndex(journal)) if len(chains) > 1 else {},
         held_back=tuple(branch.head() for branch in journal.held_back),
         forks=tuple(map(fork_words, journal.held_back)),
         losses=tuple(losses(journal)),

@@ -46,12 +46,12 @@ class PageFrame:
     anchors: tuple[Phrase, ...] = ()
 
 
-def frame_of(edition: ExportContext, title: Phrase) -> PageFrame:
-    heads = edition.overview.heads
+def frame_of(context: ExportContext, title: Phrase) -> PageFrame:
+    heads = context.overview.heads
     anchors = tuple(phrase("export.rig_anchor", rig=head.rig, seq=head.seq, hash=head.hash) for head in heads)
     if len(heads) > MOST_ANCHORS:
-        anchors = (phrase("office.seal", n=len(heads), seal=edition.overview.seal),)
-    return PageFrame(edition.lang, title, edition.overview.simulated, anchors)
+        anchors = (phrase("office.seal", n=len(heads), seal=context.overview.seal),)
+    return PageFrame(context.lang, title, context.overview.simulated, anchors)
 
 
 def typeset(path: Path, frame: PageFrame, template: str, data: Data) -> None:

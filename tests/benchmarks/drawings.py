@@ -8,7 +8,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from rampit_reports.export.package import DOCUMENTS
-from rampit_reports.export.reading import read_edition
+from rampit_reports.export.reading import read_context
 from rampit_reports.export.selection import Selection
 from rampit_reports.source import read_site
 from rampit_schemas.records.pits import CentreMeasured
@@ -27,9 +27,9 @@ def cpu_s():
 def measure(name, site):
     """Reading the journal is left out, as a package reads it once for all of its documents."""
     with read_site(site) as journal:
-        edition, pits = read_edition(site, journal, "ru", Selection())
-        spent_s, edition = 0.0, replace(edition, trials=(full_trial(**place(0)).pit,))
-        with DOCUMENTS[name](site / name, edition) as add:
+        context, pits = read_context(site, journal, "ru", Selection())
+        spent_s, context = 0.0, replace(context, trials=(full_trial(**place(0)).pit,))
+        with DOCUMENTS[name](site / name, context) as add:
             for pit in pits:
                 pit.centre, pit.floor_level_m = OFFSET, 412.0
                 began_s = cpu_s()

@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 from pypdf import PdfReader
 
 from rampit_reports.export.package import DOCUMENTS
-from rampit_reports.export.reading import read_edition
+from rampit_reports.export.reading import read_context
 from rampit_reports.export.selection import Selection
 from rampit_reports.source import read_site
 from rampit_schemas.records import Draft, pits
@@ -109,11 +109,11 @@ def make(name, site, lang="en", **choice):
     """One document alone, beside the journal; and the objections that it raised."""
     path = site / name
     with read_site(site) as journal:
-        edition, chosen = read_edition(site, journal, lang, Selection(**choice))
-        with DOCUMENTS[name](path, edition) as add:
+        context, chosen = read_context(site, journal, lang, Selection(**choice))
+        with DOCUMENTS[name](path, context) as add:
             for pit in chosen:
                 add(pit)
-    return path, [objection.line.render(lang) for objection in edition.objections]
+    return path, [objection.line.render(lang) for objection in context.objections]
 
 
 def pdf_pages(path):

@@ -129,7 +129,7 @@ def test_an_earlier_packages_document_goes_unless_it_was_edited(tmp_path):
     exported(site, "journal.xlsx", "blows.csv")
     (site / "out" / "blows.csv").write_text("edited")
     with only("journal.xlsx", "blows.csv") as documents:
-        documents.update(dict.fromkeys(documents, lambda path, edition: nullcontext(lambda pit: None)))
+        documents.update(dict.fromkeys(documents, lambda path, context: nullcontext(lambda pit: None)))
         assert rampit("export", site, "--out", site / "out").exit_code == 0
     assert {path.name for path in (site / "out").iterdir()} == {"blows.csv", "manifest.json"}
 

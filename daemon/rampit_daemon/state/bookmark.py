@@ -63,9 +63,6 @@ def _write(path: Path, chain: Chain, schedule: ScheduledPits, register: dict[int
     save_cache(path, {"seq": head.seq, "hash": head.hash, "schedule": schedule.packed, "pits": pits})
 
 
-# What waits for the foreman: blows outside any pit, and warnings not yet acknowledged.
-
-
 def strays_in(chain: Chain) -> tuple[StrayBlow, ...]:
     return tuple(
         StrayBlow(

@@ -16,8 +16,6 @@ from rampit_schemas.records.pits import PitClosed, Verdict
 from rampit_schemas.works.design import PlannedPit, pit_key
 from rampit_schemas.works.pit import Pit, Status
 
-# The little that a list of pits needs of the records past `after`, which is far quicker than folding.
-
 M = TypeVar("M", bound=BaseModel)
 
 # These cannot change a pit's plan, status or verdict. Nearly every pit gets some after it is closed.
@@ -25,6 +23,12 @@ REMARKS = (
     "alarm", "alarm_acknowledged", "centre_measured", "concreted", "load_tested",
     "moisture_noted", "note", "pit_approved", "shaft_sampled", "surveyed",
 )  # fmt: skip
+_c, _other = records.c, records.alias().c
+_RESTING_ON = select(_c.pit).where(_c.chain == bindparam("chain"), _c.ref == bindparam("ref"))
+_PLAN_FIELDS = tuple(PlannedPit.model_fields)
+_PIT, _RAMMER, _KIND = map(_PLAN_FIELDS.index, ("pit", "rammer", "kind"))
+# A plan's values alone. As a model it takes five times the memory, and a rig keeps 20,000 of them in mind.
+PackedPlan = tuple[str | float | None, ...]
 
 
 class _StoredDesign(BaseModel, defer_build=True):
@@ -33,9 +37,6 @@ class _StoredDesign(BaseModel, defer_build=True):
 
 class _Begun(BaseModel, defer_build=True):
     design: _StoredDesign
-
-
-_c, _other = records.c, records.alias().c
 
 
 def _past(*columns: ColumnElement[Any]) -> Select[Any]:
@@ -57,7 +58,6 @@ _RENUMBERED = _past(_c.pit).where(_c.kind == "correction", _c.ref == _c.pit)
 _OUTSIDE = _past(_c.ref, _c.seq).where(
     _c.pit.is_(None), _c.kind.concat("").in_(("correction", "set_measured"))
 )
-_RESTING_ON = select(_c.pit).where(_c.chain == bindparam("chain"), _c.ref == bindparam("ref"))
 
 
 def beginnings(chain: Chain, after: int) -> Iterator[tuple[int, PlannedPit, int | None]]:
@@ -95,13 +95,6 @@ def _parsed(model: type[M], body: str, chain: Chain, seq: int) -> M:
         raise UnreadableRecordError("store.unreadable_record", rig=chain.rig, seq=seq) from None
 
 
-_PLAN_FIELDS = tuple(PlannedPit.model_fields)
-_PIT, _RAMMER, _KIND = map(_PLAN_FIELDS.index, ("pit", "rammer", "kind"))
-
-# A plan's values alone. As a model it takes five times the memory, and a rig keeps 20,000 of them in mind.
-PackedPlan = tuple[str | float | None, ...]
-
-
 def pack(plan: PlannedPit) -> PackedPlan:
     return tuple(map(plan.__dict__.__getitem__, _PLAN_FIELDS))
 
@@ -112,7 +105,7 @@ def unpack(values: PackedPlan) -> PlannedPit:
 
 @dataclass(frozen=True, slots=True)
 class PitSummary:
-    """One pit in brief. `verdict` is None if it was closed under other rules, and nobody asked for today's."""
+    """One pit in brief. `verdict` is None if other rules gave it, and today's was not asked for."""
 
     id: int
     key: str

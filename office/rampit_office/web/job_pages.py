@@ -22,7 +22,9 @@ from rampit_schemas.records import Record
 from rampit_schemas.texts import Phrase, phrase
 from rampit_schemas.works.design import pit_key
 
-# The order in which people look for names.
+STALE_AFTER_H = 24
+_DAYS_A_PAGE = 14
+_PITS_A_PAGE = 84
 
 
 def naturally(name: str) -> str:
@@ -30,15 +32,8 @@ def naturally(name: str) -> str:
     return re.sub(r"\d+", lambda digits: digits[0].zfill(40), name)
 
 
-# When each rig was last heard from, and what it did each day.
-
-STALE_AFTER_H = 24
-
-_DAYS_A_PAGE = 14
-
-
 @dataclass(frozen=True)
-class Rig:
+class RigContact:
     name: str
     contact: Contact | None
     last: Record | None
@@ -67,19 +62,23 @@ class Rig:
         return self.now - time > timedelta(hours=STALE_AFTER_H)
 
 
-def rigs_of(visit: Visit) -> list[Rig]:
+def rigs_of(visit: Visit) -> list[RigContact]:
     """A rig whose computer was replaced has several chains, and is still one rig."""
     with snapshot(visit.store) as connection:
         contacts = contacts_in(connection)
-    digests = sorted((d for d in visit.census.digests.values() if d.kinds_of_data), key=lambda d: d.head.time)
-    heads = {digest.head.rig: digest.head for digest in digests}
-    simulated = {digest.head.rig for digest in digests if True in digest.kinds_of_data}
+    summaries = sorted(
+        (d for d in visit.overview.summaries.values() if d.kinds_of_data), key=lambda d: d.head.time
+    )
+    heads = {summary.head.rig: summary.head for summary in summaries}
+    simulated = {summary.head.rig for summary in summaries if True in summary.kinds_of_data}
     names = sorted({*heads, *contacts}, key=naturally)
-    return [Rig(name, contacts.get(name), heads.get(name), name in simulated, visit.now) for name in names]
+    return [
+        RigContact(name, contacts.get(name), heads.get(name), name in simulated, visit.now) for name in names
+    ]
 
 
 def show_rigs(visit: Visit) -> Response:
-    rigs, progress = rigs_of(visit), progress_of(visit.census)
+    rigs, progress = rigs_of(visit), progress_of(visit.overview)
     chosen = visit.asked("rig") if visit.asked("rig") in progress else None
     days: dict[Day, dict[str, DailyOutput]] = defaultdict(dict)
     for name in [chosen] if chosen else [rig.name for rig in rigs]:
@@ -91,28 +90,25 @@ def show_rigs(visit: Visit) -> Response:
         rigs=[(rig, total(progress.get(rig.name, {}).values())) for rig in rigs],
         stale_after_h=STALE_AFTER_H,
         chosen=chosen,
-        leaf=visit.leaf(rows, _DAYS_A_PAGE),
+        paged=visit.paged(rows, _DAYS_A_PAGE),
         best=max((output.pits for _, output, _ in rows), default=0) or 1,
     )
 
 
-# The first page: how far the job has come, and the plan.
-
-
 def show_plan(visit: Visit) -> Response:
-    census = visit.census
-    points = [entry.position for entry in census.entries.values() if entry.position]
+    overview = visit.overview
+    points = [entry.position for entry in overview.entries.values() if entry.position]
     whole = Window.around(points) if points else None
     window = whole and (_asked_window(visit, whole) or whole)
     return visit.page(
         "plan",
         states=STATES,
-        finished=sum(census.counts[state] for state in FINISHED),
-        shares=list(_shares(census)),
-        drawing=window and WebPlan.of(window, census.entries.values()),
+        finished=sum(overview.counts[state] for state in FINISHED),
+        shares=list(_shares(overview)),
+        drawing=window and WebPlan.of(window, overview.entries.values()),
         units=UNITS,
         whole=whole,
-        unplaced=len(census.entries) - len(points),
+        unplaced=len(overview.entries) - len(points),
         rigs=rigs_of(visit),
     )
 
@@ -126,20 +122,15 @@ def _asked_window(visit: Visit, whole: Window) -> Window | None:
     return Window(east_m, north_m, span_m, whole.aspect).spanning(span_m) if sound else None
 
 
-def _shares(census: JobOverview) -> Iterator[tuple[State, float, float]]:
+def _shares(overview: JobOverview) -> Iterator[tuple[State, float, float]]:
     """Each state's start and length on the bar."""
-    shares = {state: count / len(census.entries) for state in STATES if (count := census.counts[state])}
+    shares = {state: count / len(overview.entries) for state in STATES if (count := overview.counts[state])}
     for (state, share), end in zip(shares.items(), accumulate(shares.values()), strict=True):
         yield state, max(end - share, 0.0), share
 
 
-# Pits as a list: found by number or by state, and those that the plan cannot show.
-
-_PITS_A_PAGE = 84
-
-
 def show_pits(visit: Visit) -> Response:
-    entries, sought = visit.census.entries, pit_key(visit.asked("number"))
+    entries, sought = visit.overview.entries, pit_key(visit.asked("number"))
     if sought in entries:
         return redirect(link("pit", number=entries[sought].number))
     state = visit.asked("state") if visit.asked("state") in STATES else None
@@ -151,30 +142,27 @@ def show_pits(visit: Visit) -> Response:
     ]
     found.sort(key=lambda entry: naturally(entry.number))
     return visit.page(
-        "pits", leaf=visit.leaf(found, _PITS_A_PAGE), found=len(found), state=state, unplaced=unplaced
+        "pits", paged=visit.paged(found, _PITS_A_PAGE), found=len(found), state=state, unplaced=unplaced
     )
-
-
-# The acceptance package: ordering it, waiting for it and fetching it.
 
 
 def show_package(
     maker: PackageMaker, visit: Visit, status: int = 200, refusal: Phrase | None = None
 ) -> Response:
-    job = maker.job()  # before the shelf, where a job that has just ended will then be found
-    source, packages = source_of(visit.folder, visit.census.overview), packages_in(maker.shelf)
+    job = maker.job()  # before the packages, among which a job that has just ended will then be found
+    source, packages = source_of(visit.folder, visit.overview.journal), packages_in(maker.directory)
     return visit.page(
         "package", status, job=job, packages=packages, source=source, refusal=refusal, most_kept=MOST_KEPT
     )
 
 
 def order(maker: PackageMaker, visit: Visit) -> Response:
-    lang, census = as_language(visit.form.get("language")) or visit.lang, visit.census
+    lang, overview = as_language(visit.form.get("language")) or visit.lang, visit.overview
     try:
-        wanted = order_of(visit.form, lang, lambda line: pit_key(line) in census.entries)
+        wanted = order_of(visit.form, lang, lambda line: pit_key(line) in overview.entries)
     except RampitError as error:
         return show_package(maker, visit, 400, error.phrase)
-    return _place(PackageJob(order=wanted, source=source_of(visit.folder, census.overview)), maker, visit)
+    return _place(PackageJob(order=wanted, source=source_of(visit.folder, overview.journal)), maker, visit)
 
 
 def _place(job: PackageJob, maker: PackageMaker, visit: Visit) -> Response:
@@ -190,7 +178,7 @@ def _is_seen_to(maker: PackageMaker, job: PackageJob) -> bool:
     in_hand = maker.job()
     if in_hand and not in_hand.failure:
         return in_hand.order == job.order
-    labels = (package.label for package in packages_in(maker.shelf))
+    labels = (package.label for package in packages_in(maker.directory))
     if any((label.order, label.source) == (job.order, job.source) for label in labels):
         maker.forget_failure()
         return True
@@ -198,7 +186,7 @@ def _is_seen_to(maker: PackageMaker, job: PackageJob) -> bool:
 
 
 def download(maker: PackageMaker, visit: Visit) -> Response:
-    for path in (package.path for package in packages_in(maker.shelf)):
+    for path in (package.path for package in packages_in(maker.directory)):
         if path.name == visit.asked("file"):
             return FileResponse(path, headers=HEADERS, media_type="application/zip", filename=path.name)
     return visit.not_found(phrase("page.package_gone"))

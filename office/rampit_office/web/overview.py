@@ -16,15 +16,13 @@ from rampit_journal.read.reader import heads_in, snapshot
 from rampit_journal.read.register import PitSummary
 from rampit_journal.read.schedules import Schedule, schedule_in_force
 from rampit_journal.store.location import store_of
-from rampit_office.web.digests import Digest, light_edition, read_digests
+from rampit_office.web.chain_summaries import ChainSummary, read_summaries, wording_context
 from rampit_reports.export.context import ExportContext
 from rampit_reports.plan.shapes import Point
 from rampit_reports.source import Overview
 from rampit_schemas.config.folder import SiteFolder
 from rampit_schemas.errors import RampitError
 from rampit_schemas.works.design import PlannedPit
-
-# A pit's state on the page: the as-built plan's, told a little more finely.
 
 State = Literal[
     "conforms", "not_checked", "approved", "deviates", "abandoned", "conflict", "open", "left", "not_rammed"
@@ -33,9 +31,8 @@ STATES: tuple[State, ...] = get_args(State)
 FINISHED: tuple[State, ...] = ("conforms", "not_checked", "approved", "deviates")
 
 
-# The whole job at one moment. It holds no connection, so every request can share it.
-
 Place = tuple[str, int]  # a pit's chain and id
+_LOOK_EVERY_S = 2.0
 
 
 class OverviewPit(NamedTuple):
@@ -50,27 +47,30 @@ class OverviewPit(NamedTuple):
 
 @dataclass(frozen=True)
 class JobOverview:
-    """`entries` are by `pit_key`, in the schedule's order. `edition` is for the documents' wording."""
+    """The whole job at one moment. It holds no connection, so every request can share it.
 
-    digests: dict[str, Digest]
+    `entries` are by `pit_key`, in the schedule's order. `context` is for the documents' wording.
+    """
+
+    summaries: dict[str, ChainSummary]
     schedule: Schedule
     entries: dict[str, OverviewPit]
-    edition: ExportContext
+    context: ExportContext
 
     @property
-    def overview(self) -> Overview:
-        return self.edition.overview
+    def journal(self) -> Overview:
+        return self.context.overview
 
     @cached_property
     def counts(self) -> Counter[State]:
         return Counter(entry.state for entry in self.entries.values())
 
     def rig_of(self, place: Place) -> str:
-        return self.digests[place[0]].head.rig
+        return self.summaries[place[0]].head.rig
 
     def places_of(self, key: str) -> list[Place]:
         """Every pit that was begun under this number."""
-        registers = ((name, digest.register) for name, digest in self.digests.items())
+        registers = ((name, summary.register) for name, summary in self.summaries.items())
         return [(name, pit.id) for name, register in registers for pit in register.values() if pit.key == key]
 
 
@@ -78,53 +78,50 @@ def read_overview(
     journal: Journal, heads: dict[str, str], earlier: JobOverview | None, verdicts: VerdictCache
 ) -> JobOverview:
     """`heads` are the hashes of the journal's chains."""
-    digests = read_digests(journal, heads, earlier.digests if earlier else {}, verdicts)
+    summaries = read_summaries(journal, heads, earlier.summaries if earlier else {}, verdicts)
     verdicts.save()
-    same_schedule = earlier and _revisions(earlier.digests) == _revisions(digests)
+    same_schedule = earlier and _revisions(earlier.summaries) == _revisions(summaries)
     schedule = earlier.schedule if earlier and same_schedule else schedule_in_force(journal)
-    roll = PitIndex(journal, {chain: digests[chain.id].register for chain in journal.rigs})
-    edition = light_edition(journal, roll, digests)
-    begun = dict(_begun(roll, digests, edition))
+    index = PitIndex(journal, {chain: summaries[chain.id].register for chain in journal.rigs})
+    context = wording_context(journal, index, summaries)
+    begun = dict(_begun(index, summaries, context))
     scheduled = {key: begun.get(key) or _planned(plan) for key, plan in schedule.items()}
-    return JobOverview(digests, schedule, scheduled | begun, edition)
+    return JobOverview(summaries, schedule, scheduled | begun, context)
 
 
-def _revisions(digests: dict[str, Digest]) -> dict[str, set[str]]:
-    return {name: digest.revisions for name, digest in digests.items() if digest.revisions}
+def _revisions(summaries: dict[str, ChainSummary]) -> dict[str, set[str]]:
+    return {name: summary.revisions for name, summary in summaries.items() if summary.revisions}
 
 
 def _begun(
-    roll: PitIndex, digests: dict[str, Digest], edition: ExportContext
+    index: PitIndex, summaries: dict[str, ChainSummary], context: ExportContext
 ) -> Iterator[tuple[str, OverviewPit]]:
     """Of the entries for one key, the last holds."""
-    for chain, register in roll.registers.items():
+    for chain, register in index.registers.items():
         for listed in register.values():
             if listed.status == "backfilled":
-                yield listed.key, _entry(chain.id, listed, digests, edition)
-    for key, claims in roll.claims.items():
-        if rammed := roll.standing.get(key):
-            yield key, _entry(rammed.chain.id, rammed.listed, digests, edition)
+                yield listed.key, _entry(chain.id, listed, summaries, context)
+    for key, claims in index.claims.items():
+        if rammed := index.standing.get(key):
+            yield key, _entry(rammed.chain.id, rammed.listed, summaries, context)
         else:
-            positions = (digests[claim.chain.id].briefs[claim.listed.id].position for claim in claims)
+            positions = (summaries[claim.chain.id].details[claim.listed.id].position for claim in claims)
             yield key, OverviewPit(claims[0].listed.number, "conflict", next(filter(None, positions), None))
 
 
 def _entry(
-    chain_id: str, listed: PitSummary, digests: dict[str, Digest], edition: ExportContext
+    chain_id: str, listed: PitSummary, summaries: dict[str, ChainSummary], context: ExportContext
 ) -> OverviewPit:
-    brief = digests[chain_id].briefs[listed.id]
-    judged = brief.judgement._replace(
-        status=listed.status, own=listed.verdict or "not_checked", tested=edition.tested(listed.key)
+    details = summaries[chain_id].details[listed.id]
+    judged = details.judgement._replace(
+        status=listed.status, own=listed.verdict or "not_checked", tested=context.tested(listed.key)
     )
-    return OverviewPit(listed.number, judged.state, brief.position, (chain_id, listed.id), judged.deviates)
+    return OverviewPit(listed.number, judged.state, details.position, (chain_id, listed.id), judged.deviates)
 
 
 def _planned(plan: PlannedPit) -> OverviewPit:
     position = None if plan.east_m is None or plan.north_m is None else (plan.east_m, plan.north_m)
     return OverviewPit(plan.pit, "not_rammed", position)
-
-
-# What each rig has done, day by day. It counts work, so a pit that two rigs rammed counts for both.
 
 
 @dataclass
@@ -138,45 +135,45 @@ def total(outputs: Iterable[DailyOutput]) -> DailyOutput:
     return DailyOutput(sum(output.pits for output in listed), sum(output.blows for output in listed))
 
 
-def progress_of(census: JobOverview) -> dict[str, dict[Day, DailyOutput]]:
-    """By rig. A pit counts on the day that it was finished, and a blow on the day that it was struck."""
+def progress_of(overview: JobOverview) -> dict[str, dict[Day, DailyOutput]]:
+    """By rig. A pit counts on the day that it was finished, and a blow on the day that it was struck.
+
+    It counts work, so a pit that two rigs rammed counts for both.
+    """
     by_rig: dict[str, dict[Day, DailyOutput]] = defaultdict(lambda: defaultdict(DailyOutput))
-    for digest in census.digests.values():
-        for pit_id, brief in digest.briefs.items():
-            days = by_rig[digest.head.rig]
-            for day, count in brief.blows.items():
+    for summary in overview.summaries.values():
+        for pit_id, details in summary.details.items():
+            days = by_rig[summary.head.rig]
+            for day, count in details.blows.items():
                 days[day].blows += count
-            if brief.closed and digest.register[pit_id].status == "done":
-                days[brief.closed].pits += 1
+            if details.closed and summary.register[pit_id].status == "done":
+                days[details.closed].pits += 1
     return dict(by_rig)
 
 
-# Keeps one process's census true to the chains' heads, whichever process has moved them.
-
-_LOOK_EVERY_S = 2.0
-
-
 class OverviewCache:
+    """Keeps one process's overview true to the chains' heads, whichever process has moved them."""
+
     def __init__(self, folder: SiteFolder) -> None:
         self.store, self._verdicts = store_of(folder), VerdictCache(folder)
         self._lock = threading.Lock()
         self._heads: dict[str, str] = {}
-        self._census: JobOverview | None = None
+        self._overview: JobOverview | None = None
 
-    def census(self) -> JobOverview:
+    def current(self) -> JobOverview:
         """As the journal stands now."""
         with self._lock, snapshot(self.store) as connection:
             heads = {head.chain: head.hash for head in heads_in(connection)}
-            if self._census is None or heads != self._heads:
-                self._census = read_overview(Journal(connection), heads, self._census, self._verdicts)
+            if self._overview is None or heads != self._heads:
+                self._overview = read_overview(Journal(connection), heads, self._overview, self._verdicts)
                 self._heads = heads
-            return self._census
+            return self._overview
 
     @contextmanager
     def following(self) -> Iterator[None]:
         """Takes records in as they arrive, so that the next visitor does not wait for a day's worth."""
         stop = threading.Event()
-        thread = threading.Thread(target=self._follow, args=[stop], name="census", daemon=True)
+        thread = threading.Thread(target=self._follow, args=[stop], name="overview", daemon=True)
         thread.start()
         try:
             yield
@@ -187,5 +184,5 @@ class OverviewCache:
     def _follow(self, stop: threading.Event) -> None:
         while not stop.is_set():
             with suppress(RampitError):  # the next visitor is told
-                self.census()
+                self.current()
             stop.wait(_LOOK_EVERY_S)

@@ -24,7 +24,10 @@ from rampit_schemas.config.folder import SiteFolder, write_whole
 from rampit_schemas.errors import RampitError
 from rampit_schemas.texts import LANGUAGES, Lang, Phrase, phrase
 
-# What a package is to hold, and what it is made from.
+JOB_FILE, SCRATCH = "job.json", "making"
+MOST_KEPT = 5
+_WORKER = "rampit_office.web.package_worker"
+_GLANCE_S = 0.3  # longer than `job` holds the lock
 
 
 class PackageOrder(Model):
@@ -69,12 +72,9 @@ def _day(given: str) -> date | None:
         raise RampitError("export.bad_date", given=given[:40]) from None
 
 
-# The package in the making, as a file that every process of the server can read.
-
-JOB_FILE, WORKSHOP = "job.json", "making"
-
-
 class PackageJob(Model):
+    """The package in the making, as a file that every process of the server can read."""
+
     order: PackageOrder
     source: str
     done: int = 0
@@ -89,24 +89,22 @@ def in_each_language(words: Phrase) -> dict[Lang, str]:
     return {lang: words.render(lang) for lang in LANGUAGES}
 
 
-def read_job(shelf: Path) -> PackageJob | None:
+def read_job(directory: Path) -> PackageJob | None:
     try:
-        return PackageJob.model_validate_json((shelf / JOB_FILE).read_bytes())
+        return PackageJob.model_validate_json((directory / JOB_FILE).read_bytes())
     except (OSError, ValueError):
         return None
 
 
-def write_job(shelf: Path, job: PackageJob) -> None:
-    write_whole(shelf / JOB_FILE, job.model_dump_json())
-
-
-# The finished packages. Each ZIP file has its label in its comment, so the two cannot part.
-
-MOST_KEPT = 5
+def write_job(directory: Path, job: PackageJob) -> None:
+    write_whole(directory / JOB_FILE, job.model_dump_json())
 
 
 class PackageLabel(Model):
-    """`source` is as `source_of` gave it when the package was ordered."""
+    """Kept in the ZIP file's comment, so that the two cannot part.
+
+    `source` is as `source_of` gave it when the package was ordered.
+    """
 
     order: PackageOrder
     source: str
@@ -123,9 +121,9 @@ class Package:
     label: PackageLabel
 
 
-def packages_in(shelf: Path) -> list[Package]:
+def packages_in(directory: Path) -> list[Package]:
     """Newest first."""
-    return sorted(_readable(shelf), key=lambda package: package.label.made, reverse=True)
+    return sorted(_readable(directory), key=lambda package: package.label.made, reverse=True)
 
 
 def pack(documents: Path, target: Path, label: PackageLabel) -> None:
@@ -138,52 +136,50 @@ def pack(documents: Path, target: Path, label: PackageLabel) -> None:
         os.fsync(written.fileno())
 
 
-def clear_shelf(shelf: Path, newest: Path) -> None:
+def remove_old_packages(directory: Path, newest: Path) -> None:
     """Of the packages with one order, only the last is kept."""
     latest: dict[PackageOrder, Path] = {}
-    packages = sorted(packages_in(shelf), key=lambda package: package.path != newest)  # the clock may be off
+    packages = sorted(
+        packages_in(directory), key=lambda package: package.path != newest
+    )  # the clock may be off
     for package in packages:
         latest.setdefault(package.label.order, package.path)
-    for path in set(shelf.glob("rampit-*.zip")) - set(list(latest.values())[:MOST_KEPT]):
+    for path in set(directory.glob("rampit-*.zip")) - set(list(latest.values())[:MOST_KEPT]):
         with suppress(OSError):  # Windows will not let go of one that is being downloaded
             path.unlink()
 
 
-def _readable(shelf: Path) -> Iterator[Package]:
-    for path in shelf.glob("rampit-*.zip"):
+def _readable(directory: Path) -> Iterator[Package]:
+    for path in directory.glob("rampit-*.zip"):
         with suppress(OSError, BadZipFile, ValueError), ZipFile(path) as archive:
             yield Package(path, path.stat().st_size, PackageLabel.model_validate_json(archive.comment))
 
 
-# Starts and watches the worker. A lock lets all the server's processes have one between them.
-
-_WORKER = "rampit_office.web.package_worker"
-_GLANCE_S = 0.3  # longer than `job` holds the lock
-
-
 class PackageMaker:
+    """Starts and watches the worker. A lock lets all the server's processes have one between them."""
+
     def __init__(self, folder: SiteFolder) -> None:
-        self._folder, self.shelf = folder, folder.path.absolute() / "packages"
+        self._folder, self.directory = folder, folder.path.absolute() / "packages"
         self._running: tuple[subprocess.Popen[bytes], threading.Thread] | None = None
 
     def job(self) -> PackageJob | None:
         """The one in hand, or the last one if it failed."""
-        if (job := read_job(self.shelf)) is None or job.failure:
+        if (job := read_job(self.directory)) is None or job.failure:
             return job
-        with writing_to(self.shelf), suppress(Timeout), self._lock().acquire(timeout=0):
-            left = read_job(self.shelf)
+        with writing_to(self.directory), suppress(Timeout), self._lock().acquire(timeout=0):
+            left = read_job(self.directory)
             return left if left is None or left.failure else left.failed(phrase("page.interrupted"))
         return job
 
     def start(self, job: PackageJob) -> bool:
         """False if another is in hand."""
-        with writing_to(self.shelf), suppress(Timeout), ExitStack() as undo:
-            self.shelf.mkdir(exist_ok=True)
+        with writing_to(self.directory), suppress(Timeout), ExitStack() as undo:
+            self.directory.mkdir(exist_ok=True)
             undo.enter_context(self._lock().acquire(timeout=_GLANCE_S))
-            shutil.rmtree(self.shelf / WORKSHOP, ignore_errors=True)
-            (self.shelf / WORKSHOP).mkdir(exist_ok=True)
-            undo.callback(shutil.rmtree, self.shelf / WORKSHOP, ignore_errors=True)
-            write_job(self.shelf, job)
+            shutil.rmtree(self.directory / SCRATCH, ignore_errors=True)
+            (self.directory / SCRATCH).mkdir(exist_ok=True)
+            undo.callback(shutil.rmtree, self.directory / SCRATCH, ignore_errors=True)
+            write_job(self.directory, job)
             worker = undo.enter_context(self._worker())
             self._running = (
                 worker,
@@ -194,8 +190,8 @@ class PackageMaker:
         return False
 
     def forget_failure(self) -> None:
-        with writing_to(self.shelf), suppress(Timeout), self._lock().acquire(timeout=0):
-            (self.shelf / JOB_FILE).unlink(missing_ok=True)
+        with writing_to(self.directory), suppress(Timeout), self._lock().acquire(timeout=0):
+            (self.directory / JOB_FILE).unlink(missing_ok=True)
 
     def close(self) -> None:
         if self._running:
@@ -204,17 +200,17 @@ class PackageMaker:
             watcher.join()
 
     def _lock(self) -> FileLock:
-        return FileLock(self.shelf / "job.lock", thread_local=False)
+        return FileLock(self.directory / "job.lock", thread_local=False)
 
     def _worker(self) -> subprocess.Popen[bytes]:
         """Its scratch files go where the next start clears them, however it ends."""
-        command = [sys.executable, "-P", "-m", _WORKER, str(self._folder.path), str(self.shelf)]
-        scratch = {"TMPDIR": str(self.shelf / WORKSHOP)}
+        command = [sys.executable, "-P", "-m", _WORKER, str(self._folder.path), str(self.directory)]
+        scratch = {"TMPDIR": str(self.directory / SCRATCH)}
         return subprocess.Popen(command, stdin=subprocess.PIPE, env=os.environ | scratch)
 
     def _watch(self, worker: subprocess.Popen[bytes], job: PackageJob, tidying: ExitStack) -> None:
         with tidying, suppress(RampitError, OSError):  # a job left behind reads as interrupted
             if worker.wait() == 0:
-                (self.shelf / JOB_FILE).unlink()
-            elif not (read_job(self.shelf) or job).failure:
-                write_job(self.shelf, job.failed(phrase("page.interrupted")))
+                (self.directory / JOB_FILE).unlink()
+            elif not (read_job(self.directory) or job).failure:
+                write_job(self.directory, job.failed(phrase("page.interrupted")))

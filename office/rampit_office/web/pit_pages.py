@@ -23,7 +23,13 @@ from rampit_schemas.texts import Lang, number, phrase
 from rampit_schemas.works.design import pit_key
 from rampit_schemas.works.pit import Pit
 
-# Reads the few pits that one page shows in full.
+_FIRST = {
+    f"export.{name}"
+    for name in ("blow", "drop", "set", "depth", "portion", "volume", "depth_after", "staff_on", "after_blow")
+}
+_PITS_A_PAGE = 25
+_ORDER = ("deviates", "abandoned", "left", "open", "approved")
+_CONFLICTS_A_PAGE = 15
 
 
 def folded(visit: Visit, places: Iterable[Place]) -> list[Pit]:
@@ -34,20 +40,12 @@ def folded(visit: Visit, places: Iterable[Place]) -> list[Pit]:
 
 def own_state(visit: Visit, pit: Pit) -> State:
     """Whatever another rig has recorded under its number."""
-    return visit.edition.judge(pit).state
+    return visit.context.judge(pit).state
 
 
 def record_name(pit: Pit) -> str:
     """Tells apart the pits that were begun under one number."""
     return f"{pit.chain}.{pit.id}"
-
-
-# The documents' tables of a pit, with the columns that matter most where a phone shows them.
-
-_FIRST = {
-    f"export.{name}"
-    for name in ("blow", "drop", "set", "depth", "portion", "volume", "depth_after", "staff_on", "after_blow")
-}
 
 
 class Filled(NamedTuple):
@@ -57,7 +55,7 @@ class Filled(NamedTuple):
 
 
 def tables_of(pit: Pit, lang: Lang) -> dict[str, list[Filled]]:
-    """By the text key of its title."""
+    """The documents' tables by title key, with the columns that matter most where a phone shows them."""
     tables = {}
     for table in (BLOWS, PORTIONS, SHOTS):
         if rows := list(table.rows(pit)):
@@ -81,15 +79,12 @@ def _written(cell: Cell, column: ReportColumn, lang: Lang) -> object:
     return number(cell, lang, f".{column.places or 0}f") if isinstance(cell, float) else cell
 
 
-# One pit: its passport, and all that was recorded of it.
-
-
 def show_pit(visit: Visit) -> Response:
-    census, key = visit.census, pit_key(visit.asked("number"))
-    if (entry := census.entries.get(key)) is None:
+    overview, key = visit.overview, pit_key(visit.asked("number"))
+    if (entry := overview.entries.get(key)) is None:
         return visit.not_found(phrase("page.no_such_pit", pit=visit.asked("number")[:40]))
-    if not (pits := folded(visit, census.places_of(key))):
-        return visit.page("planned", entry=entry, plan=census.schedule.get(key), on_plan=_on_plan(entry))
+    if not (pits := folded(visit, overview.places_of(key))):
+        return visit.page("planned", entry=entry, plan=overview.schedule.get(key), on_plan=_on_plan(entry))
     pit = _chosen(pits, entry, visit.asked("record"))
     return visit.page(
         "pit",
@@ -97,7 +92,7 @@ def show_pit(visit: Visit) -> Response:
         pit=pit,
         state=own_state(visit, pit),
         records=[(each, record_name(each), own_state(visit, each)) for each in pits],
-        passport=passport(pit, visit.edition),
+        passport=passport(pit, visit.context),
         tables=tables_of(pit, visit.lang),
         on_plan=_on_plan(entry),
     )
@@ -116,32 +111,22 @@ def _on_plan(entry: OverviewPit) -> str | None:
     return link(**Window(*entry.position, NEIGHBOURHOOD_M).query, at=entry.number) + "#plan"
 
 
-# Each broken rule with its measured and allowed values. Those that wait for a decision come first.
-
-_PITS_A_PAGE = 25
-_ORDER = ("deviates", "abandoned", "left", "open", "approved")
-
-
 def show_deviations(visit: Visit) -> Response:
-    deviating = [entry for entry in visit.census.entries.values() if entry.deviates]
+    """Each broken rule with its figures. Pits that wait for a decision come first."""
+    deviating = [entry for entry in visit.overview.entries.values() if entry.deviates]
     deviating.sort(key=lambda entry: (_ORDER.index(entry.state), naturally(entry.number)))
-    leaf = visit.leaf(deviating, _PITS_A_PAGE)
-    pits = folded(visit, (entry.place for entry in leaf.items if entry.place))
+    paged = visit.paged(deviating, _PITS_A_PAGE)
+    pits = folded(visit, (entry.place for entry in paged.items if entry.place))
     return visit.page(
         "deviations",
-        leaf=leaf,
+        paged=paged,
         pits=[(pit, own_state(visit, pit), _broken(pit, visit)) for pit in pits],
-        controls=[control for control in visit.edition.controls if control.verdict == "deviates"],
+        controls=[control for control in visit.context.controls if control.verdict == "deviates"],
     )
 
 
 def _broken(pit: Pit, visit: Visit) -> list[RuleRow]:
-    return [row for row in (*own_rules(pit), *wider_rules(pit, visit.edition)) if row.verdict == "deviates"]
-
-
-# Pits that two rigs recorded, and forks that are held back, each with the command that settles it.
-
-_CONFLICTS_A_PAGE = 15
+    return [row for row in (*own_rules(pit), *wider_rules(pit, visit.context)) if row.verdict == "deviates"]
 
 
 class ShownClaim(NamedTuple):
@@ -153,21 +138,21 @@ class ShownClaim(NamedTuple):
 
 
 def show_conflicts(visit: Visit) -> Response:
-    overview = visit.census.overview
+    journal = visit.overview.journal
     by_number: dict[str, list[Place]] = defaultdict(list)
-    for place, dispute in sorted(overview.disputes.items(), key=lambda pair: bool(pair[1].settled)):
+    for place, dispute in sorted(journal.disputes.items(), key=lambda pair: bool(pair[1].settled)):
         by_number[dispute.number].append(place)
-    leaf = visit.leaf(list(by_number.values()), _CONFLICTS_A_PAGE)
+    paged = visit.paged(list(by_number.values()), _CONFLICTS_A_PAGE)
     conflicts: dict[str, list[ShownClaim]] = defaultdict(list)
-    for pit in folded(visit, (place for places in leaf.items for place in places)):
-        dispute = overview.disputes[pit.chain, pit.id]
+    for pit in folded(visit, (place for places in paged.items for place in places)):
+        dispute = journal.disputes[pit.chain, pit.id]
         options = [f"--pit {_typed(dispute.number)}", f"--rig {_typed(dispute.rig)}"]
         conflicts[dispute.number].append(
             ShownClaim(dispute, pit, record_name(pit), own_state(visit, pit), options)
         )
-    heads = zip(overview.held_back, overview.forks, strict=True)
+    heads = zip(journal.held_back, journal.forks, strict=True)
     forks = [(head.rig, words, [f"--fork {_typed(head.rig)}"]) for head, words in heads]
-    return visit.page("conflicts", leaf=leaf, conflicts=conflicts, forks=forks)
+    return visit.page("conflicts", paged=paged, conflicts=conflicts, forks=forks)
 
 
 def _typed(word: str) -> str:

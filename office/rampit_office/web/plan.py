@@ -12,17 +12,41 @@ import numpy as np
 from rampit_office.web.overview import STATES, OverviewPit, State
 from rampit_reports.plan.shapes import Point
 
-# The part of the site in view. North is up, and both axes have one scale.
-
 LEAST_SPAN_M, MOST_SPAN_M = 4.0, 1e9
 NEIGHBOURHOOD_M = 40.0
 
 _WIDE, _MARGIN, _MARGIN_M = 1.5, 1.08, 7.0
+_STAR = [
+    (r * math.sin(k * math.pi / 5), -r * math.cos(k * math.pi / 5)) for k, r in enumerate([1.45, 0.65] * 5)
+]
+_ARM = [(0.0, -0.42), (0.68, -1.1), (1.1, -0.68)]
+_SQUARE = [(-0.88, -0.88), (0.88, -0.88), (0.88, 0.88), (-0.88, 0.88)]
+_CORNERS: dict[State, list[tuple[float, float]]] = {
+    "not_checked": [(0, -1.2), (1.2, 0), (0, 1.2), (-1.2, 0)],
+    "deviates": [(0, -1.25), (1.25, 0.95), (-1.25, 0.95)],
+    "approved": [(0, 1.2), (1.15, -0.85), (-1.15, -0.85)],
+    "abandoned": [
+        (c * x - s * y, s * x + c * y) for c, s in ((1, 0), (0, 1), (-1, 0), (0, -1)) for x, y in _ARM
+    ],
+    "conflict": _STAR,
+    "open": _SQUARE,
+    "left": _SQUARE,  # hollow, as the ring of a pit not yet rammed is
+}
+UNITS = 1000  # across a crowd's picture
+_WIDTHS_PX = {"phone": 330, "scratch": 680}
+_TARGETS_PX = {"phone": 28, "scratch": 20}
+_LETTER_PX, _LINE_PX = 6.5, 34  # a line holds a sign and its label
+_LONGEST_LABEL, _MOST_LINKS, _SAMPLE = 10, 1500, 100
+_COMMON: tuple[State, ...] = ("not_rammed", "conforms", "not_checked")
+_BOTTOM_UP: tuple[State, ...] = (*_COMMON, "approved", "left", "open", "abandoned", "deviates", "conflict")
 
 
 @dataclass(frozen=True)
 class Window:
-    """Its centre, its width, and its width over its height."""
+    """The part of the site in view. North is up, and both axes have one scale.
+
+    Its centre, its width, and its width over its height.
+    """
 
     east_m: float
     north_m: float
@@ -71,28 +95,11 @@ class Window:
         )
 
 
-# Each state's sign as an SVG path. The shapes are the as-built plan's, and differ without their colours.
-
-_STAR = [
-    (r * math.sin(k * math.pi / 5), -r * math.cos(k * math.pi / 5)) for k, r in enumerate([1.45, 0.65] * 5)
-]
-_ARM = [(0.0, -0.42), (0.68, -1.1), (1.1, -0.68)]
-_SQUARE = [(-0.88, -0.88), (0.88, -0.88), (0.88, 0.88), (-0.88, 0.88)]
-_CORNERS: dict[State, list[tuple[float, float]]] = {
-    "not_checked": [(0, -1.2), (1.2, 0), (0, 1.2), (-1.2, 0)],
-    "deviates": [(0, -1.25), (1.25, 0.95), (-1.25, 0.95)],
-    "approved": [(0, 1.2), (1.15, -0.85), (-1.15, -0.85)],
-    "abandoned": [
-        (c * x - s * y, s * x + c * y) for c, s in ((1, 0), (0, 1), (-1, 0), (0, -1)) for x, y in _ARM
-    ],
-    "conflict": _STAR,
-    "open": _SQUARE,
-    "left": _SQUARE,  # hollow, as the ring of a pit not yet rammed is
-}
-
-
 def sign(state: State, radius: float) -> str:
-    """In relative steps from its centre, so that many can share one path."""
+    """An SVG path of the as-built plan's shape, which differs from the others without its colour.
+
+    In relative steps from its centre, so that many can share one path.
+    """
     if state not in _CORNERS:
         r = round(radius * (0.8 if state == "not_rammed" else 1), 1)
         return f"m{-r:g} 0a{r:g} {r:g} 0 1 0 {2 * r:g} 0a{r:g} {r:g} 0 1 0 {-2 * r:g} 0z"
@@ -102,18 +109,6 @@ def sign(state: State, radius: float) -> str:
 
 
 SIGNS = {state: f"M0 0{sign(state, 7)}" for state in STATES}
-
-
-# What lies in a window. Pits far enough apart are links; a crowd is cut into parts that open larger.
-
-UNITS = 1000  # across a crowd's picture
-
-_WIDTHS_PX = {"phone": 330, "desk": 680}
-_TARGETS_PX = {"phone": 28, "desk": 20}
-_LETTER_PX, _LINE_PX = 6.5, 34  # a line holds a sign and its label
-_LONGEST_LABEL, _MOST_LINKS, _SAMPLE = 10, 1500, 100
-_COMMON: tuple[State, ...] = ("not_rammed", "conforms", "not_checked")
-_BOTTOM_UP: tuple[State, ...] = (*_COMMON, "approved", "left", "open", "abandoned", "deviates", "conflict")
 
 
 class WebPlanPit(NamedTuple):
@@ -139,6 +134,8 @@ class WebPlanCluster(NamedTuple):
 
 @dataclass(frozen=True)
 class WebPlan:
+    """What lies in a window. Pits far enough apart are links; a crowd is cut into parts that open larger."""
+
     window: Window
     marks: list[WebPlanPit]
 

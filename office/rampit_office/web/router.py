@@ -21,16 +21,18 @@ from rampit_schemas.config.folder import SiteFolder
 from rampit_schemas.errors import RampitError
 from rampit_schemas.texts import phrase
 
-# Signing in and out. The token travels in a form's body and a cookie, never in a URL.
-
 _OWN_PAGE = re.compile(r"[a-z]*(\?[\w%&=+.~-]*)?", re.ASCII)
+View = Callable[[Visit], Response]
+_STATIC = {"style.css": "text/css", "icon.svg": "image/svg+xml"}
+_log = logging.getLogger(__name__)
 
 
-def show(visit: Visit) -> Response:
+def show_sign_in(visit: Visit) -> Response:
     return visit.bare_page("sign_in", refused=False)
 
 
 def sign_in(viewer: Viewers, visit: Visit) -> Response:
+    """The token travels in a form's body and a cookie, never in a URL."""
     token, wanted = visit.form.get("token", "").strip(), visit.asked("to")
     if not viewer.know(token):
         return visit.bare_page("sign_in", 403, refused=True)
@@ -45,28 +47,20 @@ def sign_out(visit: Visit) -> Response:
     return response
 
 
-# The page's routes, and who gets through to them.
-
-View = Callable[[Visit], Response]
-
-_STATIC = {"style.css": "text/css", "icon.svg": "image/svg+xml"}
-_log = logging.getLogger(__name__)
-
-
 def page_router(folder: SiteFolder, viewer: Viewers) -> APIRouter:
     """The application must run its lifespan, in which the page keeps up with the journal."""
-    keeper, maker = OverviewCache(folder), PackageMaker(folder)
+    cache, maker = OverviewCache(folder), PackageMaker(folder)
 
     @asynccontextmanager
     async def lifespan(_: object) -> AsyncIterator[None]:
-        with keeper.following(), closing(maker):
+        with cache.following(), closing(maker):
             await run_in_threadpool(warm_up)
             yield
 
     router = APIRouter(lifespan=lifespan, include_in_schema=False)
     guarded = {route: partial(_for_viewers, view, viewer) for route, view in _views(maker).items()}
-    for (method, name), view in (guarded | _doors(viewer)).items():
-        router.add_api_route(f"/{name}", _endpoint(view, folder, keeper), methods=[method])
+    for (method, name), view in (guarded | _sign_in_views(viewer)).items():
+        router.add_api_route(f"/{name}", _endpoint(view, folder, cache), methods=[method])
     for name, media_type in _STATIC.items():
         router.add_api_route(f"/{name}", _static(name, media_type))
     return router
@@ -86,20 +80,20 @@ def _views(maker: PackageMaker) -> dict[tuple[str, str], View]:
     }
 
 
-def _doors(viewer: Viewers) -> dict[tuple[str, str], View]:
+def _sign_in_views(viewer: Viewers) -> dict[tuple[str, str], View]:
     return {
-        ("GET", "sign-in"): show,
+        ("GET", "sign-in"): show_sign_in,
         ("POST", "sign-in"): partial(sign_in, viewer),
         ("POST", "sign-out"): sign_out,
     }
 
 
 def _endpoint(
-    view: View, folder: SiteFolder, keeper: OverviewCache
+    view: View, folder: SiteFolder, cache: OverviewCache
 ) -> Callable[[Request], Awaitable[Response]]:
     async def answer(request: Request) -> Response:
         form = dict(parse_qsl((await request.body()).decode(errors="replace")))
-        return await run_in_threadpool(lambda: _answer(view, Visit(request, form, folder, keeper)))
+        return await run_in_threadpool(lambda: _answer(view, Visit(request, form, folder, cache)))
 
     return answer
 

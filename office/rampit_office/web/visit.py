@@ -20,11 +20,10 @@ from rampit_schemas.errors import RampitError
 from rampit_schemas.texts import LANGUAGES, Lang, Phrase
 from rampit_schemas.works.design import Job
 
-# The visitor's language: by the switch, then the site's, then the browser's.
-
 LANGUAGE_COOKIE = "rampit_lang"
 
 _ACCEPTED = re.compile(r"\s*(ru|en)\b[\w-]*\s*(?:;\s*q=([01](?:\.\d*)?))?\s*", re.ASCII)
+T = TypeVar("T")
 
 
 def as_language(given: str | None) -> Lang | None:
@@ -32,6 +31,7 @@ def as_language(given: str | None) -> Lang | None:
 
 
 def language_of(request: Request, folder: SiteFolder) -> Lang:
+    """By the switch, then the site's, then the browser's."""
     chosen = as_language(request.query_params.get("lang")) or as_language(
         request.cookies.get(LANGUAGE_COOKIE)
     )
@@ -45,11 +45,6 @@ def _of_browser(header: str) -> Lang | None:
     return as_language(best) if weight else None
 
 
-# One request, with what every page needs to answer it.
-
-T = TypeVar("T")
-
-
 @dataclass(frozen=True)
 class ListPage(Generic[T]):
     """One page of a long list."""
@@ -61,22 +56,22 @@ class ListPage(Generic[T]):
 
 class Visit:
     def __init__(
-        self, request: Request, form: dict[str, str], folder: SiteFolder, keeper: OverviewCache
+        self, request: Request, form: dict[str, str], folder: SiteFolder, cache: OverviewCache
     ) -> None:
         self.request, self.form, self.folder = request, form, folder
-        self.store, self._keeper = keeper.store, keeper
+        self.store, self._cache = cache.store, cache
         self.name = request.url.path.rpartition("/")[2]
         self.lang: Lang = language_of(request, folder)
         self.signed_in = COOKIE in request.cookies
         self.now = datetime.now().astimezone()
 
     @cached_property
-    def census(self) -> JobOverview:
-        return self._keeper.census()
+    def overview(self) -> JobOverview:
+        return self._cache.current()
 
     @cached_property
-    def edition(self) -> ExportContext:
-        return replace(self.census.edition, lang=self.lang)
+    def context(self) -> ExportContext:
+        return replace(self.overview.context, lang=self.lang)
 
     @cached_property
     def job(self) -> Job:
@@ -93,17 +88,17 @@ class Visit:
         kept = {name: value for name, value in self.request.query_params.items() if name != "lang"}
         return link(self.name, **kept | changes)
 
-    def leaf(self, items: Sequence[T], size: int) -> ListPage[T]:
+    def paged(self, items: Sequence[T], size: int) -> ListPage[T]:
         count, asked = max(math.ceil(len(items) / size), 1), self.asked("page")
         number = min(int(asked), count) if re.fullmatch(r"[1-9][0-9]{0,8}", asked) else 1
         return ListPage(items[(number - 1) * size : number * size], number, count)
 
     def page(self, template: str, status: int = 200, /, **values: object) -> Response:
-        return self.bare_page(template, status, census=self.census, **values)
+        return self.bare_page(template, status, overview=self.overview, **values)
 
     def bare_page(self, template: str, status: int = 200, /, **values: object) -> Response:
         """It tells nothing of the job."""
-        response = html(self.request, self.lang, template, status, {"visit": self, "census": None} | values)
+        response = html(self.request, self.lang, template, status, {"visit": self, "overview": None} | values)
         if self.asked("lang") == self.lang:
             set_cookie(response, self.request, LANGUAGE_COOKIE, self.lang)
         return response

@@ -14,8 +14,6 @@ from rampit_schemas.config.site import Parties, Party, Signatories, Signatory
 from rampit_schemas.texts import Lang, Phrase, phrase, text
 from rampit_schemas.works.design import Job
 
-# The parties and their representatives, as the acts and the plan name them.
-
 PARTIES = ("customer", "builder", "designer")
 COMMISSION = ("customer_control", "builder", "builder_control", "designer", "performer")
 
@@ -29,25 +27,25 @@ class Signer(TypedDict):
     details: str
 
 
-def signatory(edition: ExportContext, role: str) -> Signer:
-    person: Signatory = getattr(edition.site.signatories if edition.site else Signatories(), role)
+def signatory(context: ExportContext, role: str) -> Signer:
+    person: Signatory = getattr(context.site.signatories if context.site else Signatories(), role)
     return Signer(
-        short=text(f"act.short_{role}", edition.lang),
-        full=text(f"act.role_{role}", edition.lang),
+        short=text(f"act.short_{role}", context.lang),
+        full=text(f"act.role_{role}", context.lang),
         name=person.name,
         details=", ".join(filter(None, (person.post, person.name, person.order))),
     )
 
 
-def party(edition: ExportContext, role: str) -> Party:
-    found: Party = getattr(edition.site.parties if edition.site else Parties(), role)
+def party(context: ExportContext, role: str) -> Party:
+    found: Party = getattr(context.site.parties if context.site else Parties(), role)
     return found
 
 
-def performer(edition: ExportContext, job: Job) -> str:
+def performer(context: ExportContext, job: Job) -> str:
     """The organisation that keeps the journal, unless the site names another."""
-    named = party(edition, "performer")
-    return described(named.model_copy(update={"name": named.name or job.organisation}), edition.lang)
+    named = party(context, "performer")
+    return described(named.model_copy(update={"name": named.name or job.organisation}), context.lang)
 
 
 def described(party: Party, lang: Lang) -> str:
@@ -57,57 +55,55 @@ def described(party: Party, lang: Lang) -> str:
     return ", ".join(filter(None, (party.name, ogrn, inn, party.address, sro)))
 
 
-def unnamed(edition: ExportContext) -> Iterator[Phrase]:
+def unnamed(context: ExportContext) -> Iterator[Phrase]:
     """By their tables in `site.toml`, which is where they are mended."""
-    if roles := [role for role in (*COMMISSION, "surveyor") if not signatory(edition, role)["name"]]:
+    if roles := [role for role in (*COMMISSION, "surveyor") if not signatory(context, role)["name"]]:
         yield phrase("act.no_signatories", roles=", ".join(f"signatories.{role}" for role in roles))
-    if roles := [role for role in PARTIES if not party(edition, role).name]:
+    if roles := [role for role in PARTIES if not party(context, role).name]:
         yield phrase("act.no_parties", parties=", ".join(f"parties.{role}" for role in roles))
 
 
-# `act.docx`, in the order of today's Russian form. Its number and date are written at the signing.
-
-
 @contextmanager
-def act_docx(path: Path, edition: ExportContext) -> Iterator[AddPit]:
-    for words in unnamed(edition):
-        edition.objections.add(words)
-    if not papers_of(edition).design:
-        edition.objections.add(phrase("act.no_design"))
-    works = Works(edition)
+def act_docx(path: Path, context: ExportContext) -> Iterator[AddPit]:
+    """The act's number and date are left to be written at the signing."""
+    for words in unnamed(context):
+        context.objections.add(words)
+    if not papers_of(context).design:
+        context.objections.add(phrase("act.no_design"))
+    works = Works(context)
     yield works.add
-    paper = Paper(frame_of(edition, phrase("act.title")))
-    _preamble(paper, edition, job_of(edition, works.job))
-    _items(paper, edition, works)
-    _closing(paper, edition)
+    paper = Paper(frame_of(context, phrase("act.title")))
+    _preamble(paper, context, job_of(context, works.job))
+    _items(paper, context, works)
+    _closing(paper, context)
     columns = [(phrase(f"act.column_{name}"), width_mm) for name, width_mm in COLUMNS_MM.items()]
     paper.table(phrase("act.annex"), columns, works.rows)
     paper.save(path)
 
 
-def _preamble(paper: Paper, edition: ExportContext, job: Job) -> None:
-    lang = edition.lang
+def _preamble(paper: Paper, context: ExportContext, job: Job) -> None:
+    lang = context.lang
     paper.field(phrase("act.object"), [object_of(job)], phrase("act.object_hint"))
     for role in PARTIES:
         paper.field(
-            phrase(f"act.party_{role}"), [described(party(edition, role), lang)], phrase("act.party_hint")
+            phrase(f"act.party_{role}"), [described(party(context, role), lang)], phrase("act.party_hint")
         )
     paper.line(phrase("act.title"), "Act Title")
     paper.line(f"{text('act.number', lang)}\t{text('act.date', lang)}")
     for role in COMMISSION:
         paper.field(
-            phrase(f"act.role_{role}"), [signatory(edition, role)["details"]], phrase("act.role_hint")
+            phrase(f"act.role_{role}"), [signatory(context, role)["details"]], phrase("act.role_hint")
         )
-    paper.field(phrase("act.inspected"), [performer(edition, job)], phrase("act.inspected_hint"))
+    paper.field(phrase("act.inspected"), [performer(context, job)], phrase("act.inspected_hint"))
     paper.line(phrase("act.drawn_up"))
 
 
-def _items(paper: Paper, edition: ExportContext, works: Works) -> None:
-    papers = papers_of(edition)
+def _items(paper: Paper, context: ExportContext, works: Works) -> None:
+    papers = papers_of(context)
     paper.field(phrase("act.item_1"), works.presented())
     paper.field(phrase("act.item_2"), papers.design, phrase("act.hint_2"))
     paper.field(phrase("act.item_3"), [*works.materials(), *papers.materials], phrase("act.hint_3"))
-    paper.field(phrase("act.item_4"), [*_evidence(edition), *papers.evidence])
+    paper.field(phrase("act.item_4"), [*_evidence(context), *papers.evidence])
     paper.field(phrase("act.item_5"), [works.dates()])
     paper.field(phrase("act.item_6"), papers.norms, phrase("act.hint_6"), list(works.conformity()))
     reservations = list(works.reservations())
@@ -116,25 +112,25 @@ def _items(paper: Paper, edition: ExportContext, works: Works) -> None:
         paper.line("", "Act Entry")
 
 
-def _evidence(edition: ExportContext) -> Iterator[Phrase]:
+def _evidence(context: ExportContext) -> Iterator[Phrase]:
     yield phrase("act.evidence")
-    if edition.trials:
+    if context.trials:
         yield phrase("act.evidence_trial")
-    if waiver := edition.waiver:
+    if waiver := context.waiver:
         yield phrase("act.evidence_waiver", designer=waiver.designer, document=waiver.document)
-    for control in edition.controls:
+    for control in context.controls:
         yield phrase(
             "act.evidence_test", test=control.title, verdict=phrase(f"words.verdict_{control.verdict}")
         )
 
 
-def _closing(paper: Paper, edition: ExportContext) -> None:
+def _closing(paper: Paper, context: ExportContext) -> None:
     paper.field(
-        phrase("act.further"), [phrase("act.selection", selection=edition.selection), *edition.findings]
+        phrase("act.further"), [phrase("act.selection", selection=context.selection), *context.findings]
     )
-    paper.line(phrase("act.copies", copies=papers_of(edition).copies or "____"))
+    paper.line(phrase("act.copies", copies=papers_of(context).copies or "____"))
     paper.field(phrase("act.attachments"), [phrase("act.attached")])
     paper.line("").paragraph_format.keep_with_next = True
     for role in COMMISSION:
-        signer = signatory(edition, role)
+        signer = signatory(context, role)
         paper.signature(signer["full"], signer["name"], last=role == COMMISSION[-1])

@@ -13,11 +13,18 @@ from rampit_schemas.texts import UNKNOWN, Phrase, number, phrase
 from rampit_schemas.works.design import Job
 from rampit_schemas.works.pit import Pit
 
-# The days on which the works began and ended.
+COLUMNS_MM = {
+    "pit": 20, "date": 19, "blows": 14, "designed": 17, "depth": 22, "level": 17,
+    "finishing": 25, "result": 44,
+}  # fmt: skip
+_MOST_NAMED = 30
 
 
 class Period:
-    """A doubtful time never widens it. An end is marked where such a time may lie beyond it."""
+    """The days on which the works began and ended.
+
+    A doubtful time never widens it. An end is marked where such a time may lie beyond it.
+    """
 
     def __init__(self) -> None:
         self._times: dict[bool, list[datetime]] = {False: [], True: []}
@@ -40,23 +47,13 @@ class Period:
         return phrase("journal.dates_doubtful", dates=dates) if self._times[True] else dates
 
 
-# What the act says of the chosen pits, gathered one pit at a time.
-
-COLUMNS_MM = {
-    "pit": 20, "date": 19, "blows": 14, "designed": 17, "depth": 22, "level": 17,
-    "finishing": 25, "result": 44,
-}  # fmt: skip
-
-_MOST_NAMED = 30
-
-
 class Works:
     """Only finished pits are presented for inspection, and none whose record is in dispute."""
 
-    def __init__(self, edition: ExportContext) -> None:
+    def __init__(self, context: ExportContext) -> None:
         self.rows: list[tuple[str, ...]] = []
         self.job: Job | None = None
-        self._edition = edition
+        self._context = context
         self._presented: list[str] = []
         self._withheld: list[str] = []
         self._disputed: dict[str, None] = {}
@@ -67,16 +64,16 @@ class Works:
 
     def add(self, pit: Pit) -> None:
         self.job = pit.design.job
-        if disputed := self._edition.overview.unsettled(pit):
+        if disputed := self._context.overview.unsettled(pit):
             self._disputed[disputed] = None
             return
         if pit.status != "done":
             self._withheld.append(pit.number)
             return
-        line, state = journal_row(pit), state_of(pit, self._edition)
+        line, state = journal_row(pit), state_of(pit, self._context)
         self._presented.append(pit.number)
         self._by_state[state].append(pit.number)
-        if self._edition.judge(pit).state == "approved":
+        if self._context.judge(pit).state == "approved":
             self._approved.append(pit.number)
         self._period.add(pit, line)
         for stage in pit.stages:
@@ -122,17 +119,17 @@ class Works:
 
     def _unmet_controls(self) -> tuple[Phrase, ...]:
         """A control test speaks of the job as a whole, whichever pits were chosen."""
-        return tuple(control.title for control in self._edition.controls if control.verdict != "conforms")
+        return tuple(control.title for control in self._context.controls if control.verdict != "conforms")
 
     def _row(self, pit: Pit, state: State, finishing: Phrase | None) -> tuple[str, ...]:
-        lang = self._edition.lang
+        lang = self._context.lang
         return (
             pit.number,
             marked(pit.closed, pit.closed_doubtful, "%d.%m.%Y") if pit.closed else UNKNOWN,
             number(pit.blow_count, lang, "d"),
             *(number(value, lang, ".3f") for value in (pit.design_depth_m, pit.depth_m, pit.bottom_level_m)),
             finishing.render(lang) if finishing else UNKNOWN,
-            result_of(pit, state, self._edition).render(lang),
+            result_of(pit, state, self._context).render(lang),
         )
 
 

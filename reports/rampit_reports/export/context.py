@@ -21,6 +21,7 @@ from rampit_schemas.works.pit import Pit
 from rampit_schemas.works.trial import Reference
 
 MOST_ANCHORS = 4  # head hashes on a page; more give way to their seal
+AddPit = Callable[[Pit], None]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,8 +69,6 @@ class ExportContext:
                 by_place.setdefault(pit_key(result.place), []).append((control, result))
         return by_place
 
-
-AddPit = Callable[[Pit], None]
 
 # It takes the pits one at a time, and its file is complete when its block is left. If it has nothing to say,
 # it writes no file. The file's folder is temporary, and may be used for scratch files.

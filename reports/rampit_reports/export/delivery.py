@@ -19,8 +19,6 @@ from rampit_reports.works_journal.facts import head_facts
 from rampit_schemas.config.folder import sync_folder
 from rampit_schemas.errors import RampitError
 
-# `manifest.json`: each file's hash, and the place in each rig's chain that the package was made from.
-
 MANIFEST = "manifest.json"
 _FORMAT = 1
 _MOST_BYTES = 50_000_000
@@ -45,20 +43,20 @@ class Manifest(BaseModel):
     chains: list[ManifestHead]
 
 
-def write_manifest(path: Path, files: Iterable[Path], edition: ExportContext) -> None:
-    lang = edition.lang
+def write_manifest(path: Path, files: Iterable[Path], context: ExportContext) -> None:
+    lang = context.lang
     content = {
         "format": _FORMAT,
         "rampit": version("rampit"),
         "language": lang,
-        "selection": edition.selection.render(lang),
-        "pits": edition.pits,
-        "simulated": edition.overview.simulated,
-        "seal": edition.overview.seal,
-        "chains": [{"chain": head.chain, **head_facts(head)} for head in edition.overview.heads],
+        "selection": context.selection.render(lang),
+        "pits": context.pits,
+        "simulated": context.overview.simulated,
+        "seal": context.overview.seal,
+        "chains": [{"chain": head.chain, **head_facts(head)} for head in context.overview.heads],
         "files": [{"name": f.name, "bytes": f.stat().st_size, "sha256": file_hash(f)} for f in files],
-        "findings": [finding.render(lang) for finding in edition.findings],
-        "objections": [{"message": o.words.render(lang), "pits": o.pits} for o in edition.objections],
+        "findings": [finding.render(lang) for finding in context.findings],
+        "objections": [{"message": o.words.render(lang), "pits": o.pits} for o in context.objections],
     }
     written = json.dumps(content | {"sha256": _own_hash(content)}, ensure_ascii=False, indent=2)
     path.write_text(f"{written}\n", encoding="utf-8")
@@ -85,11 +83,6 @@ def file_hash(path: Path) -> str:
 
 def _own_hash(content: Mapping[str, object]) -> str:
     return hashlib.sha256(json.dumps(content, sort_keys=True, separators=(",", ":")).encode()).hexdigest()
-
-
-# Puts finished files into a folder, all or none, on a stick that may fill up or be pulled out.
-#
-# They are copied to a hidden folder on the same disk and synced there. Only then are they renamed into place.
 
 
 class Deliver(Protocol):
@@ -125,6 +118,7 @@ def delivery(out: Path) -> Iterator[Deliver]:
 def _deliver(
     stage: Path, out: Path, made: list[Path], files: Sequence[Path], retired: Sequence[str] = ()
 ) -> None:
+    """The stick may fill up or be pulled out, so files are synced in a hidden folder, then renamed."""
     with writing_to(out):
         for file in files:
             _copy(file, stage / file.name)

@@ -15,7 +15,7 @@ from rampit_reports.export.delivery import (
     write_manifest,
     writing_to,
 )
-from rampit_reports.export.reading import read_edition
+from rampit_reports.export.reading import read_context
 from rampit_reports.export.selection import Selection
 from rampit_reports.passports import pits_pdf
 from rampit_reports.plan.documents import plan_dxf, plan_pdf
@@ -28,36 +28,49 @@ from rampit_reports.works_journal.workbook import journal_xlsx
 from rampit_schemas.texts import Lang, Phrase, phrase
 from rampit_schemas.works.pit import Pit
 
-# Reads a package as a commission would. Each document adds what it alone can see.
+# They are finished from the last to the first, so `pits.pdf` can print the objections of those below it.
+DOCUMENTS: dict[str, Document] = {
+    "journal.pdf": journal_pdf,
+    "journal.xlsx": journal_xlsx,
+    "blows.csv": blows_csv,
+    "pits.pdf": pits_pdf,
+    "plan.pdf": plan_pdf,
+    "plan.dxf": plan_dxf,
+    "act.docx": act_docx,
+    "trial.pdf": trial_pdf,
+}
+# A pit that gave way in a conflict was rammed all the same, but it is not offered for acceptance.
+_OF_ALL_WORK = ("journal.pdf", "journal.xlsx", "blows.csv")
 
 
-def review_job(edition: ExportContext) -> None:
-    for words in _of_job(edition):
-        edition.objections.add(words)
+def review_job(context: ExportContext) -> None:
+    """Reads the package as a commission would. Each document adds what it alone can see."""
+    for words in _of_job(context):
+        context.objections.add(words)
 
 
-def review_pit(pit: Pit, edition: ExportContext) -> None:
-    for words in (*_of_standing(pit, edition), *_of_header(pit)):
-        edition.objections.add(words, pit)
+def review_pit(pit: Pit, context: ExportContext) -> None:
+    for words in (*_of_standing(pit, context), *_of_header(pit)):
+        context.objections.add(words, pit)
 
 
-def _of_job(edition: ExportContext) -> Iterator[Phrase]:
-    if edition.overview.simulated:
+def _of_job(context: ExportContext) -> Iterator[Phrase]:
+    if context.overview.simulated:
         yield phrase("export.objection_simulated")
-    if lost := edition.records_lost:
+    if lost := context.records_lost:
         yield phrase("office.objection_lost", n=lost)
-    for head in edition.overview.held_back:
+    for head in context.overview.held_back:
         yield phrase("office.objection_fork", rig=head.rig)
-    if not edition.waiver and not any(pit.status in ("done", "backfilled") for pit in edition.trials):
+    if not context.waiver and not any(pit.status in ("done", "backfilled") for pit in context.trials):
         yield phrase("export.objection_no_trial")
-    for control in edition.controls:
+    for control in context.controls:
         if control.verdict != "conforms":
             verdict = phrase(f"words.verdict_{control.verdict}")
             yield phrase("export.objection_control", title=control.title, verdict=verdict)
 
 
-def _of_standing(pit: Pit, edition: ExportContext) -> Iterator[Phrase]:
-    if edition.overview.unsettled(pit):
+def _of_standing(pit: Pit, context: ExportContext) -> Iterator[Phrase]:
+    if context.overview.unsettled(pit):
         yield phrase("office.objection_conflict")
     if pit.lacks:
         yield phrase("backup.objection_incomplete")
@@ -67,7 +80,7 @@ def _of_standing(pit: Pit, edition: ExportContext) -> Iterator[Phrase]:
         yield phrase("export.objection_abandoned")
     if pit.status == "done":
         yield from _of_rules(pit)
-        tested = any(control.kind == "refusal_tested" for control in edition.controls)
+        tested = any(control.kind == "refusal_tested" for control in context.controls)
         if pit.stages[0].kind == "refusal" and not tested:
             yield phrase("export.objection_no_control")
 
@@ -91,23 +104,6 @@ def _of_header(pit: Pit) -> Iterator[Phrase]:
         yield phrase("export.objection_no_foreman")
 
 
-# Makes every document in one pass over the pits, from one moment of the journal.
-
-# They are finished from the last to the first, so `pits.pdf` can print the objections of those below it.
-DOCUMENTS: dict[str, Document] = {
-    "journal.pdf": journal_pdf,
-    "journal.xlsx": journal_xlsx,
-    "blows.csv": blows_csv,
-    "pits.pdf": pits_pdf,
-    "plan.pdf": plan_pdf,
-    "plan.dxf": plan_dxf,
-    "act.docx": act_docx,
-    "trial.pdf": trial_pdf,
-}
-# A pit that gave way in a conflict was rammed all the same, but it is not offered for acceptance.
-_OF_ALL_WORK = ("journal.pdf", "journal.xlsx", "blows.csv")
-
-
 def export_site(
     site: Path,
     out: Path,
@@ -119,28 +115,32 @@ def export_site(
     with ExitStack() as stack:
         journal = stack.enter_context(read_site(site))
         deliver = stack.enter_context(delivery(out))
-        edition, pits = read_edition(site, journal, lang, selection or Selection())
-        total = edition.pits + 1
+        context, pits = read_context(site, journal, lang, selection or Selection())
+        total = context.pits + 1
         progress(0, total)
         with writing_to(Path(gettempdir())):
-            desk = Path(stack.enter_context(TemporaryDirectory(ignore_cleanup_errors=True)))
-            _write(pits, desk, edition, lambda done: progress(done, total))
-            files = [desk / name for name in DOCUMENTS if (desk / name).exists()]
-            write_manifest(desk / MANIFEST, files, edition)
+            scratch = Path(stack.enter_context(TemporaryDirectory(ignore_cleanup_errors=True)))
+            _write(pits, scratch, context, lambda done: progress(done, total))
+            files = [scratch / name for name in DOCUMENTS if (scratch / name).exists()]
+            write_manifest(scratch / MANIFEST, files, context)
         with writing_to(out):
-            deliver([*files, desk / MANIFEST], _left_over(out, files))
+            deliver([*files, scratch / MANIFEST], _left_over(out, files))
     progress(total, total)
-    return edition
+    return context
 
 
-def _write(pits: Iterator[Pit], desk: Path, edition: ExportContext, progress: Callable[[int], None]) -> None:
-    review_job(edition)
+def _write(
+    pits: Iterator[Pit], scratch: Path, context: ExportContext, progress: Callable[[int], None]
+) -> None:
+    review_job(context)
     with ExitStack() as stack:
-        adders = {name: stack.enter_context(begin(desk / name, edition)) for name, begin in DOCUMENTS.items()}
+        adders = {
+            name: stack.enter_context(begin(scratch / name, context)) for name, begin in DOCUMENTS.items()
+        }
         for done, pit in enumerate(pits, start=1):
-            counts = not ((dispute := edition.overview.dispute(pit)) and dispute.set_aside)
+            counts = not ((dispute := context.overview.dispute(pit)) and dispute.set_aside)
             if counts:
-                review_pit(pit, edition)
+                review_pit(pit, context)
             for name, add in adders.items():
                 if counts or name in _OF_ALL_WORK:
                     add(pit)

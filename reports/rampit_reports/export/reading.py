@@ -23,17 +23,17 @@ from rampit_schemas.works.design import PlannedPit
 from rampit_schemas.works.pit import Pit
 
 
-def read_edition(
+def read_context(
     site: Path, journal: Journal, lang: Lang, selection: Selection
 ) -> tuple[ExportContext, Iterator[Pit]]:
     """The chosen pits are read one at a time, while the journal is open."""
-    roll, objections = PitIndex(journal), Objections()
-    overview, registers = overview_of(journal, roll), roll.registers
+    index, objections = PitIndex(journal), Objections()
+    overview, registers = overview_of(journal, index), index.registers
     schedule = schedule_in_force(journal)
     shifts = tuple(shift for chain in journal.rigs for shift in read_shifts(chain))
     choice = choose(selection, shifts, registers, schedule)
     adoption, waiver = journal.latest("reference_adopted"), journal.latest("trial_waived")
-    edition = ExportContext(
+    context = ExportContext(
         lang=lang,
         overview=overview,
         site=_config(SiteFolder(site), objections),
@@ -52,7 +52,7 @@ def read_edition(
         findings=(*_alterations(site), *overview.notices),
         objections=objections,
     )
-    return edition, _pits(choice.ids)
+    return context, _pits(choice.ids)
 
 
 def _pits(ids: dict[Chain, list[int]]) -> Iterator[Pit]:

@@ -16,7 +16,9 @@ from rampit_schemas.records.job import ShiftOpened
 from rampit_schemas.texts import Phrase, phrase
 from rampit_schemas.works.design import PlannedPit, pit_key
 
-# Each rig's shifts, numbered from 1.
+Registers = dict[Chain, dict[int, PitSummary]]
+_MOST_NAMED = 8
+_STARTS = ("pit_begun", "pit_resumed")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,14 +68,6 @@ def _shift(number: int, records: list[Record], next_seq: int) -> NumberedShift:
         seqs=seqs,
         pits=frozenset(start.pit or start.seq for start in starts if start.seq in seqs),
     )
-
-
-# Which pits go into a package.
-
-Registers = dict[Chain, dict[int, PitSummary]]
-
-_MOST_NAMED = 8
-_STARTS = ("pit_begun", "pit_resumed")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -16,7 +16,9 @@ from rampit_schemas.texts import UNKNOWN, Lang, Phrase, number, phrase
 from rampit_schemas.works.design import Rammer
 from rampit_schemas.works.pit import Pit, Stage
 
-# What a pit took, and what it will take.
+Point = tuple[int, float]  # blow, depth in m
+_MOST_STEPS_ACROSS, _MOST_STEPS_DOWN = 12, 8
+Fact = tuple[Phrase, object]
 
 
 def energy_kj(pit: Pit) -> tuple[float | None, int]:
@@ -49,13 +51,6 @@ def _imprint_m3(rammer: Rammer, depth_m: float) -> float | None:
     return pit_volume_m3(Base.of(rammer), mouth, tapered_m) + mouth.area_m2 * (depth_m - tapered_m)
 
 
-# The curve of depth against blows, as shares of the chart's width and height.
-
-Point = tuple[int, float]  # blow, depth in m
-
-_MOST_STEPS_ACROSS, _MOST_STEPS_DOWN = 12, 8
-
-
 @dataclass(frozen=True)
 class _Axis:
     first: int
@@ -71,6 +66,7 @@ class _Axis:
 
 
 def curve(pit: Pit, lang: Lang) -> Data:
+    """Depth against blows, as shares of the chart's width and height."""
     runs, shots, design_m = list(known_runs(pit)), list(shot_points(pit)), pit.design_depth_m
     depths_m = [depth_m for run in runs for _, depth_m in run] + [depth_m for (_, depth_m), _ in shots]
     deepest_m = max(0.05, *depths_m, (design_m or 0.0) + pit.design.limits.depth_m)
@@ -126,11 +122,6 @@ def _axis(low: float, high: float, most_steps: int, least_step: float) -> _Axis:
     return _Axis(math.floor(low / step), math.ceil(high / step), step)
 
 
-# One pit's page.
-
-Fact = tuple[Phrase, object]
-
-
 def passport_labels() -> Data:
     names = ("blows_axis", "depth_axis", "by_blow", "by_level", "by_tape", "design_line")
     scopes = ("own_rules", "wider_rules", "own_count", "all_count", "status")
@@ -148,13 +139,13 @@ def verdict_words() -> Data:
     }
 
 
-def passport(pit: Pit, edition: ExportContext) -> Data:
-    lang = edition.lang
+def passport(pit: Pit, context: ExportContext) -> Data:
+    lang = context.lang
     return {
         "title": phrase("passport.title", pit=pit.number),
         "not_done": None if pit.status == "done" else phrase(f"words.status_{pit.status}"),
         "verdict": pit.verdict,
-        "full_verdict": edition.judge(pit).verdict,
+        "full_verdict": context.judge(pit).verdict,
         "work": list(_work(pit)),
         "figures": list(_figures(pit, lang)),
         "curve": curve(pit, lang),
@@ -162,9 +153,9 @@ def passport(pit: Pit, edition: ExportContext) -> Data:
         "rules_of": phrase("passport.rules_of", pit=pit.number),
         "remarks_of": phrase("passport.remarks_of", pit=pit.number),
         "own": own_rules(pit),
-        "wider": wider_rules(pit, edition),
+        "wider": wider_rules(pit, context),
         "remarks": [
-            *form_row(pit, edition.overview).remarks,
+            *form_row(pit, context.overview).remarks,
             *unknowns(pit),
             *map(warning_phrase, pit.alarms),
         ],

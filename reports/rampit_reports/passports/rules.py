@@ -22,8 +22,8 @@ def own_rules(pit: Pit) -> list[RuleRow]:
     return list(map(_row, pit.checks))
 
 
-def wider_rules(pit: Pit, edition: ExportContext) -> list[RuleRow]:
-    return [*map(_row, pit.wider_checks), *_tests(pit, edition)]
+def wider_rules(pit: Pit, context: ExportContext) -> list[RuleRow]:
+    return [*map(_row, pit.wider_checks), *_tests(pit, context)]
 
 
 def _row(check: Check) -> RuleRow:
@@ -37,7 +37,7 @@ def _row(check: Check) -> RuleRow:
     return RuleRow(rule, phrase(key, value=measured), "" if unlimited else limit, check.verdict)
 
 
-def _tests(pit: Pit, edition: ExportContext) -> Iterator[RuleRow]:
+def _tests(pit: Pit, context: ExportContext) -> Iterator[RuleRow]:
     if pit.status != "backfilled":
-        for control, result in edition.results.get(pit_key(pit.number), ()):
+        for control, result in context.results.get(pit_key(pit.number), ()):
             yield RuleRow(control.title, result.measured, control.allowed, result.verdict)

@@ -16,9 +16,10 @@ from rampit_reports.typesetting import Data
 from rampit_schemas.texts import UNKNOWN, Phrase, number, phrase
 from rampit_schemas.works.pit import Pit, PitBlow
 
-# What each shift did, and how long it stood idle.
-
 IDLE_AFTER_MIN = 10
+_VERDICTS = ("conforms", "deviates", "not_checked")
+_NOT_DONE = {"open": "unfinished", "left": "unfinished", "abandoned": "rejected", "backfilled": "rejected"}
+_MOST_NAMED = 200
 
 
 @dataclass
@@ -92,14 +93,9 @@ def _is_inserted(blow: PitBlow, before: PitBlow) -> bool:
     return (blow.time, blow.uptime_s) == (before.time, before.uptime_s)
 
 
-_VERDICTS = ("conforms", "deviates", "not_checked")
-_NOT_DONE = {"open": "unfinished", "left": "unfinished", "abandoned": "rejected", "backfilled": "rejected"}
-_MOST_NAMED = 200
-
-
 class Summary:
-    def __init__(self, edition: ExportContext) -> None:
-        self._edition, self._output = edition, OutputByShift(edition.shifts)
+    def __init__(self, context: ExportContext) -> None:
+        self._context, self._output = context, OutputByShift(context.shifts)
         self._groups: dict[str, list[str]] = {group: [] for group in (*_VERDICTS, *_NOT_DONE.values())}
         self._disputed: dict[str, None] = {}
         self._full_verdicts: Counter[str] = Counter()
@@ -110,12 +106,12 @@ class Summary:
 
     def add(self, pit: Pit) -> None:
         self._output.add(pit)
-        if disputed := self._edition.overview.unsettled(pit):
+        if disputed := self._context.overview.unsettled(pit):
             self._disputed[disputed] = None
             return
         self._groups[_NOT_DONE.get(pit.status, pit.verdict)].append(pit.number)
         if pit.status == "done":
-            self._full_verdicts[self._edition.judge(pit).verdict] += 1
+            self._full_verdicts[self._context.judge(pit).verdict] += 1
         energy, unmeasured = energy_kj(pit)
         self._counts.update(blows=len(pit.blows), ramming=pit.ramming_blows, no_energy=unmeasured)
         self._counts["uncounted"] += pit.blow_count is None
@@ -127,13 +123,13 @@ class Summary:
             self._counts["no_volume"] += volume_m3 is None
 
     def data(self) -> Data:
-        edition, outputs = self._edition, list(self._output)
+        context, outputs = self._context, list(self._output)
         names = ("summary", "standing", "totals", "shifts", "controls", "objections")
         return {
             "labels": {name: phrase(f"passport.{name}") for name in names} | {"verdicts": verdict_words()},
             "job": self._job(),
-            "selection": phrase("passport.selection", selection=edition.selection),
-            "findings": edition.findings,
+            "selection": phrase("passport.selection", selection=context.selection),
+            "findings": context.findings,
             "standing_headings": [
                 phrase(f"passport.{name}") for name in ("group", "own_count", "all_count", "numbers")
             ],
@@ -146,17 +142,17 @@ class Summary:
             ],
             "shifts": list(map(self._shift, outputs)),
             "shift_notes": list(self._shift_notes(outputs)),
-            "controls": list(map(_control, edition.controls)),
-            "waiver": edition.waiver and phrase("acceptance.waived", **edition.waiver.model_dump()),
-            "objections": [objection.line for objection in edition.objections],
+            "controls": list(map(_control, context.controls)),
+            "waiver": context.waiver and phrase("acceptance.waived", **context.waiver.model_dump()),
+            "objections": [objection.line for objection in context.objections],
         }
 
     def _job(self) -> str:
-        job = self._edition.site and self._edition.site.job
+        job = self._context.site and self._context.site.job
         return ", ".join(filter(None, (job.organisation, job.name, job.location))) if job else ""
 
     def _standing(self) -> Iterator[Data]:
-        unrammed = [plan.pit for plan in self._edition.unrammed]
+        unrammed = [plan.pit for plan in self._context.unrammed]
         disputed = {"disputed": list(self._disputed)} if self._disputed else {}
         for group, pits in (self._groups | disputed | {"unrammed": unrammed}).items():
             yield {
@@ -168,7 +164,7 @@ class Summary:
             }
 
     def _totals(self) -> Iterator[tuple[Phrase, str, Phrase | str]]:
-        counts, lang = self._counts, self._edition.lang
+        counts, lang = self._counts, self._context.lang
         energy_mj = sum(self._energy_kj) / 1000 if self._energy_kj else None
         concrete = sum(self._concrete_m3) if self._concrete_m3 else None
         no_energy = phrase("passport.no_energy", n=counts["no_energy"]) if counts["no_energy"] else ""
@@ -183,7 +179,7 @@ class Summary:
     def _shift(self, output: ShiftOutput) -> tuple[object, ...]:
         shift, length_s, idle_s = output.shift, output.length_s, output.idle_s
         rate = 3600 * output.finished / length_s if length_s and length_s > 0 and output.is_whole else None
-        many_rigs = self._edition.overview.several_rigs
+        many_rigs = self._context.overview.several_rigs
         return (
             f"{shift.rig} / {shift.number}" if many_rigs else str(shift.number),
             shift.opened,
@@ -191,7 +187,7 @@ class Summary:
             _hours(length_s),
             str(output.finished),
             str(output.blows),
-            number(rate, self._edition.lang, ".1f"),
+            number(rate, self._context.lang, ".1f"),
             _hours(idle_s),
         )
 

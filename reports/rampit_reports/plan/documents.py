@@ -17,34 +17,34 @@ Write = Callable[[Path, PlanDrawing, ExportContext, Job], None]
 
 
 @contextmanager
-def plan_pdf(path: Path, edition: ExportContext) -> Iterator[AddPit]:
-    with _plan(path, edition, write_pdf) as add:
+def plan_pdf(path: Path, context: ExportContext) -> Iterator[AddPit]:
+    with _plan(path, context, write_pdf) as add:
 
         def add_and_object(pit: Pit) -> None:
             add(pit)
             for words in _lacks(pit) if pit.status == "done" else ():
-                edition.objections.add(words, pit)
+                context.objections.add(words, pit)
 
         yield add_and_object
 
 
-def plan_dxf(path: Path, edition: ExportContext) -> AbstractContextManager[AddPit]:
-    return _plan(path, edition, write_dxf)
+def plan_dxf(path: Path, context: ExportContext) -> AbstractContextManager[AddPit]:
+    return _plan(path, context, write_dxf)
 
 
 @contextmanager
-def _plan(path: Path, edition: ExportContext, write: Write) -> Iterator[AddPit]:
+def _plan(path: Path, context: ExportContext, write: Write) -> Iterator[AddPit]:
     spots: list[Spot] = []
     recorded: Job | None = None
 
     def add(pit: Pit) -> None:
         nonlocal recorded
-        spots.append(spot_of(pit, edition))
+        spots.append(spot_of(pit, context))
         recorded = pit.design.job
 
     yield add
-    spots += map(planned_spot, edition.unrammed)
-    write(path, PlanDrawing(spots, edition.lang), edition, job_of(edition, recorded))
+    spots += map(planned_spot, context.unrammed)
+    write(path, PlanDrawing(spots, context.lang), context, job_of(context, recorded))
 
 
 def _lacks(pit: Pit) -> Iterator[Phrase]:

@@ -35,8 +35,6 @@ from rampit_reports.typesetting import frame_of
 from rampit_schemas.texts import Phrase, phrase, text
 from rampit_schemas.works.design import Job
 
-# Writes shapes as the entities of a DXF R2010 file, in metres of ground.
-
 # AutoCAD's colour numbers.
 LAYERS = {
     "PITS_CONFORMS": 94, "PITS_DEVIATES": 1, "PITS_NOT_CHECKED": 32, "PITS_UNFINISHED": 150,
@@ -61,6 +59,7 @@ _ALIGNMENTS = {
 }
 _CAPITAL_OF_EM = 0.63  # gives Arial the width that the PDF's font has
 _ENTITIES = "SECTION\n  2\nENTITIES\n"
+_PANEL_MM = 135.0
 
 
 @contextmanager
@@ -155,12 +154,7 @@ def _blank(metres_a_mm: float) -> DxfDocument:
     return document
 
 
-# `plan.dxf`: the whole site in model space, in metres, with east as x and north as y.
-
-_PANEL_MM = 135.0
-
-
-def write_dxf(path: Path, drawing: PlanDrawing, edition: ExportContext, job: Job) -> None:
+def write_dxf(path: Path, drawing: PlanDrawing, context: ExportContext, job: Job) -> None:
     sheets = list(drawing.sheets.values())
     west = (
         min(sheets, key=lambda sheet: sheet.core.left).frame if sheets else PaperBox(_PANEL_MM, -200, 200, 0)
@@ -168,32 +162,32 @@ def write_dxf(path: Path, drawing: PlanDrawing, edition: ExportContext, job: Job
     panel = PaperBox(west.left - _PANEL_MM, west.bottom, west.left, west.top)
     extent = around(corner for box in (panel, *(sheet.frame for sheet in sheets)) for corner in box.corners)
     with dxf_file(path, drawing.scale, extent) as draw:
-        draw(moved(_panel(drawing, edition, job), panel.left, panel.top))
+        draw(moved(_panel(drawing, context, job), panel.left, panel.top))
         for cell, sheet in drawing.sheets.items():
             draw(
-                [*_surround(drawing, cell, sheet, edition), *drawing.bases_on(sheet), *drawing.pits_on(sheet)]
+                [*_surround(drawing, cell, sheet, context), *drawing.bases_on(sheet), *drawing.pits_on(sheet)]
             )
 
 
-def _surround(drawing: PlanDrawing, cell: Cell, sheet: PlanSheet, edition: ExportContext) -> Iterator[Shape]:
+def _surround(drawing: PlanDrawing, cell: Cell, sheet: PlanSheet, context: ExportContext) -> Iterator[Shape]:
     """Sheets meet edge to edge, and have a margin only where they have no neighbour."""
     sides = ((-1, 0), (0, -1), (1, 0), (0, 1))
     free = [(cell[0] + right, cell[1] + up) not in drawing.sheets for right, up in sides]
     edges = zip(sheet.core, free, sides, strict=True)
     box = PaperBox(*(edge + MARGIN_MM * is_free * sum(side) for edge, is_free, side in edges))
     yield outline(box, layer="SHEETS")
-    yield from grid(box, drawing.scale, edition.lang, west=free[0], south=free[1])
+    yield from grid(box, drawing.scale, context.lang, west=free[0], south=free[1])
     if len(drawing.sheets) > 1:
-        words = text("plan.sheet", edition.lang, sheet=sheet.number, sheets=len(drawing.sheets))
+        words = text("plan.sheet", context.lang, sheet=sheet.number, sheets=len(drawing.sheets))
         yield PaperText((box.left + 2, box.top - 5), words, 4, layer="SHEETS")
-    if edition.overview.simulated:
-        mark = text("words.simulated", edition.lang)
+    if context.overview.simulated:
+        mark = text("words.simulated", context.lang)
         yield PaperText((box.right - 2, box.top - 5), mark, 4, "right", bold=True, layer="SIMULATED")
 
 
-def _panel(drawing: PlanDrawing, edition: ExportContext, job: Job) -> Iterator[Shape]:
-    lang = edition.lang
-    if edition.overview.simulated:
+def _panel(drawing: PlanDrawing, context: ExportContext, job: Job) -> Iterator[Shape]:
+    lang = context.lang
+    if context.overview.simulated:
         yield PaperText((0, 4), text("words.simulated", lang), 7, bold=True, layer="SIMULATED")
     yield PaperText((0, -5), text("plan.title", lang), 4.6, bold=True, layer="NOTES")
     if drawing.sheets:
@@ -202,17 +196,17 @@ def _panel(drawing: PlanDrawing, edition: ExportContext, job: Job) -> Iterator[S
     signs = list(moved(legend(lang), 0, -38))
     yield from signs
     top = min(shape.at[1] for shape in signs if isinstance(shape, PaperText)) - 5
-    for words in _paragraphs(drawing, edition, job):
+    for words in _paragraphs(drawing, context, job):
         if lines := paragraph(words.render(lang), (0, top), 72, 2.9, "NOTES"):
             yield from lines
             top = lines[-1].at[1] - 2.5
 
 
-def _paragraphs(drawing: PlanDrawing, edition: ExportContext, job: Job) -> Iterator[Phrase]:
+def _paragraphs(drawing: PlanDrawing, context: ExportContext, job: Job) -> Iterator[Phrase]:
     yield phrase("journal.text", text=object_of(job))
-    yield from notes(edition)
+    yield from notes(context)
     yield phrase("plan.note_dxf")
-    yield from frame_of(edition, phrase("plan.title")).anchors
+    yield from frame_of(context, phrase("plan.title")).anchors
     if unlabelled := [number for sheet in drawing.sheets.values() for number in drawing.unlabelled(sheet)]:
         yield phrase("plan.unlabelled", pits=", ".join(unlabelled))
     if not drawing.sheets:

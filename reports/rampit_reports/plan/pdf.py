@@ -25,32 +25,32 @@ _HEADINGS = (
 )  # fmt: skip
 
 
-def write_pdf(path: Path, drawing: PlanDrawing, edition: ExportContext, job: Job) -> None:
-    frame = frame_of(edition, phrase("plan.title"))
+def write_pdf(path: Path, drawing: PlanDrawing, context: ExportContext, job: Job) -> None:
+    frame = frame_of(context, phrase("plan.title"))
     if len(frame.anchors) > _MOST_ANCHORS:
         frame = replace(frame, anchors=())
     with typesetting(path, frame) as parts:
-        for part in _parts(drawing, edition, job):
+        for part in _parts(drawing, context, job):
             parts.add("plan/plan.typ", part)
 
 
-def _parts(drawing: PlanDrawing, edition: ExportContext, job: Job) -> Iterator[Data]:
+def _parts(drawing: PlanDrawing, context: ExportContext, job: Job) -> Iterator[Data]:
     """The table begins in the part that holds the last sheets."""
     common: Data = {
         "title": phrase("plan.title"),
         "object": object_of(job),
         "frame": FRAME_MM,
         "panel": (_PANEL_LEFT_MM, PANEL_MM),
-        "legend": for_typst(moved(legend(edition.lang), _PANEL_LEFT_MM, FRAME_MM[1] - 29)),
-        "signatures": [signatory(edition, role) for role in ("surveyor", "performer", "customer_control")],
+        "legend": for_typst(moved(legend(context.lang), _PANEL_LEFT_MM, FRAME_MM[1] - 29)),
+        "signatures": [signatory(context, role) for role in ("surveyor", "performer", "customer_control")],
     }
     sheets: list[Data] = []
-    for sheet in _sheets(drawing, edition.lang):
+    for sheet in _sheets(drawing, context.lang):
         if len(sheets) == _SHEETS_A_PART:
             yield {**common, "sheets": sheets, "table": None}
             sheets = []
         sheets.append(sheet)
-    for table in _tables(drawing, edition):
+    for table in _tables(drawing, context):
         yield {**common, "sheets": sheets, "table": table}
         sheets = []
 
@@ -96,7 +96,7 @@ def _left_out(drawing: PlanDrawing, sheet: PlanSheet) -> Iterator[Phrase]:
         yield phrase("plan.unplaced_count", n=len(drawing.unplaced))
 
 
-def _tables(drawing: PlanDrawing, edition: ExportContext) -> Iterator[Data]:
+def _tables(drawing: PlanDrawing, context: ExportContext) -> Iterator[Data]:
     spots, sheet_of = drawing.spots, drawing.sheet_numbers()
     for first in range(0, max(len(spots), 1), _ROWS_A_PART):
         places = range(first, min(first + _ROWS_A_PART, len(spots)))
@@ -104,14 +104,14 @@ def _tables(drawing: PlanDrawing, edition: ExportContext) -> Iterator[Data]:
             "title": phrase("plan.table") if first == 0 else None,
             "lead": None if first or drawing.sheets else phrase("plan.nothing_to_draw"),
             "headings": {name: phrase(f"plan.column_{name}") for name in _HEADINGS},
-            "rows": [_row(spots[place], sheet_of.get(place), edition.lang) for place in places],
-            "notes": _closing(drawing, edition) if places.stop == len(spots) else None,
+            "rows": [_row(spots[place], sheet_of.get(place), context.lang) for place in places],
+            "notes": _closing(drawing, context) if places.stop == len(spots) else None,
         }
 
 
-def _closing(drawing: PlanDrawing, edition: ExportContext) -> list[Phrase]:
+def _closing(drawing: PlanDrawing, context: ExportContext) -> list[Phrase]:
     unplaced = [phrase("plan.unplaced", pits=some_of(drawing.unplaced, 100))] if drawing.unplaced else []
-    return [*notes(edition), phrase("plan.note_table"), *unplaced]
+    return [*notes(context), phrase("plan.note_table"), *unplaced]
 
 
 def _row(spot: Spot, sheet: int | None, lang: Lang) -> Sequence[object]:

@@ -13,8 +13,6 @@ from rampit_schemas.texts import Phrase, phrase
 from rampit_schemas.works.design import Job, PlannedPit, pit_key
 from rampit_schemas.works.pit import Check, Pit, check_phrase
 
-# The little that the plan keeps of each pit.
-
 State = Verdict | Literal["unfinished", "given_up", "not_rammed"]
 
 # Paper has fewer signs than there are states, and tells of an approval in words.
@@ -22,6 +20,28 @@ _ON_PAPER: dict[PitState, State] = {
     "conforms": "conforms", "not_checked": "not_checked", "deviates": "deviates", "approved": "deviates",
     "open": "unfinished", "left": "unfinished", "abandoned": "given_up",
 }  # fmt: skip
+RADIUS_MM = 2.0
+REACH_MM = 2.7  # no sign goes further from its centre, across or up
+_TRIANGLE = ((0.0, 2.7), (-2.6, -1.8), (2.6, -1.8))
+_DIAMOND = ((0.0, 2.6), (2.6, 0.0), (0.0, -2.6), (-2.6, 0.0))
+_SQUARE = ((-1.8, -1.8), (1.8, -1.8), (1.8, 1.8), (-1.8, 1.8))
+_RING = PaperCircle((0, 0), RADIUS_MM)
+SIGNS: dict[State, tuple[Shape, ...]] = {
+    "conforms": (_RING._replace(pen="thick"),),
+    "deviates": (PaperLine(_TRIANGLE, "thick", closed=True),),
+    "not_checked": (PaperLine(_DIAMOND, "thick", closed=True),),
+    "unfinished": (PaperLine(_SQUARE, "thick", closed=True),),
+    "given_up": (
+        _RING,
+        PaperLine(((-2.2, -2.2), (2.2, 2.2)), "thick"),
+        PaperLine(((-2.2, 2.2), (2.2, -2.2)), "thick"),
+    ),
+    "not_rammed": (_RING._replace(pen="dashed"),),
+}
+DESIGN_CENTRE: tuple[Shape, ...] = (PaperLine(((-1.3, 0), (1.3, 0))), PaperLine(((0, -1.3), (0, 1.3))))
+ACTUAL_CENTRE: tuple[Shape, ...] = (PaperCircle((0, 0), 0.45, "solid"),)
+BLANK = "_" * 16
+_MOST_NAMED = 10
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -46,49 +66,49 @@ class Spot:
         return self.design or self.actual
 
 
-def state_of(pit: Pit, edition: ExportContext) -> State:
-    return _ON_PAPER[edition.judge(pit).state]
+def state_of(pit: Pit, context: ExportContext) -> State:
+    return _ON_PAPER[context.judge(pit).state]
 
 
-def result_of(pit: Pit, state: State, edition: ExportContext) -> Phrase:
+def result_of(pit: Pit, state: State, context: ExportContext) -> Phrase:
     """Where a journal mixes rigs, or real pits with simulated ones, it says which this is."""
-    overview = edition.overview
+    overview = context.overview
     marks = [phrase("words.simulated")] if pit.simulated and overview.real else []
     rigs = [phrase("export.by_rig", rig=overview.rig_of(pit))] if overview.several_rigs else []
     marks += [dispute.remark] if (dispute := overview.dispute(pit)) else []
-    return phrase("journal.figures", values=(*marks, *_grounds(pit, state, edition), *rigs))
+    return phrase("journal.figures", values=(*marks, *_grounds(pit, state, context), *rigs))
 
 
-def _judged(pit: Pit, verdict: Verdict, edition: ExportContext) -> tuple[Phrase, ...]:
+def _judged(pit: Pit, verdict: Verdict, context: ExportContext) -> tuple[Phrase, ...]:
     """The checks and the control tests that came out so."""
-    tests = edition.results.get(pit_key(pit.number), []) if pit.status == "done" else []
+    tests = context.results.get(pit_key(pit.number), []) if pit.status == "done" else []
     return (
         *(check_phrase(check) for check in (*pit.checks, *pit.wider_checks) if check.verdict == verdict),
         *(phrase("plan.tested", test=c.title, result=r.measured) for c, r in tests if r.verdict == verdict),
     )
 
 
-def _grounds(pit: Pit, state: State, edition: ExportContext) -> Iterator[Phrase]:
+def _grounds(pit: Pit, state: State, context: ExportContext) -> Iterator[Phrase]:
     if pit.trial:
         yield phrase("journal.trial")
     if pit.status != "done":
         yield phrase(f"words.status_{pit.status}")
     if state == "conforms":
         yield phrase("words.verdict_conforms")
-    if deviations := _judged(pit, "deviates", edition):
+    if deviations := _judged(pit, "deviates", context):
         yield phrase("journal.deviation", check=deviations)
-    if pit.status == "done" and (missing := _judged(pit, "not_checked", edition)):
+    if pit.status == "done" and (missing := _judged(pit, "not_checked", context)):
         yield phrase("journal.not_checked", check=missing)
     if pit.approval:
         yield phrase("journal.approved", designer=pit.approval.designer, document=pit.approval.document)
 
 
-def spot_of(pit: Pit, edition: ExportContext) -> Spot:
-    design, state = _position(pit.design.plan), state_of(pit, edition)
+def spot_of(pit: Pit, context: ExportContext) -> Spot:
+    design, state = _position(pit.design.plan), state_of(pit, context)
     return Spot(
         number=pit.number,
         state=state,
-        result=result_of(pit, state, edition),
+        result=result_of(pit, state, context),
         design=design,
         design_depth_m=pit.design_depth_m,
         actual=_actual(pit, design),
@@ -141,32 +161,6 @@ def to_draw(spots: Sequence[Spot]) -> dict[int, Point]:
     return {place: spot.ground for place, spot in enumerate(spots) if spot.ground and not yields(place, spot)}
 
 
-# The conventional signs. Each state has its own shape, so that a black-and-white copy loses nothing.
-
-RADIUS_MM = 2.0
-REACH_MM = 2.7  # no sign goes further from its centre, across or up
-
-_TRIANGLE = ((0.0, 2.7), (-2.6, -1.8), (2.6, -1.8))
-_DIAMOND = ((0.0, 2.6), (2.6, 0.0), (0.0, -2.6), (-2.6, 0.0))
-_SQUARE = ((-1.8, -1.8), (1.8, -1.8), (1.8, 1.8), (-1.8, 1.8))
-_RING = PaperCircle((0, 0), RADIUS_MM)
-
-SIGNS: dict[State, tuple[Shape, ...]] = {
-    "conforms": (_RING._replace(pen="thick"),),
-    "deviates": (PaperLine(_TRIANGLE, "thick", closed=True),),
-    "not_checked": (PaperLine(_DIAMOND, "thick", closed=True),),
-    "unfinished": (PaperLine(_SQUARE, "thick", closed=True),),
-    "given_up": (
-        _RING,
-        PaperLine(((-2.2, -2.2), (2.2, 2.2)), "thick"),
-        PaperLine(((-2.2, 2.2), (2.2, -2.2)), "thick"),
-    ),
-    "not_rammed": (_RING._replace(pen="dashed"),),
-}
-DESIGN_CENTRE: tuple[Shape, ...] = (PaperLine(((-1.3, 0), (1.3, 0))), PaperLine(((0, -1.3), (0, 1.3))))
-ACTUAL_CENTRE: tuple[Shape, ...] = (PaperCircle((0, 0), 0.45, "solid"),)
-
-
 def north_arrow(letter: str) -> list[Shape]:
     """It stands on the origin, and is 20 mm high with its letter."""
     return [
@@ -176,31 +170,24 @@ def north_arrow(letter: str) -> list[Shape]:
     ]
 
 
-# What the plan says in words, alike in the PDF and the DXF.
-
-BLANK = "_" * 16
-
-_MOST_NAMED = 10
-
-
-def job_of(edition: ExportContext, recorded: Job | None) -> Job:
+def job_of(context: ExportContext, recorded: Job | None) -> Job:
     """The site's own words, and where it has none, those recorded with a pit."""
-    given = edition.site.job.model_dump(exclude_defaults=True) if edition.site else {}
+    given = context.site.job.model_dump(exclude_defaults=True) if context.site else {}
     return (recorded or Job()).model_copy(update=given)
 
 
-def papers_of(edition: ExportContext) -> Papers:
-    return edition.site.papers if edition.site else Papers()
+def papers_of(context: ExportContext) -> Papers:
+    return context.site.papers if context.site else Papers()
 
 
 def object_of(job: Job) -> str:
     return ", ".join(filter(None, (job.name, job.location)))
 
 
-def notes(edition: ExportContext) -> list[Phrase]:
-    papers = papers_of(edition)
+def notes(context: ExportContext) -> list[Phrase]:
+    papers = papers_of(context)
     return [
-        phrase("plan.selection", selection=edition.selection),
+        phrase("plan.selection", selection=context.selection),
         phrase(
             "plan.systems",
             coordinates=papers.coordinate_system or BLANK,
@@ -209,7 +196,7 @@ def notes(edition: ExportContext) -> list[Phrase]:
         phrase("plan.note_axes"),
         phrase("plan.note_level"),
         phrase("plan.note_mark"),
-        *edition.findings,
+        *context.findings,
     ]
 
 

@@ -27,8 +27,6 @@ from rampit_reports.typesetting import Data, frame_of, typeset
 from rampit_schemas.texts import Lang, phrase, text
 from rampit_schemas.works.pit import Pit
 
-# Where the trial pits lie among the others.
-
 _FRAME = PaperBox(5, 30, 177, 160)
 _EDGE_MM = 14
 _LARGEST_SCALE = 200
@@ -79,29 +77,29 @@ def _sign(pit: Pit, leftward: bool) -> Iterator[Shape]:
 
 
 @contextmanager
-def trial_pdf(path: Path, edition: ExportContext) -> Iterator[AddPit]:
+def trial_pdf(path: Path, context: ExportContext) -> Iterator[AddPit]:
     others: list[Point | None] = []
     yield lambda pit: others.append(None if pit.trial else position_of(pit))
-    if not edition.trials:
+    if not context.trials:
         return
-    _object(edition)
-    others += [planned_spot(plan).design for plan in edition.unrammed]
-    frame = frame_of(edition, phrase("trial.running_title"))
-    typeset(path, frame, "trial/trial.typ", _act(edition, [ground for ground in others if ground]))
+    _object(context)
+    others += [planned_spot(plan).design for plan in context.unrammed]
+    frame = frame_of(context, phrase("trial.running_title"))
+    typeset(path, frame, "trial/trial.typ", _act(context, [ground for ground in others if ground]))
 
 
-def _object(edition: ExportContext) -> None:
-    for pit in (pit for pit in edition.trials if pit.status == "done"):
+def _object(context: ExportContext) -> None:
+    for pit in (pit for pit in context.trials if pit.status == "done"):
         if pit.shaft is None:
-            edition.objections.add(phrase("trial.no_shaft"), pit)
+            context.objections.add(phrase("trial.no_shaft"), pit)
         elif pit.shaft.cohesion_kpa is None or pit.shaft.friction_deg is None:
-            edition.objections.add(phrase("trial.no_strength"), pit)
+            context.objections.add(phrase("trial.no_strength"), pit)
 
 
-def _act(edition: ExportContext, others: Sequence[Point]) -> Data:
-    trials, job = edition.trials, job_of(edition, edition.trials[-1].design.job)
-    attachments = [location(trials, others, edition.lang)]
-    attachments += [attachment for pit in trials for attachment in attachments_of(pit, edition.lang)]
+def _act(context: ExportContext, others: Sequence[Point]) -> Data:
+    trials, job = context.trials, job_of(context, context.trials[-1].design.job)
+    attachments = [location(trials, others, context.lang)]
+    attachments += [attachment for pit in trials for attachment in attachments_of(pit, context.lang)]
     return {
         "words": {
             name: phrase(f"trial.{name}") for name in ("title", "commission", "states", "dash", "conclusion")
@@ -109,13 +107,13 @@ def _act(edition: ExportContext, others: Sequence[Point]) -> Data:
         | {name: phrase(f"act.{name}") for name in ("number", "date", "attachments")},
         "heading": [
             (phrase("act.object"), object_of(job)),
-            (phrase("act.short_performer"), performer(edition, job)),
+            (phrase("act.short_performer"), performer(context, job)),
         ],
-        "commission": [signatory(edition, role) for role in COMMISSION],
+        "commission": [signatory(context, role) for role in COMMISSION],
         "pits": [
-            {"title": phrase("trial.pit", pit=pit.number), "facts": results(pit, edition)} for pit in trials
+            {"title": phrase("trial.pit", pit=pit.number), "facts": results(pit, context)} for pit in trials
         ],
-        "conclusion": [*conclusion(edition), *edition.findings],
+        "conclusion": [*conclusion(context), *context.findings],
         "attachments": [
             vars(attachment) | {"heading": phrase("trial.attachment", n=count, title=attachment.title)}
             for count, attachment in enumerate(attachments, start=1)

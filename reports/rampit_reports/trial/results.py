@@ -25,16 +25,16 @@ def figures(lang: Lang, spec: str, *values: float | None) -> str:
     return "; ".join(number(value, lang, spec) for value in values)
 
 
-def results(pit: Pit, edition: ExportContext) -> list[Fact]:
-    facts = [*_conditions(pit, edition.lang), *_ramming(pit, edition.lang), *_soil(pit, edition.lang)]
-    facts.append((phrase("trial.state"), result_of(pit, state_of(pit, edition), edition)))
+def results(pit: Pit, context: ExportContext) -> list[Fact]:
+    facts = [*_conditions(pit, context.lang), *_ramming(pit, context.lang), *_soil(pit, context.lang)]
+    facts.append((phrase("trial.state"), result_of(pit, state_of(pit, context), context)))
     if pit.notes:
         facts.append((phrase("trial.notes"), "; ".join(note.text for note in pit.notes)))
     return facts
 
 
-def conclusion(edition: ExportContext) -> Iterator[Phrase]:
-    record = edition.adoption
+def conclusion(context: ExportContext) -> Iterator[Phrase]:
+    record = context.adoption
     if record is None or not isinstance(record.body, ReferenceAdopted):
         yield phrase("trial.not_adopted")
         return
@@ -49,7 +49,7 @@ def conclusion(edition: ExportContext) -> Iterator[Phrase]:
         day=marked(record.time, record.time_doubtful, "%d.%m.%Y"),
         author=record.body.author,
     )
-    standing = filter(None, map(reference_from, edition.trials))
+    standing = filter(None, map(reference_from, context.trials))
     if (adopted.pit, adopted.curve) not in [(now.pit, now.curve) for now in standing]:
         yield phrase("trial.changed_since")
 

@@ -13,9 +13,12 @@ from rampit_schemas.records import Record
 from rampit_schemas.records.blows import Blow
 from rampit_schemas.works.pit import Amendment, Check, Pit, PitBlow, PitShot, RaisedAlarm, Stage
 
-# The record as plain values, for JSON and CSV. The keys are a contract; None means unknown.
-
 Facts = dict[str, object]
+_COLUMNS = (
+    "pit", "rig", "blow", "stage", "time", "drop_m", "set_m", "depth_m", "pull_kn", "energy_kj", "sigma_m",
+    "set_source", "depth_source", "sensor_depth_m", "unknown", "origin",
+    "stage_number", "record", "simulated", "time_doubtful", "conflict",
+)  # fmt: skip
 
 
 def journal_facts(pits: Iterable[Pit], overview: Overview) -> Facts:
@@ -162,22 +165,14 @@ def _time(time: datetime) -> str:
     return time.isoformat(timespec="milliseconds")
 
 
-# `blows.csv`: a row a blow, for programs. It is the same in every language.
-
-_COLUMNS = (
-    "pit", "rig", "blow", "stage", "time", "drop_m", "set_m", "depth_m", "pull_kn", "energy_kj", "sigma_m",
-    "set_source", "depth_source", "sensor_depth_m", "unknown", "origin",
-    "stage_number", "record", "simulated", "time_doubtful", "conflict",
-)  # fmt: skip
-
-
 @contextmanager
-def blows_csv(path: Path, edition: ExportContext) -> Iterator[AddPit]:
+def blows_csv(path: Path, context: ExportContext) -> Iterator[AddPit]:
+    """A row a blow, for programs. It is the same in every language."""
     # Excel reads UTF-8 only after a byte order mark.
     with path.open("w", encoding="utf-8-sig", newline="") as file:
         csv.writer(file).writerow(_COLUMNS)
         writer = csv.DictWriter(file, _COLUMNS, quoting=csv.QUOTE_NONNUMERIC)
-        yield lambda pit: writer.writerows(_rows(pit, edition.overview.dispute(pit)))
+        yield lambda pit: writer.writerows(_rows(pit, context.overview.dispute(pit)))
 
 
 def _rows(pit: Pit, dispute: Dispute | None) -> Iterator[dict[str, object]]:

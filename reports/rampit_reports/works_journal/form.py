@@ -15,8 +15,6 @@ from rampit_schemas.clock import marked
 from rampit_schemas.texts import UNKNOWN, Lang, Phrase, number, phrase, text
 from rampit_schemas.works.pit import Pit
 
-# The parts of the Appendix II form that are alike on the screen and on paper.
-
 Header = tuple[tuple[Phrase, Phrase], ...]
 
 DEPTH_PLACES = 3
@@ -34,6 +32,7 @@ BLANK_HEADER: Header = tuple(
         "journal.rammer",
     )
 )
+_WIDTHS = (9, 10, 10, 11, 12, None)  # the longest word of each Russian heading
 
 
 def form_row(pit: Pit, overview: Overview) -> JournalRow:
@@ -53,11 +52,6 @@ def foreman_of(pit: Pit) -> str:
 
 def listed(phrases: tuple[Phrase, ...]) -> Phrase:
     return phrase("journal.figures", values=phrases)
-
-
-# The works journal on a terminal of 80 columns or more.
-
-_WIDTHS = (9, 10, 10, 11, 12, None)  # the longest word of each Russian heading
 
 
 def journal_listing(pits: Iterable[Pit], overview: Overview, lang: Lang) -> Iterator[RenderableType]:

@@ -26,9 +26,9 @@ _ROWS_A_HEADER = 4
 
 
 @contextmanager
-def journal_pdf(path: Path, edition: ExportContext) -> Iterator[AddPit]:
-    with typesetting(path, frame_of(edition, phrase("passport.journal"))) as parts:
-        form = _Form(parts, edition)
+def journal_pdf(path: Path, context: ExportContext) -> Iterator[AddPit]:
+    with typesetting(path, frame_of(context, phrase("passport.journal"))) as parts:
+        form = _Form(parts, context)
         yield form.add
         form.finish()
 
@@ -42,8 +42,8 @@ class _Section:
 
 
 class _Form:
-    def __init__(self, parts: Parts, edition: ExportContext) -> None:
-        self._parts, self._edition = parts, edition
+    def __init__(self, parts: Parts, context: ExportContext) -> None:
+        self._parts, self._context = parts, context
         self._header: Header | None = None
         self._sections: list[_Section] = []
         self._foremen: dict[str, None] = {}
@@ -52,7 +52,7 @@ class _Form:
     def add(self, pit: Pit) -> None:
         if self._rows >= _ROWS_A_PART:
             self._set_part(closing=None)
-        row = form_row(pit, self._edition.overview)
+        row = form_row(pit, self._context.overview)
         if row.header != self._header:
             self._begin_section(row.header)
         elif not self._sections:
@@ -67,7 +67,7 @@ class _Form:
             self._begin_section(BLANK_HEADER)
         foremen = list(self._foremen) or [""]
         self._set_part(
-            {"findings": self._edition.findings, "post": phrase("journal.signature"), "foremen": foremen}
+            {"findings": self._context.findings, "post": phrase("journal.signature"), "foremen": foremen}
         )
 
     def _begin_section(self, header: Header) -> None:
@@ -84,13 +84,13 @@ class _Form:
             "pit": row.pit,
             "time": marked(row.begun, row.begun_doubtful),
             "blows": UNKNOWN if row.blows is None else str(row.blows),
-            "depth": number(row.depth_m, self._edition.lang, f".{DEPTH_PLACES}f"),
+            "depth": number(row.depth_m, self._context.lang, f".{DEPTH_PLACES}f"),
             "finishing": row.finishing or "",
             "remarks": listed(row.remarks),
         }
 
     def _set_part(self, closing: Data | None) -> None:
-        title = {"words": phrase("journal.title"), "below": self._edition.subtitle}
+        title = {"words": phrase("journal.title"), "below": self._context.subtitle}
         data = {
             "title": title if self._opening else None,
             "headings": HEADINGS,

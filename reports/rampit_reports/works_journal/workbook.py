@@ -37,17 +37,24 @@ from rampit_schemas.api.answers import JournalRow
 from rampit_schemas.texts import UNKNOWN, Phrase, phrase, text
 from rampit_schemas.works.pit import Pit
 
-# One of the pit's tables for all pits, to filter and to print.
-
 _WHOSE = (ReportColumn("journal.column_1", 90), ReportColumn("export.rig", 90))
+Rows = list[list[SheetCell]]
+_WIDTHS_PX = (80, 112, 86, 96, 110, 190)
+_ACROSS = len(_WIDTHS_PX)
+_PAGE_PT = 715  # A4 less its margins is 734
+_MOST_LINES = 25  # a row cannot be higher than 409 pt
+_FILLED_IN = Style(underlined=True)
+_SPACE = [SheetCell(None)]
+_NUMBERS = [SheetCell(place, FIGURE) for place in range(1, _ACROSS + 1)]
+_COLUMN_HEADS = [[SheetCell(heading, HEADING) for heading in HEADINGS], _NUMBERS]
 
 
 class TableSheet:
-    def __init__(self, book: Workbook, edition: ExportContext, table: ReportTable) -> None:
+    def __init__(self, book: Workbook, context: ExportContext, table: ReportTable) -> None:
         self._table, self._columns = table, (*_WHOSE, *table.columns)
         widths_px = [column.width_px for column in self._columns]
-        self._sheet = sheet = PrintedSheet(book, edition, table.title, widths_px, "dd\\.mm\\.yyyy hh:mm:ss")
-        title = "export.simulated_title" if edition.overview.simulated else "export.table_title"
+        self._sheet = sheet = PrintedSheet(book, context, table.title, widths_px, "dd\\.mm\\.yyyy hh:mm:ss")
+        title = "export.simulated_title" if context.overview.simulated else "export.table_title"
         banner = phrase(title, title=phrase(table.title), mark=phrase("words.simulated"))
         sheet.write([SheetCell(banner, Style(bold=True), len(widths_px))])
         sheet.write([SheetCell(phrase(column.heading), HEADING) for column in self._columns])
@@ -67,24 +74,10 @@ def _box(cell: Cell, column: ReportColumn) -> SheetCell:
     return SheetCell(cell, WORDS if isinstance(cell, str | Phrase) else FIGURE, places=column.places)
 
 
-# The works journal as Appendix II draws it.
-
-Rows = list[list[SheetCell]]
-
-_WIDTHS_PX = (80, 112, 86, 96, 110, 190)
-_ACROSS = len(_WIDTHS_PX)
-_PAGE_PT = 715  # A4 less its margins is 734
-_MOST_LINES = 25  # a row cannot be higher than 409 pt
-_FILLED_IN = Style(underlined=True)
-_SPACE = [SheetCell(None)]
-_NUMBERS = [SheetCell(place, FIGURE) for place in range(1, _ACROSS + 1)]
-_COLUMN_HEADS = [[SheetCell(heading, HEADING) for heading in HEADINGS], _NUMBERS]
-
-
 class FormSheet:
-    def __init__(self, book: Workbook, edition: ExportContext) -> None:
-        self._edition = edition
-        self._sheet = PrintedSheet(book, edition, "export.journal", _WIDTHS_PX, "dd\\.mm\\.yyyy hh:mm")
+    def __init__(self, book: Workbook, context: ExportContext) -> None:
+        self._context = context
+        self._sheet = PrintedSheet(book, context, "export.journal", _WIDTHS_PX, "dd\\.mm\\.yyyy hh:mm")
         self._header: Header | None = None
         self._foremen: dict[str, None] = {}
         self._held: Rows = []  # the latest pit, so that the signatures never stand alone on a page
@@ -92,7 +85,7 @@ class FormSheet:
         self._used_pt = 0.0
 
     def add(self, pit: Pit) -> None:
-        row = form_row(pit, self._edition.overview)
+        row = form_row(pit, self._context.overview)
         self._keep_together(self._held)
         first, *rest = self._lines(row)
         self._held = [*self._header_for(row.header), first]
@@ -119,16 +112,16 @@ class FormSheet:
         ]
         if before is not None:
             return [_SPACE, *lines, _SPACE, _NUMBERS]
-        marks = [phrase("words.simulated")] if self._edition.overview.simulated else []
+        marks = [phrase("words.simulated")] if self._context.overview.simulated else []
         titles = [[SheetCell(words, BANNER, _ACROSS)] for words in (*marks, phrase("journal.title"))]
-        titles += [[SheetCell(words, Style("center"), _ACROSS)]] if (words := self._edition.subtitle) else []
+        titles += [[SheetCell(words, Style("center"), _ACROSS)]] if (words := self._context.subtitle) else []
         self._keep_together([*titles, _SPACE, *lines, _SPACE, *_COLUMN_HEADS])
         self._sheet.page.repeat_rows(self._sheet.row - len(_COLUMN_HEADS), self._sheet.row - 1)
         return []
 
     def _lines(self, row: JournalRow) -> Rows:
         """Remarks too long for one row run on in the rows below."""
-        lines = wrapped(listed(row.remarks).render(self._edition.lang), _WIDTHS_PX[-1])
+        lines = wrapped(listed(row.remarks).render(self._context.lang), _WIDTHS_PX[-1])
         first, *rest = ("".join(lines[at : at + _MOST_LINES]) for at in range(0, len(lines), _MOST_LINES))
         line = [
             SheetCell(row.pit, FIGURE),
@@ -143,7 +136,7 @@ class FormSheet:
     def _closing(self) -> Rows:
         rows = [
             _SPACE,
-            *([SheetCell(finding, Style(bold=True), _ACROSS)] for finding in self._edition.findings),
+            *([SheetCell(finding, Style(bold=True), _ACROSS)] for finding in self._context.findings),
         ]
         for foreman in self._foremen or [""]:
             signature = [
@@ -152,7 +145,7 @@ class FormSheet:
                 SheetCell(foreman),
             ]
             rows += [_SPACE, signature]
-        heads = self._edition.overview.heads
+        heads = self._context.overview.heads
         return [*rows, _SPACE, *([SheetCell(head_phrase(head), PLAIN, _ACROSS)] for head in heads)]
 
     def _keep_together(self, rows: Rows) -> None:

@@ -13,10 +13,8 @@ from rampit_reports.works_journal.facts import rounded
 from rampit_reports.works_journal.tables import Cell
 from rampit_schemas.texts import Phrase, text
 
-# Foresees where a spreadsheet will break a text, since none fits the height of a merged or fixed row.
-#
+# No spreadsheet fits the height of a merged or fixed row, so its line breaks are foreseen here.
 # Widths are Arial's, by class of letter and rounded up: a spare line does no harm, a hidden one does.
-
 FONT = "Arial"
 FONT_PT = 9
 
@@ -28,6 +26,9 @@ _WIDTHS_EM = {
     **dict.fromkeys("mwжмфшщыю%", 0.86),
     **dict.fromkeys("MWЖМФШЩЫЮ@№—…", 1.05),
 }
+_A4 = 9
+_HASHES_IN_FOOTER = 2  # a footer holds 255 characters
+_fixed_text = cache(text)  # the same few words fill whole columns
 
 
 def wrapped(words: str, width_px: int) -> list[str]:
@@ -66,13 +67,6 @@ def _letter_em(letter: str) -> float:
     return _WIDTHS_EM.get(letter, 0.78 if letter.isupper() else 0.59)
 
 
-_A4 = 9
-_HASHES_IN_FOOTER = 2  # a footer holds 255 characters
-
-
-_fixed_text = cache(text)  # the same few words fill whole columns
-
-
 class Style(NamedTuple):
     """`boxed` rules all four sides of the cell, and `underlined` its foot."""
 
@@ -100,16 +94,16 @@ FIGURE = Style("center", boxed=True)
 
 class PrintedSheet:
     def __init__(
-        self, book: Workbook, edition: ExportContext, title: str, widths_px: Sequence[int], time_format: str
+        self, book: Workbook, context: ExportContext, title: str, widths_px: Sequence[int], time_format: str
     ) -> None:
-        self._book, self._lang = book, edition.lang
+        self._book, self._lang = book, context.lang
         self._widths_px, self._time_format = widths_px, time_format
         self._formats: dict[tuple[Style, str], Any] = {}
-        self.page: Any = book.add_worksheet(text(title, edition.lang))
+        self.page: Any = book.add_worksheet(text(title, context.lang))
         self.row = 0
         for column, width_px in enumerate(widths_px):
             self.page.set_column_pixels(column, column, width_px)
-        self._set_up_printing(edition)
+        self._set_up_printing(context)
 
     def height_pt(self, boxes: Sequence[SheetCell]) -> float:
         lines, column = 1, 0
@@ -166,14 +160,14 @@ class PrintedSheet:
             return "@" if len(box.value) <= 255 else "General"
         return "General" if box.places is None else f"{0:.{box.places}f}"
 
-    def _set_up_printing(self, edition: ExportContext) -> None:
-        page, lang, heads = self.page, edition.lang, edition.overview.heads
+    def _set_up_printing(self, context: ExportContext) -> None:
+        page, lang, heads = self.page, context.lang, context.overview.heads
         page.set_paper(_A4)
         page.set_margins(left=0.79, right=0.39, top=0.7, bottom=0.8)
         page.fit_to_pages(1, 0)
         page.hide_gridlines(2)
         page.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
-        if edition.overview.simulated:
+        if context.overview.simulated:
             page.set_header(f'&C&"{FONT},Bold"{text("words.simulated", lang)}')
         anchors = [text("export.anchor", lang, seq=head.seq, hash=head.hash) for head in heads]
         anchor = "\n".join(anchors) if len(heads) <= _HASHES_IN_FOOTER else text("export.anchors_below", lang)

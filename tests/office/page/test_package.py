@@ -8,9 +8,9 @@ from rampit_office.web.packages import (
     PackageJob,
     PackageLabel,
     PackageOrder,
-    clear_shelf,
     order_of,
     pack,
+    remove_old_packages,
     write_job,
 )
 from tests.office.page.jobs import reading, texts, tree
@@ -38,17 +38,17 @@ def test_a_wrong_choice_is_told_and_kept_in_the_form(own_office):
 
 
 def test_another_process_at_work_is_waited_for_and_its_death_is_noticed(own_office):
-    shelf = own_office.path / "packages"
-    write_job(shelf, PackageJob(order=PackageOrder(lang="en"), source="", done=4, total=11))
+    directory = own_office.path / "packages"
+    write_job(directory, PackageJob(order=PackageOrder(lang="en"), source="", done=4, total=11))
     with reading(own_office) as reader:
-        with FileLock(shelf / "job.lock"):
+        with FileLock(directory / "job.lock"):
             assert "Pits done: 4 of 10" in reader.post("package", data={"language": "en"}).text
             assert reader.post("package", data={"language": "ru"}).status_code == 409
-            assert not (shelf / "making").exists()
+            assert not (directory / "making").exists()
         assert "broken off" in texts(reader.read("package"), ALERT)[0]
 
 
-def test_a_shelf_that_cannot_be_written_is_told(own_office):
+def test_a_folder_that_cannot_be_written_is_told(own_office):
     (own_office.path / "packages").touch()
     with reading(own_office) as reader:
         answer = reader.post("package")
@@ -57,15 +57,15 @@ def test_a_shelf_that_cannot_be_written_is_told(own_office):
 
 
 def test_a_server_that_stops_ends_its_worker_and_clears_up(own_office):
-    shelf = own_office.path / "packages"
+    directory = own_office.path / "packages"
     with reading(own_office) as reader:
         reader.post("package", follow_redirects=False)
-    with FileLock(shelf / "job.lock", timeout=0):
-        assert not (shelf / "making").exists()
+    with FileLock(directory / "job.lock", timeout=0):
+        assert not (directory / "making").exists()
 
 
 def test_only_the_last_few_are_kept_and_only_they_can_be_fetched(own_office, tmp_path):
-    (shelf := own_office.path / "packages").mkdir()
+    (directory := own_office.path / "packages").mkdir()
     (documents := tmp_path / "documents").mkdir()
     for k, pit in enumerate("12345676"):
         made, covers = datetime(2026, 5, 12, tzinfo=UTC) + timedelta(hours=k), {"en": pit, "ru": pit}
@@ -77,9 +77,9 @@ def test_only_the_last_few_are_kept_and_only_they_can_be_fetched(own_office, tmp
             pits=1,
             objections=0,
         )
-        pack(documents, shelf / f"rampit-{k}.zip", label)
-        clear_shelf(shelf, shelf / f"rampit-{k}.zip")
-    assert sorted(file.stem[-1] for file in shelf.iterdir()) == ["2", "3", "4", "6", "7"]
+        pack(documents, directory / f"rampit-{k}.zip", label)
+        remove_old_packages(directory, directory / f"rampit-{k}.zip")
+    assert sorted(file.stem[-1] for file in directory.iterdir()) == ["2", "3", "4", "6", "7"]
     with reading(own_office) as reader:
         page = reader.read("package")
         assert texts(page, "//*[@id='ready']//b") == ["6", "7", "5", "4", "3"]

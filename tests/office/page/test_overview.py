@@ -8,7 +8,7 @@ from rampit_journal.read.outlines import outlines
 from rampit_journal.store.location import store_of
 from rampit_office.web.overview import OverviewCache
 from rampit_reports import Selection
-from rampit_reports.export.reading import read_edition
+from rampit_reports.export.reading import read_context
 from rampit_reports.plan.spots import state_of
 from rampit_schemas.records import Correction, Draft, blows, pits
 from rampit_schemas.works.design import PlannedPit
@@ -42,8 +42,8 @@ def test_the_page_follows_what_rigs_and_the_office_add(office, store, tmp_path):
         assert reader.states() == (truth := truth | {"9": "conforms", "11": "not_rammed", "6": "not_checked"})
 
     with read_journal(store) as journal:
-        edition, folded = read_edition(office.path, journal, "en", Selection())
-        on_paper = {pit.number: state_of(pit, edition) for pit in folded}
+        context, folded = read_context(office.path, journal, "en", Selection())
+        on_paper = {pit.number: state_of(pit, context) for pit in folded}
     assert on_paper == {
         pit: ON_PAPER.get(state, state) for pit, state in truth.items() if state != "not_rammed"
     }
@@ -60,13 +60,13 @@ def test_a_chain_that_comes_in_scraps_ends_as_one_read_whole(lite, tmp_path):
     void = Correction(action="void", author="Foreman", reason="twice")
     write_on_rig(site, Draft(void, pit=second.id, ref=second.blows[0].seq), at_s=86400)
 
-    keeper, store = OverviewCache(lite), store_of(lite)
+    cache, store = OverviewCache(lite), store_of(lite)
     for batch in batches(site, rows=3):
         take(store, batch)
-        assert keeper.census().digests == OverviewCache(lite).census().digests
-    (digest,) = keeper.census().digests.values()
-    assert [sorted(brief.blows.values()) for _, brief in sorted(digest.briefs.items())] == [[5], [1, 4]]
-    assert keeper.census().entries["1"].state == "not_checked"
+        assert cache.current().summaries == OverviewCache(lite).current().summaries
+    (summary,) = cache.current().summaries.values()
+    assert [sorted(details.blows.values()) for _, details in sorted(summary.details.items())] == [[5], [1, 4]]
+    assert cache.current().entries["1"].state == "not_checked"
 
 
 def test_an_outline_agrees_with_the_whole_fold(known_office, tmp_path):
@@ -84,13 +84,13 @@ def test_an_outline_agrees_with_the_whole_fold(known_office, tmp_path):
 def test_a_database_put_back_from_a_backup_is_read_anew(lite, tmp_path):
     site = site_of(tmp_path / "A", rammed("1"))
     older = shutil.copytree(site, tmp_path / "older")
-    keeper, store = OverviewCache(lite), store_of(lite)
+    cache, store = OverviewCache(lite), store_of(lite)
     bring(store, site_of(site, rammed("2")))
-    assert list(keeper.census().entries) == ["1", "2"]
+    assert list(cache.current().entries) == ["1", "2"]
     for file in lite.path.glob("journal.db*"):
         file.unlink()
     bring(store, site_of(older, rammed("3"), rammed("4")))
-    assert list(keeper.census().entries) == ["1", "3", "4"]
+    assert list(cache.current().entries) == ["1", "3", "4"]
 
 
 def test_the_page_does_not_repeat_a_verdict_that_a_rig_gave_under_other_rules(lite, tmp_path):
@@ -104,4 +104,4 @@ def test_the_page_does_not_repeat_a_verdict_that_a_rig_gave_under_other_rules(li
     )
     write_on_rig(site, *(Draft(body, pit=pit.id) for body in short))
     bring(store_of(lite), site)
-    assert OverviewCache(lite).census().entries["1"].state == "deviates"
+    assert OverviewCache(lite).current().entries["1"].state == "deviates"

@@ -24,7 +24,7 @@ from rampit_schemas.records.office import Addendum, AddendumWithdrawn
 
 
 @dataclass(frozen=True, slots=True)
-class Brief:
+class PitDetails:
     """Of `judgement`, the status and the pit's own verdict are to be taken from the register."""
 
     judgement: Judgement
@@ -34,24 +34,24 @@ class Brief:
 
 
 @dataclass(frozen=True)
-class Digest:
+class ChainSummary:
     """`kinds_of_data` holds True if some of a rig's records are simulated, and False if some are real."""
 
     head: Record
     revisions: set[str]
     tests: list[Record]
     register: dict[int, PitSummary] = field(default_factory=dict)
-    briefs: dict[int, Brief] = field(default_factory=dict)
+    details: dict[int, PitDetails] = field(default_factory=dict)
     strays: list[Record] = field(default_factory=list)
     kinds_of_data: set[bool] = field(default_factory=set)
 
 
-def read_digests(
-    journal: Journal, heads: Mapping[str, str], earlier: Mapping[str, Digest], verdicts: VerdictCache
-) -> dict[str, Digest]:
+def read_summaries(
+    journal: Journal, heads: Mapping[str, str], earlier: Mapping[str, ChainSummary], verdicts: VerdictCache
+) -> dict[str, ChainSummary]:
     """By chain."""
     chains = {chain.id: chain for chain in journal.chains}
-    same = {name for name, digest in earlier.items() if name in chains and digest.head.hash == heads[name]}
+    same = {name for name, summary in earlier.items() if name in chains and summary.head.hash == heads[name]}
     if not all(_leads_on(earlier[name].head, chains.get(name)) for name in earlier.keys() - same):
         earlier, same = {}, set()  # the database was put back from a backup
     amended = _newly_amended(journal, earlier) if earlier else {}
@@ -59,7 +59,7 @@ def read_digests(
     return {
         name: earlier[name]
         if name in same
-        else _digest(chain, earlier.get(name), amended.get(trunk_of(name), set()), verdicts)
+        else _summary(chain, earlier.get(name), amended.get(trunk_of(name), set()), verdicts)
         for name, chain in chains.items()
     }
 
@@ -69,7 +69,7 @@ def _leads_on(head: Record, chain: Chain | None) -> bool:
     return held is not None and held.hash == head.hash
 
 
-def _newly_amended(journal: Journal, earlier: Mapping[str, Digest]) -> dict[str, set[int]]:
+def _newly_amended(journal: Journal, earlier: Mapping[str, ChainSummary]) -> dict[str, set[int]]:
     """By chain, the pits that an office has spoken of since."""
     amended = defaultdict(set)
     for chain in journal.offices:
@@ -88,59 +88,59 @@ def _withdrawn(record: Record, journal: Journal) -> list[Record]:
     return list(filter(None, (side.record(body.addendum.seq) for side in sides)))
 
 
-def _digest(chain: Chain, earlier: Digest | None, amended: set[int], verdicts: VerdictCache) -> Digest:
+def _summary(
+    chain: Chain, earlier: ChainSummary | None, amended: set[int], verdicts: VerdictCache
+) -> ChainSummary:
     head = chain.head()
     revisions, tests = chain.hashes_of("schedule_revised"), chain.of_kinds("density_tested", "refusal_tested")
     if chain.role == "office":
-        return Digest(head, revisions, tests)
+        return ChainSummary(head, revisions, tests)
     # A branch can take over a pit that it shared with its trunk, so it is read whole.
-    register, briefs = _pits(chain, None if fork_of(chain.id) else earlier, amended, verdicts)
+    register, details = _pits(chain, None if fork_of(chain.id) else earlier, amended, verdicts)
     kinds_of_data = {record.simulated for record in (head, *chain.of_kinds("chain_begun", "run_begun"))}
-    return Digest(head, revisions, tests, register, briefs, chain.stray_blows(), kinds_of_data)
+    return ChainSummary(head, revisions, tests, register, details, chain.stray_blows(), kinds_of_data)
 
 
 def _pits(
-    chain: Chain, earlier: Digest | None, amended: set[int], verdicts: VerdictCache
-) -> tuple[dict[int, PitSummary], dict[int, Brief]]:
+    chain: Chain, earlier: ChainSummary | None, amended: set[int], verdicts: VerdictCache
+) -> tuple[dict[int, PitSummary], dict[int, PitDetails]]:
     if earlier is None:
         register = read_register(chain, verdicts=verdicts)
-        return register, _briefs(chain, set(register))
+        return register, _details(chain, set(register))
     register = read_register(chain, earlier.register, earlier.head.seq, verdicts)
     changed = (pits_touched(chain, earlier.head.seq) | amended) & register.keys()
-    return register, earlier.briefs | _briefs(chain, changed)
+    return register, earlier.details | _details(chain, changed)
 
 
-def _briefs(chain: Chain, pit_ids: set[int]) -> dict[int, Brief]:
-    return {outline.pit.id: _brief(outline) for outline in outlines(chain, pit_ids)}
+def _details(chain: Chain, pit_ids: set[int]) -> dict[int, PitDetails]:
+    return {outline.pit.id: _pit_details(outline) for outline in outlines(chain, pit_ids)}
 
 
-def _brief(outline: Outline) -> Brief:
+def _pit_details(outline: Outline) -> PitDetails:
     pit = outline.pit
     closed = (pit.closed.date(), pit.closed_doubtful) if pit.closed else None
-    return Brief(judge(pit), position_of(pit), closed, outline.blows)
+    return PitDetails(judge(pit), position_of(pit), closed, outline.blows)
 
 
-# As much of an export's edition as the wording of one pit needs, without reading the whole job.
-
-
-def light_edition(journal: Journal, roll: PitIndex, digests: dict[str, Digest]) -> ExportContext:
-    overview = _overview(journal, roll, digests)
-    tests = in_time_order(test for digest in digests.values() for test in digest.tests)
+def wording_context(journal: Journal, index: PitIndex, summaries: dict[str, ChainSummary]) -> ExportContext:
+    """As much of an export's context as the wording of one pit needs, without reading the whole job."""
+    overview = _overview(journal, index, summaries)
+    tests = in_time_order(test for summary in summaries.values() for test in summary.tests)
     return ExportContext(
         lang="en", overview=overview, controls=controls_in_force(tests),
         site=None, pits=overview.pits, unrammed=(), trials=(), adoption=None, reference=None, findings=(),
     )  # fmt: skip
 
 
-def _overview(journal: Journal, roll: PitIndex, digests: dict[str, Digest]) -> Overview:
+def _overview(journal: Journal, index: PitIndex, summaries: dict[str, ChainSummary]) -> Overview:
     return Overview(
-        heads=tuple(digest.head for digest in digests.values()),
-        pits=sum(map(len, roll.registers.values())),
-        strays=tuple(blow for digest in digests.values() for blow in digest.strays),
-        simulated=any(True in digest.kinds_of_data for digest in digests.values()),
-        real=any(False in digest.kinds_of_data for digest in digests.values()),
+        heads=tuple(summary.head for summary in summaries.values()),
+        pits=sum(map(len, index.registers.values())),
+        strays=tuple(blow for summary in summaries.values() for blow in summary.strays),
+        simulated=any(True in summary.kinds_of_data for summary in summaries.values()),
+        real=any(False in summary.kinds_of_data for summary in summaries.values()),
         several_rigs=len(journal.rigs) > 1,
-        disputes=dict(pair for conflict in roll.conflicts.values() for pair in disputes_of(conflict)),
+        disputes=dict(pair for conflict in index.conflicts.values() for pair in disputes_of(conflict)),
         held_back=tuple(branch.head() for branch in journal.held_back),
         forks=tuple(map(fork_words, journal.held_back)),
         losses=tuple(losses(journal)),
