@@ -5,7 +5,7 @@ from datetime import timedelta
 import pytest
 
 from rampit_schemas.api import commands as do
-from rampit_schemas.errors import QueriedError
+from rampit_schemas.errors import QueriedError, ReasonNeededError
 from rampit_schemas.works.control_tests import ControlSample
 from rampit_schemas.works.design import PlannedPit
 from rampit_schemas.works.trial import LoadReading, LoadTest
@@ -135,12 +135,12 @@ async def test_editing_the_site_changes_the_next_pit_and_no_earlier_one(site):
 
 async def test_a_failed_pit_needs_a_reason_and_has_three_ways_on(site):
     await ram(site, depths_m=[0.5, 0.6, 0.63])
-    await refused(site, do.ClosePit(), "reason_needed")
+    await refused(site, do.ClosePit(), "reason_needed", ReasonNeededError)
     assert (await finish(site, "boulder")).verdict == "deviates"
     await refused(site, do.BeginPit(pit="1"), "number_taken")
     await site.send(do.ApprovePit(designer="Designer", document="letter 7"))
     assert (await site.pit()).approval.document == "letter 7"
-    await refused(site, do.ClosePit(outcome="abandoned"), "reason_needed")
+    await refused(site, do.ClosePit(outcome="abandoned"), "reason_needed", ReasonNeededError)
     await site.send(do.ClosePit(outcome="abandoned", reason="moved"))
     await refused(site, do.ClosePit(), "already_closed")
     await site.send(do.ClosePit(outcome="backfilled", reason="again"))

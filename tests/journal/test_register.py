@@ -228,7 +228,7 @@ def closed_under_other_rules(history, count):
     for number in range(count):
         pit = history.entry.append(Draft(history.begun(str(number)))).seq
         passed = pits.PitClosed(outcome="done", verdict="conforms", rules="other" if number % 2 else "")
-        for body in (blows.Blow(), blows.DepthTyped(depth_m=0.9), passed):
+        for body in (blows.Blow(), blows.Blow(), blows.DepthTyped(depth_m=0.9), passed):
             history.entry.append(Draft(body, pit=pit))
 
 

@@ -90,7 +90,7 @@ class Surveyed(RecordBody):
 
 
 class PitClosed(RecordBody):
-    """`verdict` is the one shown at that moment, by the `rules` named. Later records or rules can change it."""
+    """`verdict` is the one shown then, by the `rules` named. Later records or rules can change it."""
 
     traits = Trait.CLOSES | Trait.OF_A_RUN
     kind: Literal["pit_closed"] = "pit_closed"

@@ -66,6 +66,7 @@ def test_deviations_have_measured_and_allowed_values(reader):
         ("Pit 3", "-420 mm", "±130 mm"),
         ("Pit 10", "75 mm", "at most 60 mm"),
         ("Pit 5", "-280 mm", "±200 mm"),
+        ("Pit 7", "-180 mm", "±100 mm"),
         ("Pit 4", "-420 mm", "±130 mm"),
     ]
     assert "валун" in cards[2].text_content()

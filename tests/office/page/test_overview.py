@@ -14,7 +14,7 @@ from rampit_schemas.records import Correction, Draft, blows, pits
 from rampit_schemas.works.design import PlannedPit
 from tests.journal.stocking import batches, bring, take, write_on_rig
 from tests.office.linked import worked_site
-from tests.office.page.jobs import TRUTH, fill, rammed, reading, schedule, texts
+from tests.office.page.jobs import TRUTH, begun, fill, rammed, reading, schedule, texts
 from tests.office.test_entries import LETTER, SIGNED, done, table
 from tests.reports.sites import site_of
 
@@ -94,14 +94,7 @@ def test_a_database_put_back_from_a_backup_is_read_anew(lite, tmp_path):
 
 
 def test_the_page_does_not_repeat_a_verdict_that_a_rig_gave_under_other_rules(lite, tmp_path):
-    site = site_of(tmp_path / "A", rammed("1", 0.01))
-    with read_journal(site / "journal.db") as journal:
-        (pit,) = journal.pits()
-    short = (
-        pits.PitResumed(),
-        blows.DepthTyped(depth_m=0.3),
-        pits.PitClosed(outcome="done", verdict="conforms"),
-    )
-    write_on_rig(site, *(Draft(body, pit=pit.id) for body in short))
-    bring(store_of(lite), site)
+    short = begun("1", depth_m=0.9).ram(0.20, 0.35, 0.48)
+    short.write(pits.PitClosed(outcome="done", verdict="conforms"))
+    bring(store_of(lite), site_of(tmp_path / "A", short))
     assert OverviewCache(lite).current().entries["1"].state == "deviates"
