@@ -8,7 +8,9 @@ from rampit_calc.design.ramming import USUAL_ZONE
 from rampit_schemas.base import G
 from rampit_schemas.works.design import Rammer
 
-# A footing's base, and how its pressure spreads into the ground.
+DIAMETERS_M = tuple(tenths / 10 for tenths in range(8, 17))
+TABULATED_STRESS_FACTOR = 0.15
+Bound = Literal["compacted_soil", "underlying_soil", "concrete"]
 
 
 class Base(NamedTuple):
@@ -59,14 +61,6 @@ def pit_volume_m3(bottom: Base, mouth: Base, depth_m: float) -> float:
     length_m = (bottom.length_m + mouth.length_m) / 2 if bottom.length_m and mouth.length_m else None
     middle = Base((bottom.width_m + mouth.width_m) / 2, length_m)
     return depth_m * (bottom.area_m2 + 4 * middle.area_m2 + mouth.area_m2) / 6
-
-
-# What a footing in a rammed pit carries, and the least one that carries a load.
-
-DIAMETERS_M = tuple(tenths / 10 for tenths in range(8, 17))
-TABULATED_STRESS_FACTOR = 0.15
-
-Bound = Literal["compacted_soil", "underlying_soil", "concrete"]
 
 
 class Bedding(NamedTuple):

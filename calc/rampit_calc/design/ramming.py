@@ -8,13 +8,14 @@ from rampit_schemas.base import G
 from rampit_schemas.works.design import Rammer
 from rampit_schemas.works.trial import ZoneFactors
 
-# The compacted zone, and the depth, moisture and density that make it.
-
 USUAL_COMPACTED_VOID_RATIO = (0.58, 0.65)
 ZONE_DRY_DENSITY_T_M3 = 1.65
 OPTIMUM_SATURATION = 0.8
 MOST_SATURATION = 0.7
 SURFACE_FACTORS = {"clay": 1.5, "loam": 1.8, "fine-sand": 2.0, "coarse": 2.2}
+TESTED_SLOPES_DEG = (5.0, 15.0)
+CRANE_RATIOS = {"recommended": (1.5, 2.0), "later": (2.5, 3.5)}
+PEAK_PULL_RATIO = 4.0
 
 
 class Zone(NamedTuple):
@@ -73,16 +74,9 @@ def surface_sinking_m(depth_m: float, dry_t_m3: float, compacted_t_m3: float) ->
     return 1.2 * depth_m * (1 - dry_t_m3 / compacted_t_m3)
 
 
-# The rammer's slope, the energy and blows for a pit, the pull, and the crane for it.
-#
-# A `Side` is a pair of opposite faces: their width at the top, and their slope from the vertical.
-
-TESTED_SLOPES_DEG = (5.0, 15.0)
-CRANE_RATIOS = {"recommended": (1.5, 2.0), "later": (2.5, 3.5)}
-PEAK_PULL_RATIO = 4.0
-
-
 class Side(NamedTuple):
+    """A pair of opposite faces: their width at the top, and their slope from the vertical."""
+
     width_m: float
     slope_deg: float
 

@@ -22,8 +22,6 @@ from rampit_calc.detector.stages import CycleStage, Lying, Unknown
 from rampit_schemas.sensors.samples import Sample
 from rampit_schemas.traces import MEMORY_PREFIX, TIME_DIGITS, Row, TraceNote
 
-# Samples in, impacts and pick-ups out.
-
 _SHORTEST_CYCLE_S = 3.0
 
 
@@ -31,8 +29,8 @@ class Detector:
     """Pure and causal, with bounded memory. Each channel's times must rise; other samples are ignored."""
 
     def __init__(self, config: DetectorConfig) -> None:
-        self._senses, self._ledger = Signals(config), BlowMatcher()
-        self._stage: CycleStage = Unknown(self._senses, self._ledger)
+        self._sensors, self._matcher = Signals(config), BlowMatcher()
+        self._stage: CycleStage = Unknown(self._sensors, self._matcher)
         self._wait_s: float | None = None
         self.changed_s = -math.inf
 
@@ -42,45 +40,45 @@ class Detector:
 
     @property
     def memory(self) -> DetectorMemory:
-        return self._ledger.memory
+        return self._matcher.memory
 
     @property
     def height_m(self) -> float | None:
         """Of the hanging rammer, above the surface that it was lifted from."""
-        senses, surface_m = self._senses, self.memory.surface_m
-        if self.phase != "hanging" or surface_m is None or not senses.has_position:
+        sensors, surface_m = self._sensors, self.memory.surface_m
+        if self.phase != "hanging" or surface_m is None or not sensors.has_position:
             return None
-        level_m = hanging_height_m(senses, self.memory, senses.load.t_s, senses.position.value)
+        level_m = hanging_height_m(sensors, self.memory, sensors.load.t_s, sensors.position.value)
         return None if level_m is None else level_m - surface_m
 
     def feed(self, sample: Sample) -> Sequence[Event]:
         t_s, channel, value = sample
-        senses = self._senses
-        if t_s > senses.now_s:
-            if t_s - senses.now_s > _SHORTEST_CYCLE_S and (self._wait_s is None or t_s >= self._wait_s):
+        sensors = self._sensors
+        if t_s > sensors.now_s:
+            if t_s - sensors.now_s > _SHORTEST_CYCLE_S and (self._wait_s is None or t_s >= self._wait_s):
                 self._after_silence(sample)
-            senses.now_s = t_s
-        (senses.load if channel == "load_kn" else senses.position).add(t_s, value)
+            sensors.now_s = t_s
+        (sensors.load if channel == "load_kn" else sensors.position).add(t_s, value)
         if self._wait_s is not None:
-            if senses.now_s < self._wait_s:
+            if sensors.now_s < self._wait_s:
                 return ()
             self._wait_s = None
         if stage := self._stage.step():
-            self._stage, self.changed_s = stage, senses.now_s
-        return self._events() if self._ledger.events else ()
+            self._stage, self.changed_s = stage, sensors.now_s
+        return self._events() if self._matcher.events else ()
 
     def flush(self) -> Sequence[Event]:
         """The trace has ended: answer for a blow that still waits."""
-        self._ledger.lose_track(self._senses.now_s, "not_lifted")
+        self._matcher.lose_track(self._sensors.now_s, "not_lifted")
         return self._events()
 
     def reweigh(self, mass_t: float) -> None:
-        self._senses.reweigh(mass_t)
+        self._sensors.reweigh(mass_t)
 
     def recall(self, memory: DetectorMemory) -> None:
         """For a replay: the rammer lies, and this is what was known."""
-        self._ledger.memory = memory
-        self._stage = Lying(self._senses, self._ledger)
+        self._matcher.memory = memory
+        self._stage = Lying(self._sensors, self._matcher)
 
     def wait(self, until_s: float) -> None:
         """For a replay: nothing happened up to this time, whatever samples are missing."""
@@ -88,15 +86,12 @@ class Detector:
 
     def _after_silence(self, sample: Sample) -> None:
         """A whole blow fits in a long silence of both channels."""
-        self._ledger.lose_track(sample.t_s, "gap")
-        self._stage, self.changed_s = Unknown(self._senses, self._ledger), sample.t_s
+        self._matcher.lose_track(sample.t_s, "gap")
+        self._stage, self.changed_s = Unknown(self._sensors, self._matcher), sample.t_s
 
     def _events(self) -> list[Event]:
-        events, self._ledger.events = self._ledger.events, []
+        events, self._matcher.events = self._matcher.events, []
         return events
-
-
-# Runs the detector over a whole trace.
 
 
 @dataclass(frozen=True)

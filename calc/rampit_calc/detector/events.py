@@ -1,16 +1,19 @@
-"""What the detector is told and what it tells, and the pairing of each impact with its pick-up."""
+"""What the detector is told and what it tells, and the pairing of each impact with its pick-up.
+
+Heights are in the position channel's frame, rising upward, with the rope's stretch taken out.
+"""
 
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from rampit_schemas.sensors.samples import PositionMount
 
-# What the detector is told, and what it tells.
-#
-# Heights are in the position channel's frame, rising upward, with the rope's stretch taken out.
-
 Phase = Literal["unknown", "lying", "lifting", "hanging", "falling"]
 Reason = Literal["gap", "no_load", "no_position", "poor_fit", "not_lifted"]
+LEAST_DROP_M = 0.3
+LARGEST_SET_M = 1.0
+_LARGEST_HEAVE_M = 0.02
+_SAME_BOTTOM_M = 0.008
 
 
 @dataclass(frozen=True)
@@ -69,14 +72,6 @@ class Release(NamedTuple):
     lifted_kn: float | None
 
 
-# What the detector remembers from lift to lift, and the pairing of each impact with its pick-up.
-
-LEAST_DROP_M = 0.3
-LARGEST_SET_M = 1.0
-_LARGEST_HEAVE_M = 0.02
-_SAME_BOTTOM_M = 0.008
-
-
 class DetectorMemory(NamedTuple):
     """All that outlasts the channels' few seconds while the rammer lies. Evidence stores these names."""
 
@@ -95,6 +90,8 @@ class DetectorMemory(NamedTuple):
 
 
 class BlowMatcher:
+    """Pairs each impact with its pick-up, and remembers what it needs from lift to lift."""
+
     def __init__(self) -> None:
         self.memory = DetectorMemory()
         self.events: list[Event] = []

@@ -8,10 +8,18 @@ from rampit_calc.detector.events import DetectorMemory
 from rampit_calc.detector.signals import Channel, Signals, lowered_m
 from rampit_schemas.base import G
 
-# The straight line of rope position against load while the rammer still lies.
-
 _OUTLIER_SIGMAS = 4.0
 _NOISE_WEIGHT = 3  # the usual noise counts as this many points, so that a few lucky ones do not hide it
+
+# Loads as shares of the rammer's weight.
+PIVOT = 0.8
+_SLACK = 0.06
+_LIGHTEST_BREAK_OUT = 0.7
+
+_LOOK_BACK_S = 6.0
+_POINT_SIGMA_M = 0.0007
+_WINCH_M_S2 = 1.0
+_USUAL_STRETCH_M_KN = 0.0012
 
 
 class RopePoint(NamedTuple):
@@ -77,20 +85,9 @@ def _least_squares(points: list[RopePoint], prior: Stretch) -> RopeLine:
     return RopeLine(position_m - slope * load_kn, sigma_m, Stretch(slope, spread**-0.5))
 
 
-# Picks out the samples in which the rope stretches and the rammer has not yet moved.
-
-# Loads as shares of the rammer's weight.
-PIVOT = 0.8
-_SLACK = 0.06
-_LIGHTEST_BREAK_OUT = 0.7
-
-_LOOK_BACK_S = 6.0
-_POINT_SIGMA_M = 0.0007
-_WINCH_M_S2 = 1.0
-_USUAL_STRETCH_M_KN = 0.0012
-
-
 class Ramp(NamedTuple):
+    """The samples in which the rope stretches and the rammer has not yet moved."""
+
     points: list[RopePoint]
     speed_m_s: float
     broken: bool
@@ -109,52 +106,52 @@ class _Reading(NamedTuple):
     speed_m_s: float
 
 
-def slack_load_kn(senses: Signals) -> float | None:
+def slack_load_kn(sensors: Signals) -> float | None:
     """The lowest steady load of the last seconds."""
-    times, values = senses.load.between(senses.now_s - 3.0, senses.now_s)
+    times, values = sensors.load.between(sensors.now_s - 3.0, sensors.now_s)
     if len(values) < 5:
         return None
     low_kn = sorted(values)[len(values) // 8]
-    slack = [i for i, value in enumerate(values) if abs(value - low_kn) < 0.025 * senses.weight_kn]
+    slack = [i for i, value in enumerate(values) if abs(value - low_kn) < 0.025 * sensors.weight_kn]
     if times[slack[-1]] - times[slack[0]] < 0.4:
         return None
     return median(values[i] for i in slack)
 
 
-def find_ramp(senses: Signals, memory: DetectorMemory, start_s: float) -> Ramp:
+def find_ramp(sensors: Signals, memory: DetectorMemory, start_s: float) -> Ramp:
     """Of the pull that made the rope taut at `start_s`."""
-    rise = _rise(senses, memory.tare_kn or 0.0, start_s)
-    gaps = senses.load.gaps(rise.foot_s - 0.4, rise.peak_s)
-    until_s = min((a for a, b in gaps if _may_hide_break_out(senses, memory, a, b)), default=math.inf)
+    rise = _rise(sensors, memory.tare_kn or 0.0, start_s)
+    gaps = sensors.load.gaps(rise.foot_s - 0.4, rise.peak_s)
+    until_s = min((a for a, b in gaps if _may_hide_break_out(sensors, memory, a, b)), default=math.inf)
     track = [
-        (t_s, kn, _reading(senses.position, t_s - senses.lag_s)) for t_s, kn in rise.highs if t_s <= until_s
+        (t_s, kn, _reading(sensors.position, t_s - sensors.lag_s)) for t_s, kn in rise.highs if t_s <= until_s
     ]
     seen = [(t_s, kn, reading) for t_s, kn, reading in track if reading]
     speed_m_s = median(reading.speed_m_s for _, _, reading in seen) if seen else 0.0
     points = []
     for t_s, load_kn, reading in seen:
-        bend_m = _bend_m(senses, rise, t_s, load_kn, abs(speed_m_s))
+        bend_m = _bend_m(sensors, rise, t_s, load_kn, abs(speed_m_s))
         if bend_m < 0.01:
             sigma_m = math.hypot(reading.sigma_m, bend_m)
-            points.append(RopePoint(load_kn - PIVOT * senses.weight_kn, reading.position_m, sigma_m))
+            points.append(RopePoint(load_kn - PIVOT * sensors.weight_kn, reading.position_m, sigma_m))
     return Ramp(points, speed_m_s, broken=bool(gaps) or len(seen) < len(track))
 
 
-def _may_hide_break_out(senses: Signals, memory: DetectorMemory, start_s: float, end_s: float) -> bool:
+def _may_hide_break_out(sensors: Signals, memory: DetectorMemory, start_s: float, end_s: float) -> bool:
     """The first bounce rises on a line like the ramp's, most of a period after the break-out."""
     stretch_m_kn = memory.stretch_m_kn or _USUAL_STRETCH_M_KN
-    period_s = math.tau * math.sqrt(senses.weight_kn / G * stretch_m_kn)
-    borne_kn = max(senses.load.between(start_s, start_s)[1]) - (memory.tare_kn or 0.0)
-    wound_m = -(lowered_m(senses.position, start_s - senses.lag_s, end_s - senses.lag_s) or 0.0)
-    left_share = 1 - max(0.0, senses.weight_kn - borne_kn) * stretch_m_kn / max(wound_m, 0.001)
+    period_s = math.tau * math.sqrt(sensors.weight_kn / G * stretch_m_kn)
+    borne_kn = max(sensors.load.between(start_s, start_s)[1]) - (memory.tare_kn or 0.0)
+    wound_m = -(lowered_m(sensors.position, start_s - sensors.lag_s, end_s - sensors.lag_s) or 0.0)
+    left_share = 1 - max(0.0, sensors.weight_kn - borne_kn) * stretch_m_kn / max(wound_m, 0.001)
     return left_share * (end_s - start_s) > 0.55 * period_s or end_s - start_s > 0.5
 
 
-def _rise(senses: Signals, tare_kn: float, start_s: float) -> _Rise:
+def _rise(sensors: Signals, tare_kn: float, start_s: float) -> _Rise:
     """From the last slack to the first peak that could be a break-out. Only new highs count, since
     the sheaves' friction turns round whenever the load eases."""
-    times, values = senses.load.between(senses.now_s - _LOOK_BACK_S, senses.now_s)
-    weight_kn, loads = senses.weight_kn, [value - tare_kn for value in values]
+    times, values = sensors.load.between(sensors.now_s - _LOOK_BACK_S, sensors.now_s)
+    weight_kn, loads = sensors.weight_kn, [value - tare_kn for value in values]
     foot = max((i for i, kn in enumerate(loads) if times[i] < start_s and kn < _SLACK * weight_kn), default=0)
     foot_s, highs, high_kn = times[foot], list[tuple[float, float]](), _SLACK * weight_kn
     for t_s, kn in zip(times[foot + 1 :], loads[foot + 1 :], strict=True):
@@ -162,7 +159,7 @@ def _rise(senses: Signals, tare_kn: float, start_s: float) -> _Rise:
         if t_s > start_s and heavy and kn < high_kn - 0.05 * weight_kn:
             break
         if t_s > start_s and kn < _SLACK * weight_kn:
-            if senses.load.gaps(foot_s, t_s):
+            if sensors.load.gaps(foot_s, t_s):
                 break
             foot_s, highs, high_kn = t_s, [], _SLACK * weight_kn  # a light tug: the ramp is still to come
         elif kn > high_kn:
@@ -171,12 +168,12 @@ def _rise(senses: Signals, tare_kn: float, start_s: float) -> _Rise:
     return _Rise(foot_s, highs[-1][0] if highs else start_s, high_kn, highs)
 
 
-def _bend_m(senses: Signals, rise: _Rise, t_s: float, load_kn: float, speed_m_s: float) -> float:
+def _bend_m(sensors: Signals, rise: _Rise, t_s: float, load_kn: float, speed_m_s: float) -> float:
     """How far a point may lie off the line: the sag and the filter round its foot, and the rammer's
     first movement its top."""
-    share = load_kn / senses.weight_kn
+    share = load_kn / sensors.weight_kn
     sag_m = 0.008 * math.exp(-share / 0.15)
-    lag_s = max(senses.lag_s, 0.001)
+    lag_s = max(sensors.lag_s, 0.001)
     filter_m = speed_m_s * lag_s * math.exp(-1 - 1.5 * (t_s - rise.foot_s) / lag_s)
     top = load_kn / rise.peak_kn
     moved_m = 0.0 if top < 0.65 else 0.012 * (speed_m_s + 0.2) / 0.6 * ((top - 0.65) / 0.35) ** 3

@@ -9,11 +9,22 @@ from typing import NamedTuple
 from rampit_calc.detector.events import LEAST_DROP_M, DetectorConfig, Height
 from rampit_schemas.base import G
 
-# The last seconds of one channel, without its wild samples.
-
 _KEPT = 2048  # 10 s at the fastest poll; nothing looks back further than 7 s
 _MOST_DROPPED = 2  # in a row; after that it is the last sample taken in that was wrong
 _GAP_S = 0.22  # longer than the slowest poll
+_CHORD_S = 0.06
+_FALL_SPEED_M_S = 1.8
+_FALL_M_S2 = (3.5, 1.5 * G)  # a winch is slower; a jump of the reading is faster
+_STILL_M = 0.01
+_LEAST_REST_SIGMA_M = 0.0005
+
+# Loads as shares of the rammer's weight. The rope is slack below the first and taut above the second;
+# the third is the least that a hanging rammer can weigh.
+SLACK, TAUT, BORNE = 0.35, 0.45, 0.62
+
+CLEAR_M = 0.08
+LONGEST_BOUNCE_S = 1.0
+_SILENT_S = 1.0
 
 
 class Smoothness(NamedTuple):
@@ -25,7 +36,10 @@ class Smoothness(NamedTuple):
 
 
 class Channel:
-    """A sample is taken in once the next has vouched for it, so the channel runs one sample late."""
+    """The last seconds of one channel, without its wild samples.
+
+    A sample is taken in once the next has vouched for it, so the channel runs one sample late.
+    """
 
     __slots__ = ("_dropped", "_held", "smoothness", "t_s", "times", "value", "values")
 
@@ -92,15 +106,6 @@ class Channel:
         self._held.remove(max(first, second, key=lambda s: abs(last - slope * (last_s - s[0]) - s[1])))
 
 
-# What the position alone can tell: a free fall, a rest, a steady descent.
-
-_CHORD_S = 0.06
-_FALL_SPEED_M_S = 1.8
-_FALL_M_S2 = (3.5, 1.5 * G)  # a winch is slower; a jump of the reading is faster
-_STILL_M = 0.01
-_LEAST_REST_SIGMA_M = 0.0005
-
-
 class Descent(NamedTuple):
     """The speed downward over the latest short chord, with the time and height of its middle."""
 
@@ -159,18 +164,9 @@ def lowered_m(position: Channel, start_s: float, end_s: float) -> float | None:
     return None if start_m is None or end_m is None else start_m - end_m
 
 
-# Both channels as they stand now, and the marks that they are read against.
-
-# Loads as shares of the rammer's weight. The rope is slack below the first and taut above the second;
-# the third is the least that a hanging rammer can weigh.
-SLACK, TAUT, BORNE = 0.35, 0.45, 0.62
-
-CLEAR_M = 0.08
-LONGEST_BOUNCE_S = 1.0
-_SILENT_S = 1.0
-
-
 class Signals:
+    """Both channels as they stand now."""
+
     def __init__(self, config: DetectorConfig) -> None:
         self.rope = config.sensor == "rope"
         self.lag_s = config.load_lag_s

@@ -13,8 +13,6 @@ from rampit_schemas.records.pits import PitBegun, StageBegun
 from rampit_schemas.texts import Phrase, phrase
 from rampit_schemas.works.pit import Amendment, DepthSource, PitBlow
 
-# What a break in the recording may hide.
-
 SHORTEST_CYCLE_S = 3.0  # no crane lifts and drops a rammer faster
 
 
@@ -45,9 +43,6 @@ def take_back_sensed(blow: PitBlow) -> None:
         if blow.found_depth_m is None:
             blow.found_depth_m, blow.found_source = blow.depth_m, "sensor"
         blow.depth_m = blow.sigma_m = blow.depth_source = None
-
-
-# Reads records as their corrections leave them.
 
 
 def corrected(records: Sequence[Record]) -> list[Record]:

@@ -16,7 +16,10 @@ from rampit_services.importing.tables.cells import Cell, Line, tidy
 from rampit_services.importing.tables.header import FoundColumn, Header, header_at
 from rampit_services.importing.tables.reader import read_rows
 
-# What is taken from a drawing, in metres.
+_REACH_M = 3.0
+_CLEARLY_NEARER = 0.8
+_Beside = dict[int, list[str]]  # the texts by each symbol, by its place in the plan
+_NORTH, _EAST, _, _ = coordinate_columns("")
 
 
 @dataclass(frozen=True)
@@ -62,14 +65,6 @@ class DrawnPlan:
     texts: dict[str, list[DrawnText]]
     stated_unit: Unit | None
     notes: tuple[Phrase, ...]
-
-
-# Gives each circle or block its number: an attribute, or the one text beside it.
-
-_REACH_M = 3.0
-_CLEARLY_NEARER = 0.8
-
-_Beside = dict[int, list[str]]  # the texts by each symbol, by its place in the plan
 
 
 def label_symbols(plan: DrawnPlan, tag: str | None, layer: str | None) -> tuple[list[str], list[Phrase]]:
@@ -122,9 +117,6 @@ def _only(texts: list[str], plan: DrawnPlan, index: int, layer: str) -> str:
             "schedule.many_labels", **values, texts=", ".join(f"«{quoted(t)}»" for t in texts[:5])
         )
     raise RampitError("schedule.no_label", **values, reach=_REACH_M)
-
-
-_NORTH, _EAST, _, _ = coordinate_columns("")
 
 
 @dataclass(frozen=True)

@@ -13,8 +13,6 @@ from rampit_schemas.works.control_tests import MOST_TESTED, ControlPoint, Contro
 from rampit_schemas.works.trial import DensitySample
 from rampit_services.importing.tables import DENSITY, LENGTH, PERCENT, Column, Table, read_table
 
-# The laboratory's table of samples from a trial shaft.
-
 _MOST_SAMPLES = 500
 _FILLER = "котлована|грунта|отбора|образца|пробы|pit|of|the|soil|sample"
 
@@ -68,6 +66,23 @@ SAMPLE_COLUMNS = (
         filler=f"{_FILLER}|природная|весовая",
     ),
 )
+Tested = TypeVar("Tested", bound=Model)
+_PLACE = Column(
+    "place",
+    ("котлован(а)?|место( отбора| контроля)?|точк[аи]( контроля)?|pit|place|point|location",),
+    required=True,
+    filler="№|n|no|номер|number",
+    meaning="acceptance.place",
+)
+_DROP = Column(
+    "drop_m",
+    ("высота( сбрасывания| сброса| подъема)?", "drop( height)?|height"),
+    LENGTH,
+    required=True,
+    least=0.3,
+    most=30,
+    filler="трамбовки",
+)
 
 
 def read_densities(path: Path) -> list[DensitySample]:
@@ -85,28 +100,6 @@ def _refuse_doubts(table: Table) -> None:
             raise table.fault(row.line, "from_axis_m", phrase("table.empty_cell"))
         if 0 < row.numbers.get("moisture_pct", 0) < 1:
             raise table.fault(row.line, "moisture_pct", phrase("schedule.moisture_fraction"))
-
-
-# The tables of control tests: a laboratory's densities, and control blows.
-
-Tested = TypeVar("Tested", bound=Model)
-
-_PLACE = Column(
-    "place",
-    ("котлован(а)?|место( отбора| контроля)?|точк[аи]( контроля)?|pit|place|point|location",),
-    required=True,
-    filler="№|n|no|номер|number",
-    meaning="acceptance.place",
-)
-_DROP = Column(
-    "drop_m",
-    ("высота( сбрасывания| сброса| подъема)?", "drop( height)?|height"),
-    LENGTH,
-    required=True,
-    least=0.3,
-    most=30,
-    filler="трамбовки",
-)
 
 
 def _set_column(name: str, ordinal: str) -> Column:

@@ -14,8 +14,6 @@ from rampit_calc.works.pit.levelling import SAME_SURFACE_M, UNMOVED_M, Measure, 
 from rampit_schemas.records.blows import Blow, SetMeasured
 from rampit_schemas.works.pit import PitBlow, Unknown
 
-# Whether the blows struck can account for where the bottom now seems to be.
-
 LARGEST_SET_M = 1.0
 LARGEST_RISE_M = 0.02  # soil that falls from the walls
 _RECENT = 3
@@ -24,8 +22,11 @@ _SOFT_GROUND = (3.0, 0.05)
 _IN_DOUBT = (1.5, SAME_SURFACE_M)
 
 
-class Trail:
-    """Sets are compared for each kJ, so that light blows and full ones can follow each other."""
+class SinkingCheck:
+    """Judges whether the blows struck can account for where the bottom now seems to be.
+
+    Sets are compared for each kJ, so that light blows and full ones can follow each other.
+    """
 
     def __init__(self) -> None:
         self.height_m: float | None = None  # the latest known on this surface
@@ -101,7 +102,7 @@ class _Guess(NamedTuple):
 class DepthTracker:
     def __init__(self) -> None:
         self.zero: Measure | None = None
-        self._trail = Trail()
+        self._sinking = SinkingCheck()
         self._bottom: Measure | None = None  # of the pit as it is now
         self._struck: Measure | None = None  # what the latest blow fell on
         self._guess: _Guess | None = None
@@ -114,7 +115,7 @@ class DepthTracker:
 
     @property
     def knows_bottom(self) -> bool:
-        return self._trail.height_m is not None and self._trail.is_at(self._trail.height_m)
+        return self._sinking.height_m is not None and self._sinking.is_at(self._sinking.height_m)
 
     def strike(self, blow: PitBlow, body: Blow, before: Measure | None, *, levelled: bool) -> float | None:
         """`before` is the depth struck, and `levelled` that a shot gave it. Returns the sensors' own."""
@@ -129,7 +130,7 @@ class DepthTracker:
             blow.drop_m = body.drop_m
         elif surface:
             blow.drop_m = body.release_m - surface.m
-        self._trail.strike(_energy_kj(blow))
+        self._sinking.strike(_energy_kj(blow))
         return zero.m - surface.m if zero and surface else None
 
     def pick_up(self, blow: PitBlow, body: SetMeasured, *, levelled: bool) -> None:
@@ -141,12 +142,12 @@ class DepthTracker:
         if bottom is None:
             blow.unknown = blow.unknown or body.reason or "poor_fit"
             return
-        on_new_surface = self._trail.height_m is None
+        on_new_surface = self._sinking.height_m is None
         if not self._arrive_at(bottom, blow):
             blow.drop_m = None
         elif self._struck and (body.reason is None or (self._parked and body.reason == "poor_fit")):
             blow.set_m, blow.set_source = self._struck.m - bottom.m, "sensor"
-            self._trail.learn(blow.set_m, _energy_kj(blow))
+            self._sinking.learn(blow.set_m, _energy_kj(blow))
         self._prove_floor(blow, self._struck, bottom)
         if self.zero:
             depth = self.zero.less(bottom)
@@ -162,14 +163,14 @@ class DepthTracker:
 
     def new_surface(self, rise_m: float = math.inf) -> None:
         """Stone was added or the rammer turned, which raised the surface by no more than `rise_m`."""
-        if (buried_m := self._trail.height_m) is not None:
+        if (buried_m := self._sinking.height_m) is not None:
             self._new_surface_m = (buried_m + SAME_SURFACE_M, buried_m + rise_m)
         elif self._new_surface_m:
             self._new_surface_m = (self._new_surface_m[0], self._new_surface_m[1] + rise_m)
-        self._trail, self._bottom, self._unproven = Trail(), None, None
+        self._sinking, self._bottom, self._unproven = SinkingCheck(), None, None
 
     def gap(self, *, may_hide_blows: bool) -> None:
-        self._trail.doubt()
+        self._sinking.doubt()
         if may_hide_blows:
             self._bottom = self._struck = None
             self._unwatched = True
@@ -179,7 +180,7 @@ class DepthTracker:
 
     def recognise(self, height_m: float | None) -> bool:
         """Whether the rammer lay on the bottom as it was last measured."""
-        as_left = height_m is not None and self._trail.is_at(height_m, UNMOVED_M)
+        as_left = height_m is not None and self._sinking.is_at(height_m, UNMOVED_M)
         if self._frame_in_doubt and not as_left:
             self.lose_frame()
         self._frame_in_doubt = False
@@ -189,8 +190,8 @@ class DepthTracker:
         """Heights from now on have nothing to do with earlier ones."""
         self._frame_in_doubt, self._stale = False, self._stale or mid_run
         self.zero = self._bottom = self._struck = self._new_surface_m = self._unproven = None
-        self._trail.start_at(None)
-        self._trail.doubt()
+        self._sinking.start_at(None)
+        self._sinking.doubt()
 
     def _surface(self, blow: PitBlow, body: Blow, before: Measure | None, levelled: bool) -> Measure | None:
         """The detector knows where the rammer last lay, but not whether that was in this pit."""
@@ -201,7 +202,7 @@ class DepthTracker:
         if lay and body.seated:
             return self._seat(blow, lay, before, levelled)
         if lay and bottom:  # it followed a blow that is not among this pit's
-            self._trail.strike(blow.rammer.energy_kj(blow.rammer.drop_m))
+            self._sinking.strike(blow.rammer.energy_kj(blow.rammer.drop_m))
             self._arrive_at(lay, blow)
             return lay
         return None
@@ -214,19 +215,19 @@ class DepthTracker:
                 return None
         elif levelled and before and depth_m is not None and depth_m < before.m / 2 - SAME_SURFACE_M:
             return None
-        elif not levelled and self._trail.is_below(seat.m):
+        elif not levelled and self._sinking.is_below(seat.m):
             self.zero, blow.unknown = None, "jump"  # it lay beside the pit, or the heights have moved
             return None
-        known = bool(window_m) or self._trail.is_at(seat.m) or (before is not None and before.m <= 0)
+        known = bool(window_m) or self._sinking.is_at(seat.m) or (before is not None and before.m <= 0)
         if levelled:
-            self._trail.start_at(seat.m)
+            self._sinking.start_at(seat.m)
         ties = self._arrive_at(seat, blow) and (levelled or self.zero is None)
         if ties and before:
             self.zero, depth_m = seat.plus(before), before.m
             self._unproven = blow if not levelled and blow.number == 1 else None
         if not known:
             self._guess = _Guess(depth_m, ties)
-            self._trail.doubt()
+            self._sinking.doubt()
         return seat
 
     def _test_guess(self, blow: PitBlow, bottom_m: float | None) -> None:
@@ -235,24 +236,24 @@ class DepthTracker:
         if guess is None:
             return
         if (largest_m := guess.depth_m) is None:
-            largest_m = math.inf if self._trail.knows_sets else 0.0
+            largest_m = math.inf if self._sinking.knows_sets else 0.0
         if bottom_m is None or struck is None or struck.m - bottom_m >= largest_m:
             self._struck = blow.drop_m = None
             if guess.gave_zero:
                 self.zero = None
-                self._trail.start_at(None)
+                self._sinking.start_at(None)
 
     def _bottom_found(self, body: SetMeasured) -> Measure | None:
         """The first lift after a restart may be from anywhere. Only the pit's own sets can place it."""
         bottom = measure(body.bottom_m, body.sigma_m)
         if bottom and body.reason == "gap":
-            self._trail.doubt()
-            if (self._unwatched or self._struck) and not self._trail.can_place(bottom.m):
+            self._sinking.doubt()
+            if (self._unwatched or self._struck) and not self._sinking.can_place(bottom.m):
                 return None
         return bottom
 
     def _arrive_at(self, height: Measure, blow: PitBlow) -> bool:
-        plausible = self._trail.arrive_at(height.m)
+        plausible = self._sinking.arrive_at(height.m)
         if not plausible:
             self.zero, blow.unknown = None, "jump"
         return plausible

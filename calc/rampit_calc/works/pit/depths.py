@@ -19,7 +19,7 @@ _TAPE_SIGMA_M = 0.01
 class Depths:
     def __init__(self, pit: Pit) -> None:
         self._pit = pit
-        self._soundings = DepthTracker()
+        self._tracker = DepthTracker()
         self.levelling = Levelling(pit.design.plan.floor_level_m, pit.rammer.height_m)
         self._blows: dict[int | None, PitBlow] = {}
         self._latest: PitBlow | None = None  # while its bottom is still the pit's
@@ -33,7 +33,7 @@ class Depths:
     def blow(self, record: Record, body: Blow) -> None:
         self._lifted()
         stage, blow, before = self._pit.stage, self._new_blow(record, body), self._depth_now()
-        sensed_m = self._soundings.strike(blow, body, before, levelled=self._levelled is not None)
+        sensed_m = self._tracker.strike(blow, body, before, levelled=self._levelled is not None)
         if body.seated and self._levelled:
             self._compare([shot for shot in self._shots if shot.disagreement_m is None], sensed_m)
         if not stage.blows and stage.start_depth_m is None and blow.unknown != "jump":
@@ -54,7 +54,7 @@ class Depths:
         if blow is not self._latest:
             blow.unknown = blow.unknown or body.reason or "not_lifted"
             return
-        self._soundings.pick_up(blow, body, levelled=self._levelled is not None)
+        self._tracker.pick_up(blow, body, levelled=self._levelled is not None)
         if self._open_gaps:
             take_back_sensed(blow)
         if blow.set_m is not None:
@@ -68,7 +68,7 @@ class Depths:
 
     def bottom_found(self, body: BottomFound) -> None:
         """Only the bottom as it was left shows that no blow was missed, and that the encoder kept count."""
-        as_left = self._soundings.recognise(body.bottom_m)
+        as_left = self._tracker.recognise(body.bottom_m)
         if self._unseen and self._blows:
             self._unseen = self._pit.bottom_unsure = not as_left
             if as_left and self._open_gaps == 1:
@@ -109,7 +109,7 @@ class Depths:
         self._pit.gaps.append(body)
         if self._latest and may_follow(self._latest, body):
             self._open_gaps += 1
-        self._soundings.gap(may_hide_blows=unwatched)
+        self._tracker.gap(may_hide_blows=unwatched)
         if unwatched:
             self._lifted()
             self._levelled, self._set_from_m, self._unseen = None, None, True
@@ -120,19 +120,19 @@ class Depths:
 
     def new_surface(self, rise_m: float) -> None:
         def change() -> None:
-            self._soundings.new_surface(rise_m)
+            self._tracker.new_surface(rise_m)
             self._latest, self._shots, self._levelled = None, [], None
 
         self._when_lifted(change)
 
     def change_rammer(self, rammer: Rammer) -> None:
         self._pit.rammer = rammer
-        self._when_lifted(self._soundings.lose_frame)
+        self._when_lifted(self._tracker.lose_frame)
         self._when_lifted(lambda: self.levelling.change_rammer(rammer.height_m))
 
     def leave(self) -> None:
         def change() -> None:
-            self._soundings.lose_frame()
+            self._tracker.lose_frame()
             self._shots, self._levelled = [], None
 
         self.levelling.leave()
@@ -148,14 +148,14 @@ class Depths:
                 blow.unknown = "gap"
             elif blow.awaited and blow.unknown is None:
                 blow.unknown = "awaited"
-        self._pit.zero_lost = bool(self._blows) and self._soundings.zero is None
+        self._pit.zero_lost = bool(self._blows) and self._tracker.zero is None
 
     def _doubt_frame(self, gap: Gap) -> None:
         """A shift of the count is like a set, unless a new run can lift from a bottom already measured."""
-        if gap.of == "daemon" and gap.frame_kept is None and self._soundings.knows_bottom:
-            self._soundings.doubt_frame()
+        if gap.of == "daemon" and gap.frame_kept is None and self._tracker.knows_bottom:
+            self._tracker.doubt_frame()
         else:
-            self._soundings.lose_frame(mid_run=gap.of != "daemon")
+            self._tracker.lose_frame(mid_run=gap.of != "daemon")
             self._pit.bottom_unsure = bool(self._blows)
 
     def _new_blow(self, record: Record, body: Blow) -> PitBlow:
@@ -217,7 +217,7 @@ class Depths:
         self._compare(self._shots, blow.sensor_depth_m)
         if self._levelled is None:
             return
-        self._soundings.anchor(self._levelled)
+        self._tracker.anchor(self._levelled)
         if self._set_from_m is not None and not blow.awaited:
             set_m = self._levelled.m - self._set_from_m
             blow.set_m = set_m if set_m >= -SAME_SURFACE_M else None
@@ -231,6 +231,6 @@ class Depths:
     def _regain(self, sensed_m: float, depth_m: float | None) -> None:
         """After a gap, a difference from a shot before it may be slip or a blow that nobody saw."""
         if depth_m is not None and abs(sensed_m - depth_m) > SAME_SURFACE_M:
-            self._soundings.lose_frame()
+            self._tracker.lose_frame()
         else:
             self._unseen = False

@@ -8,13 +8,16 @@ from typing import NamedTuple
 from rampit_schemas.records.job import Benchmark
 from rampit_schemas.works.design import Rammer
 
-# A length that knows how good it is.
-
 SAME_SURFACE_M = 0.02  # two measurements of one surface differ by less
 UNMOVED_M = 0.006  # two good ones do, and even the last blows of a stage sink it further
+SetUpId = int | None  # None until the foreman records a set-up
+_BACKSIGHT_SIGMA_M = 0.001
+_FLOOR_SIGMA_M = 0.005  # one spot of a graded floor, and a rammer's height from its drawing
 
 
 class Measure(NamedTuple):
+    """A length with its standard error."""
+
     m: float
     sigma_m: float = 0.0
 
@@ -29,19 +32,14 @@ def measure(m: float | None, sigma_m: float | None) -> Measure | None:
     return None if m is None else Measure(m, sigma_m or 0.0)
 
 
-# Turns staff readings on top of the rammer into depth and tilt.
-#
-# Each set-up of the level needs its own zero: the reading that the rammer's top would give at depth zero.
-# It comes from a zero shot, a shot on the floor, a benchmark with the floor's level, or a second shot on a
-# bottom already levelled from the set-up before.
-
-SetUpId = int | None  # None until the foreman records a set-up
-
-_BACKSIGHT_SIGMA_M = 0.001
-_FLOOR_SIGMA_M = 0.005  # one spot of a graded floor, and a rammer's height from its drawing
-
-
 class Levelling:
+    """Turns staff readings on top of the rammer into depths.
+
+    Each set-up of the level needs its own zero: the reading that the rammer's top would give at depth zero.
+    It comes from a zero shot, a shot on the floor, a benchmark with the floor's level, or a second shot on
+    a bottom already levelled from the set-up before.
+    """
+
     def __init__(self, floor_level_m: float | None, rammer_height_m: float | None) -> None:
         self.floor_level_m = floor_level_m
         self._height_m = rammer_height_m

@@ -8,12 +8,12 @@ from rampit_calc.curves import CurvePoint, trend_of
 from rampit_schemas.works.design import Rammer
 from rampit_schemas.works.pit import Pit, PitBlow, Stage
 
-# What a stage's blows say about how hard the ground has become.
-
 FULL_BLOW = 0.8  # of the working energy; a lighter blow's small set is no refusal
 _FINISHING_DROP_M = 1.0
 _FASTEST_SHRINKING = 0.7
 _NOISE_M = 0.003  # a bottom that rose by more was not measured, or had soil fall on it
+_SOFT_GROUND = 2.0  # sets may grow so much unseen, and the pit must still end in tolerance
+_MOST_UNSEEN = 5  # blows, so that a refusal is noticed
 
 
 def working_drop_m(stage: Stage, rammer: Rammer) -> float:
@@ -123,12 +123,6 @@ def _sinking_m(stage: Stage, start: int, end: int) -> float | None:
     if start_m is None or end_m is None or end_m < start_m - _NOISE_M:
         return None
     return (end_m - start_m) / sum(strength(blow, stage) for blow in stage.blows[start:end])
-
-
-# How long ramming may go on while nobody knows the depth.
-
-_SOFT_GROUND = 2.0  # sets may grow so much unseen, and the pit must still end in tolerance
-_MOST_UNSEEN = 5  # blows, so that a refusal is noticed
 
 
 def may_go_unseen(pit: Pit, target_m: float, more: int) -> bool:

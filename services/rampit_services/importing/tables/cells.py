@@ -8,8 +8,6 @@ from typing import NamedTuple
 
 from rampit_schemas.texts import Phrase
 
-# Cells as a file holds them, before anything is known of their meaning.
-
 MOST_ROWS = 100_000
 MOST_LINES = MOST_ROWS + 5000  # with titles, repeated headings and totals
 LIMIT_MB = 50
@@ -26,6 +24,12 @@ DATE = re.compile(
 )
 _INVISIBLE = re.compile("[\u200b-\u200f\u202a-\u202e\u2060\ufeff]")
 _AS_FORMULA = re.compile(r'="(.*)"')  # how programs stop Excel from dropping a leading zero
+_SIGNS = str.maketrans("−–—‒‑\u00a0\u202f\u2009\u2007’", "-----    '")
+_PLAIN = re.compile(r"[-+]?(?:[0-9]+(?:([.,])[0-9]*)?|([.,])[0-9]+)(?:[eE][-+]?[0-9]{1,2})?")
+_EITHER_WAY = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
+_GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}([ '.,])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)([.,])[0-9]+)?")
+_WITH_UNIT = re.compile(r"(.*?[0-9]) ?((?:[^\W\d]|[%°]).*)")
+_OTHER = {".": ",", ",": "."}
 
 
 @dataclass(frozen=True)
@@ -78,16 +82,6 @@ def written(cell: Cell) -> str:
 def letter(index: int) -> str:
     """A spreadsheet's name for the column."""
     return (letter(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
-
-
-# Numbers as people write them: either decimal sign, grouped digits, a unit after.
-
-_SIGNS = str.maketrans("−–—‒‑\u00a0\u202f\u2009\u2007’", "-----    '")
-_PLAIN = re.compile(r"[-+]?(?:[0-9]+(?:([.,])[0-9]*)?|([.,])[0-9]+)(?:[eE][-+]?[0-9]{1,2})?")
-_EITHER_WAY = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
-_GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}([ '.,])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)([.,])[0-9]+)?")
-_WITH_UNIT = re.compile(r"(.*?[0-9]) ?((?:[^\W\d]|[%°]).*)")
-_OTHER = {".": ",", ",": "."}
 
 
 class Numeral(NamedTuple):

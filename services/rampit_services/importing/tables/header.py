@@ -11,8 +11,6 @@ from rampit_schemas.errors import RampitError
 from rampit_schemas.texts import Phrase, phrase
 from rampit_services.importing.tables.cells import Cell, Grid, Line, letter, parse, written
 
-# Finds the headings, which may stand under a title and take up to three lines.
-
 SEARCHED_LINES = 60
 _TALLEST = 3
 
@@ -136,9 +134,6 @@ def _best_matches(column: Column, own: list[str], spread: list[str]) -> list[Fou
                 break
     best = min((rank for rank, _ in ranked), default=None)
     return [found for rank, found in ranked if rank == best]
-
-
-# A table as it was read.
 
 
 @dataclass(frozen=True, slots=True)

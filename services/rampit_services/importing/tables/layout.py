@@ -25,8 +25,6 @@ from rampit_services.importing.tables.cells import (
 )
 from rampit_services.importing.tables.header import SEARCHED_LINES, FoundColumn, Header, find_header, label
 
-# A text file cut into cells.
-
 SEPARATORS = {
     "\t": "table.tab",
     ";": "table.semicolon",
@@ -37,6 +35,9 @@ SEPARATORS = {
 
 _FILLED_LINE = re.compile(r'^[ \t;,|"]*+[^\n]', re.MULTILINE)
 _UNIT_APART = re.compile(r"(?<=,) (?=[^\W\d])|(?<=\w) (?=[(\[])")
+Layout = tuple[Grid, Header]
+_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_SMALL_UNITS = re.compile(r"\b(?:в|in) (?:мм|см|mm|cm|миллиметрах|сантиметрах|millimet\w+)\b", re.IGNORECASE)
 
 
 class TextFile:
@@ -87,14 +88,6 @@ def _swallowed_rows(row: list[str], separator: str) -> bool:
     apart = re.escape(separator)
     like_a_row = re.compile(rf"\n[^\n]*{apart} *-?\d[\d.,]* *({apart}|$)", re.MULTILINE)
     return any(like_a_row.search(cell) for cell in row)
-
-
-# Chooses the sheet or the separator, and refuses a header that leaves room for doubt.
-
-Layout = tuple[Grid, Header]
-
-_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_SMALL_UNITS = re.compile(r"\b(?:в|in) (?:мм|см|mm|cm|миллиметрах|сантиметрах|millimet\w+)\b", re.IGNORECASE)
 
 
 def find_layout(path: Path, columns: Sequence[Column], sheet: str | None, bare: Sequence[Column]) -> Layout:

@@ -25,9 +25,8 @@ from rampit_services.importing.tables.cells import (
 from rampit_services.importing.tables.header import FoundColumn, Header, Table, TableRow, label
 from rampit_services.importing.tables.layout import find_layout
 
-# Turns the cells of the data rows into checked values.
-
 _ERROR = re.compile(r"#[A-ZА-Я/0]+[!?]|#N/A|#Н/Д|##+|Err:\d+|\d[.,]\d+E\+\d\d")
+_MOST_LINES_SHOWN = 10
 
 
 class _WrongCellError(Exception):
@@ -112,11 +111,6 @@ def _by_range(numeral: Numeral, found: FoundColumn) -> Numeral:
     if large:
         return Numeral(numeral.thousands, grouping=numeral.decimal, unit=numeral.unit)
     return numeral._replace(thousands=None)
-
-
-# Reads a table and says how it was read.
-
-_MOST_LINES_SHOWN = 10
 
 
 def read_table(
