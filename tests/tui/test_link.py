@@ -63,7 +63,7 @@ async def test_a_daemon_that_hangs_with_the_connection_open_goes_stale(by_hand, 
 
 async def test_a_fault_in_a_job_leaves_the_screen_alive(by_hand, monkeypatch):
     async with by_hand as site, cab_on(site) as cab:
-        monkeypatch.setattr(cab.app._desk.link, "get", None)
+        monkeypatch.setattr(cab.app._actions.client, "get", None)
         await cab.press("e")
         await cab.sees("A fault in the terminal", "TypeError")
         await cab.press("l")

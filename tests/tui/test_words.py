@@ -16,7 +16,7 @@ from rampit_schemas.sensors.samples import DeviceHealth, Role
 from rampit_schemas.texts import LANGUAGES, catalogue, template
 from rampit_schemas.works.design import StageKind
 from rampit_tui import fields
-from rampit_tui.actions.menu import JOBS, MENU
+from rampit_tui.actions.menu import ACTIONS, MENU
 
 AREAS = ("tui", "tui_advice", "tui_journal", "tui_menu", "tui_pit", "tui_plan", "form")
 SOURCE = "\n".join(
@@ -36,7 +36,7 @@ def test_every_text_is_in_both_languages_with_the_same_blanks(area):
 def test_every_key_that_the_terminal_asks_for_exists():
     areas = "|".join((*AREAS, "words", "journal", "refused", "correction"))
     keys = set(re.findall(rf"""["']((?:{areas})\.\w+)["']""", SOURCE))
-    keys |= {f"tui_menu.{name}" for name in JOBS} | {f"tui_menu.group_{name}" for name in MENU}
+    keys |= {f"tui_menu.{name}" for name in ACTIONS} | {f"tui_menu.group_{name}" for name in MENU}
     keys |= {f"tui.key_{kind}" for kind in get_args(StageKind)} | {f"tui.role_{r}" for r in get_args(Role)}
     keys |= {f"tui.phase_{phase}" for phase in get_args(Phase) if phase != "unknown"}
     keys |= {f"tui.device_{state}" for state in get_args(DeviceHealth.model_fields["state"].annotation)}
@@ -44,7 +44,7 @@ def test_every_key_that_the_terminal_asks_for_exists():
     assert all(template(key, lang) for key in keys for lang in LANGUAGES)
 
 
-def test_every_command_but_those_that_take_a_file_has_a_job():
+def test_every_command_but_those_that_take_a_file_has_an_action():
     commands = {command.__name__ for command in get_args(get_args(Command)[0])}
     assert {name for name in commands if not re.search(rf"\b{name}\b", SOURCE)} == {
         "ReviseSchedule",

@@ -1,4 +1,4 @@
-"""Joins the feed, the pages and the jobs."""
+"""Joins the feed, the pages and the actions."""
 
 import asyncio
 import os
@@ -15,7 +15,7 @@ from rampit_schemas.texts import Lang, locale_language
 from rampit_services.http.client import DaemonClient
 from rampit_tui import look
 from rampit_tui.actions.context import ActionContext
-from rampit_tui.actions.menu import JOBS, Action, choose_job
+from rampit_tui.actions.menu import ACTIONS, Action, choose_action
 from rampit_tui.keys import any_layout
 from rampit_tui.screens.dialog import Dialog
 from rampit_tui.screens.form import FormScreen
@@ -41,8 +41,8 @@ class TerminalApp(App[None]):
     HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (100, "-wide"), (150, "-widest")]  # noqa: RUF012
     VERTICAL_BREAKPOINTS = [(0, "-low"), (30, "-middling"), (42, "-tall")]  # noqa: RUF012
     BINDINGS: ClassVar[list[BindingType]] = [
-        *((any_layout(job.key), f"job('{job.name}')") for job in JOBS.values() if job.key),
-        ("f10", "job('menu')"),
+        *((any_layout(action.key), f"do('{action.name}')") for action in ACTIONS.values() if action.key),
+        ("f10", "do('menu')"),
         ("ctrl+c", "quit"),
     ]
 
@@ -55,7 +55,7 @@ class TerminalApp(App[None]):
         self._console_filter = [look.ConsoleFilter()] if self._bare else []
         self._view = View(lang=lang or locale_language(), palette=self._palettes[0])
         self._lang_chosen = lang is not None
-        self._desk = ActionContext(self, self._view, DaemonClient(locate, token), self._repaint)
+        self._actions = ActionContext(self, self._view, DaemonClient(locate, token), self._repaint)
         self._painting: asyncio.TimerHandle | None = None
         self._only_live = True
         self._opening_key: str | None = None
@@ -72,14 +72,14 @@ class TerminalApp(App[None]):
         return look.NIGHT.variables()
 
     def on_mount(self) -> None:
-        self.push_screen(RammingPage(self._desk))
-        self.run_worker(EventFeed(self._desk.link, self._view, self._changed, self._ticked).follow())
+        self.push_screen(RammingPage(self._actions))
+        self.run_worker(EventFeed(self._actions.client, self._view, self._changed, self._ticked).follow())
 
     async def on_unmount(self) -> None:
         self.workers.cancel_all()
         if self._painting:
             self._painting.cancel()
-        await self._desk.link.close()
+        await self._actions.client.close()
 
     async def on_event(self, event: events.Event) -> None:
         if not (
@@ -87,17 +87,17 @@ class TerminalApp(App[None]):
         ):
             await super().on_event(event)
 
-    def action_job(self, name: str) -> None:
-        job = JOBS[name]
-        if job.run is None or not self._desk.repeats.is_repeat(name):
-            self._begin(job)
+    def action_do(self, name: str) -> None:
+        action = ACTIONS[name]
+        if action.run is None or not self._actions.repeats.is_repeat(name):
+            self._begin(action)
 
     def action_menu(self) -> None:
         async def choose() -> None:
-            if job := await choose_job(self._desk):
-                self._begin(job)
+            if action := await choose_action(self._actions):
+                self._begin(action)
 
-        self._desk.start("menu", choose)
+        self._actions.start("menu", choose)
 
     def action_ramming(self) -> None:
         self._turn_to(RammingPage)
@@ -120,7 +120,7 @@ class TerminalApp(App[None]):
 
     def _is_second_stroke(self, key: str) -> bool:
         """Of the key that opened a form, into which it would otherwise be typed."""
-        repeated = self._desk.repeats.is_repeat("any key")
+        repeated = self._actions.repeats.is_repeat("any key")
         if not isinstance(self.screen, FormScreen):
             self._opening_key = key
             return False
@@ -128,17 +128,17 @@ class TerminalApp(App[None]):
             self._opening_key = None
         return self._opening_key is not None
 
-    def _begin(self, job: Action) -> None:
-        if job.run:
+    def _begin(self, action: Action) -> None:
+        if action.run:
             self._view.clear_answers()
             self._repaint()
-            self._desk.start(job.name, partial(job.run, self._desk))
+            self._actions.start(action.name, partial(action.run, self._actions))
         else:
-            self.call_later(self.run_action, job.name)
+            self.call_later(self.run_action, action.name)
 
     def _turn_to(self, page: type[PageScreen]) -> None:
         if isinstance(self.screen, PageScreen) and not isinstance(self.screen, page):
-            self.switch_screen(page(self._desk))
+            self.switch_screen(page(self._actions))
 
     def _pages(self) -> list[PageScreen]:
         return [screen for screen in self.screen_stack if isinstance(screen, PageScreen)]

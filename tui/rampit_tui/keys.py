@@ -2,9 +2,8 @@
 
 import time
 
-# Letter keys go by their place on the keyboard, whatever the layout or Caps Lock.
-
 _RUSSIAN = dict(zip("QWERTYUIOPASDFGHJKLZXCVBNM", "ЙЦУКЕНГШЩЗФЫВАПРОЛДЯЧСМИТЬ", strict=True))
+QUIET_S = 0.8
 
 
 def any_layout(key: str) -> str:
@@ -14,12 +13,9 @@ def any_layout(key: str) -> str:
     return ",".join((key.lower(), key, _RUSSIAN[key].lower(), _RUSSIAN[key]))
 
 
-# A shaking hand presses a key twice, and a glove holds it down.
-
-QUIET_S = 0.8
-
-
 class Repeats:
+    """Tells a press that was meant from that of a shaking hand, or of a glove that holds the key down."""
+
     def __init__(self) -> None:
         self._pressed_s: dict[str, float] = {}
 

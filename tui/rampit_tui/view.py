@@ -19,11 +19,12 @@ from rampit_schemas.works.pit import Pit
 from rampit_services.http.client import DaemonClient, parse
 from rampit_tui.look import Palette
 
-# All that the screens draw from.
-
 Tone = Literal["busy", "done", "refused"]
 
 _SHOWN_S: dict[Tone, float] = {"busy": math.inf, "done": 4.0, "refused": 15.0}
+STALE_AFTER_S = 0.8
+_RECONNECT_S = 0.4
+_NOT_ON_THE_PLAN = ("blow", "set_measured")
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,7 @@ class Answer:
 
     tone: Tone
     words: Phrase
+    if_unsaved: Phrase | None = None  # said instead, as a warning, while records wait for the disk
     given_s: float = field(default_factory=monotonic)
 
     @property
@@ -109,21 +111,17 @@ def capital(words: str) -> str:
     return words[:1].upper() + words[1:]
 
 
-# Keeps the view up to date from the daemon's events, and empties it of whatever goes stale.
-#
-# Each `state` event is whole, so a break leaves nothing to catch up on, and no blow to miss or double.
-
-STALE_AFTER_S = 0.8
-_RECONNECT_S = 0.4
-_NOT_ON_THE_PLAN = ("blow", "set_measured")
-
-
 class EventFeed:
+    """Keeps the view up to date from the daemon's events, and empties it of whatever goes stale.
+
+    Each `state` event is whole, so a break leaves nothing to catch up on, and no blow to miss or double.
+    """
+
     def __init__(
-        self, link: DaemonClient, view: View, changed: Callable[[], None], ticked: Callable[[], None]
+        self, client: DaemonClient, view: View, changed: Callable[[], None], ticked: Callable[[], None]
     ) -> None:
         """`ticked` is called when only the live values are new, `changed` for anything more."""
-        self._link, self._view, self._changed, self._ticked = link, view, changed, ticked
+        self._client, self._view, self._changed, self._ticked = client, view, changed, ticked
         self._watchdog: asyncio.TimerHandle | None = None
         self._joined = False
 
@@ -139,7 +137,7 @@ class EventFeed:
         """Returns why the stream ended."""
         self._joined = False
         try:
-            async with self._link.events() as events:
+            async with self._client.events() as events:
                 async for event in events:
                     self._take(event)
         except RampitError as error:

@@ -1,4 +1,4 @@
-"""What a job works with: the view, the daemon, and ways to ask the foreman."""
+"""What an action works with: the view, the daemon, and ways to ask the foreman."""
 
 import asyncio
 from collections.abc import Awaitable, Callable, Sequence
@@ -31,9 +31,9 @@ class ShowsPit(Protocol):
 
 
 class ActionContext:
-    def __init__(self, app: App[None], view: View, link: DaemonClient, repaint: Callable[[], None]) -> None:
-        self._app, self.view, self.link, self.repaint = app, view, link, repaint
-        self.repeats = Repeats()
+    def __init__(self, app: App[None], view: View, client: DaemonClient, repaint: Callable[[], None]) -> None:
+        self._app, self.view, self.client, self.repaint = app, view, client, repaint
+        self.say, self.repeats = view.say, Repeats()
         self._running: set[str] = set()
 
     @property
@@ -67,21 +67,21 @@ class ActionContext:
             raise RefusedError("refused.no_open_pit")
         return pit
 
-    def start(self, name: str, job: Callable[[], Awaitable[None]]) -> None:
+    def start(self, name: str, action: Callable[[], Awaitable[None]]) -> None:
         """In the background, and not again while it is still under way."""
         if name not in self._running:
             self._running.add(name)
-            self._app.run_worker(self._run(name, job))
+            self._app.run_worker(self._run(name, action))
 
-    def heading(self, job: str, pit: Pit | None = None) -> str:
-        title = self.view.say(f"tui_menu.{job}")
+    def heading(self, action: str, pit: Pit | None = None) -> str:
+        title = self.say(f"tui_menu.{action}")
         return f"{title} · {pit.number}" if pit else title
 
     def author(self) -> TypedField:
         return TypedField("author", "form.author", start=self.state.foreman)
 
-    def tell(self, tone: Tone, words: Phrase) -> None:
-        self.view.answer = Answer(tone, words)
+    def tell(self, tone: Tone, words: Phrase, if_unsaved: Phrase | None = None) -> None:
+        self.view.answer = Answer(tone, words, if_unsaved)
         self.repaint()
 
     async def ask(self, dialog: Dialog[T]) -> T | None:
@@ -94,11 +94,16 @@ class ActionContext:
         await self.ask(FormScreen(self.view, form, self.repeats))
 
     async def fill(
-        self, heading: str, fields: Sequence[Field], build: Callable[[Values], BaseCommand], intro: str = ""
+        self,
+        action: str,
+        pit: Pit | None,
+        fields: Sequence[Field],
+        build: Callable[[Values], BaseCommand],
+        intro: str = "",
     ) -> None:
         """A form that ends in a command. Sent again unchanged after a lost answer, it keeps its id."""
         ids: dict[str, str] = {}
-        setbacks = self.view.setbacks
+        heading, setbacks = self.heading(action, pit), self.view.setbacks
 
         async def submit(values: Values) -> bool:
             if self.view.setbacks != setbacks:
@@ -119,12 +124,12 @@ class ActionContext:
             if not await self.agrees(query.message(self.view.lang)):
                 return False
             await self._deliver(command.model_copy(update={"confirmed": True}))
-        self.tell("done", phrase("tui.recorded", what=what))
+        self.tell("done", phrase("tui.recorded", what=what), phrase("tui.taken_unsaved", what=what))
         return True
 
-    async def _run(self, name: str, job: Callable[[], Awaitable[None]]) -> None:
+    async def _run(self, name: str, action: Callable[[], Awaitable[None]]) -> None:
         try:
-            await job()
+            await action()
         except Exception as error:
             self.tell("refused", told(error))
         finally:
@@ -133,7 +138,7 @@ class ActionContext:
     async def _deliver(self, command: BaseCommand) -> None:
         self.tell("busy", phrase("tui.sending"))
         try:
-            receipt = await self.link.send(command)
+            receipt = await self.client.send(command)
             await self._catch_up(max((record.seq for record in receipt.records), default=0))
         except NoAnswerError as error:
             raise RampitError("tui.outcome_unknown") from error

@@ -1,4 +1,4 @@
-"""Every job, in the menu's order, with its key. Its label is the text `tui_menu.<name>`."""
+"""Every action, in the menu's order, with its key. Its label is the text `tui_menu.<name>`."""
 
 from collections.abc import Awaitable, Callable
 from typing import NamedTuple
@@ -21,17 +21,17 @@ class Action(NamedTuple):
     run: Callable[[ActionContext], Awaitable[None]] | None = None
 
 
-async def show_help(desk: ActionContext) -> None:
-    view = desk.view
-    keyed = sorted((job for job in JOBS.values() if job.key), key=lambda job: (-len(job.key), job.key))
+async def show_help(context: ActionContext) -> None:
+    view = context.view
+    keyed = sorted((-len(each.key), each.key, each.name) for each in ACTIONS.values() if each.key)
     cells = [
-        fitted(Text.assemble((job.key.ljust(3), "bold"), view.say(f"tui_menu.{job.name}")), _HELP_COLUMN)
-        for job in keyed
+        fitted(Text.assemble((key.ljust(3), "bold"), view.say(f"tui_menu.{name}")), _HELP_COLUMN)
+        for _, key, name in keyed
     ]
     half = (len(cells) + 1) // 2
     rows = [Text(" ").join(cells[row::half]) for row in range(half)]
     words = Text("\n").join([Text(view.say("tui_menu.help_words"), view.palette.accent), *rows])
-    await desk.ask(Notice(view, desk.heading("help"), words))
+    await context.ask(Notice(view, context.heading("help"), words))
 
 
 MENU: dict[str, tuple[Action, ...]] = {
@@ -105,16 +105,16 @@ MENU: dict[str, tuple[Action, ...]] = {
         Action("quit"),
     ),
 }
-JOBS = {job.name: job for jobs in (*MENU.values(), [Action("menu", "M")]) for job in jobs}
+ACTIONS = {action.name: action for actions in (*MENU.values(), [Action("menu", "M")]) for action in actions}
 
 
-async def choose_job(desk: ActionContext) -> Action | None:
+async def choose_action(context: ActionContext) -> Action | None:
     """Escape goes back a level."""
-    view, groups = desk.view, list(MENU)
+    view, groups = context.view, list(MENU)
     lines = [(view.say(f"tui_menu.group_{group}"), "") for group in groups]
-    while (place := await desk.ask(Menu(view, view.say("tui_menu.menu"), lines))) is not None:
-        jobs = MENU[groups[place]]
-        listed = [(view.say(f"tui_menu.{job.name}"), job.key) for job in jobs]
-        if (picked := await desk.ask(Menu(view, lines[place][0], listed))) is not None:
-            return jobs[picked]
+    while (place := await context.ask(Menu(view, view.say("tui_menu.menu"), lines))) is not None:
+        actions = MENU[groups[place]]
+        listed = [(view.say(f"tui_menu.{action.name}"), action.key) for action in actions]
+        if (picked := await context.ask(Menu(view, lines[place][0], listed))) is not None:
+            return actions[picked]
     return None

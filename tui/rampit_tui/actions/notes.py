@@ -26,8 +26,6 @@ from rampit_tui.fields import ChoiceField, Field, TicksField, TypedField, millim
 from rampit_tui.panels.record import shot_words
 from rampit_tui.view import View
 
-# What a person measured, saw or decided about the pit on the screen.
-
 DESIGNERS_WORD = (
     TypedField("designer", "form.designer"),
     TypedField("document", "form.document", hint="form.hint_document"),
@@ -36,55 +34,52 @@ _OFFSET = millimetres(-5000, 5000)
 
 
 async def fill_for_pit(
-    desk: ActionContext, job: str, command: type[PitCommand], fields: Sequence[Field], intro: str = ""
+    context: ActionContext, action: str, command: type[PitCommand], fields: Sequence[Field], intro: str = ""
 ) -> None:
     """The pit is the one named in the heading, even if another is begun while the form is open."""
-    pit = desk.pit
-    await desk.fill(desk.heading(job, pit), fields, lambda values: command(pit_id=pit.id, **values), intro)
+    pit = context.pit
+    await context.fill(action, pit, fields, lambda values: command(pit_id=pit.id, **values), intro)
 
 
-async def centre(desk: ActionContext) -> None:
-    origins = {"mark": desk.view.say("form.from_mark"), "design": desk.view.say("form.from_design")}
+async def centre(context: ActionContext) -> None:
+    origins = {"mark": context.say("form.from_mark"), "design": context.say("form.from_design")}
     fields = [
         TypedField("north_m", "form.north", _OFFSET, hint="form.hint_north"),
         TypedField("east_m", "form.east", _OFFSET, hint="form.hint_east"),
         ChoiceField("measured_from", "form.measured_from", origins),
     ]
-    await fill_for_pit(desk, "centre", NoteCentre, fields)
+    await fill_for_pit(context, "centre", NoteCentre, fields)
 
 
-async def moisture(desk: ActionContext) -> None:
+async def moisture(context: ActionContext) -> None:
     fields = [
         TypedField("moisture_pct", "form.moisture", number),
         TypedField("water_m3", "form.water", number, hint="form.hint_water"),
     ]
-    await fill_for_pit(desk, "moisture", NoteMoisture, fields)
+    await fill_for_pit(context, "moisture", NoteMoisture, fields)
 
 
-async def concreting(desk: ActionContext) -> None:
-    await fill_for_pit(desk, "concreting", NoteConcreting, [clock_field(desk, "form.concreted")])
+async def concreting(context: ActionContext) -> None:
+    await fill_for_pit(context, "concreting", NoteConcreting, [clock_field(context, "form.concreted")])
 
 
-async def note(desk: ActionContext) -> None:
+async def note(context: ActionContext) -> None:
     await fill_for_pit(
-        desk, "note", AddNote, [TypedField("text", "form.text", hint="form.hint_text"), desk.author()]
+        context, "note", AddNote, [TypedField("text", "form.text", hint="form.hint_text"), context.author()]
     )
 
 
-async def approve(desk: ActionContext) -> None:
-    await fill_for_pit(desk, "approve", ApprovePit, DESIGNERS_WORD, desk.view.say("form.approve_intro"))
+async def approve(context: ActionContext) -> None:
+    await fill_for_pit(context, "approve", ApprovePit, DESIGNERS_WORD, context.say("form.approve_intro"))
 
 
-# The four corrections. Each carries its author and reason, and the original stays in the journal.
+async def renumber(context: ActionContext) -> None:
+    fields = [TypedField("pit", "form.right_number"), *_signature(context)]
+    await fill_for_pit(context, "renumber", RenumberPit, fields, context.say("form.renumber_intro"))
 
 
-async def renumber(desk: ActionContext) -> None:
-    fields = [TypedField("pit", "form.right_number"), *_signature(desk)]
-    await fill_for_pit(desk, "renumber", RenumberPit, fields, desk.view.say("form.renumber_intro"))
-
-
-async def void(desk: ActionContext) -> None:
-    pit, view = desk.pit, desk.view
+async def void(context: ActionContext) -> None:
+    pit, view = context.pit, context.view
     listed = {blow.seq: _blow_line(view, blow) for blow in pit.blows}
     listed |= {shot.seq: _timed(shot, shot_words(view, shot)) for shot in pit.shots}
     listed |= {stage.seq: _stage_line(view, stage) for stage in pit.stages[1:]}
@@ -92,24 +87,24 @@ async def void(desk: ActionContext) -> None:
     if not listed:
         raise RefusedError("form.nothing_to_correct", pit=pit.number)
     fields = [TicksField("records", "form.to_strike_out", dict(sorted(listed.items(), reverse=True)))]
-    await desk.fill(desk.heading("void", pit), [*fields, *_signature(desk)], VoidRecords.model_validate)
+    await context.fill("void", pit, [*fields, *_signature(context)], VoidRecords.model_validate)
 
 
-async def insert_blow(desk: ActionContext) -> None:
-    pit, view, places = desk.pit, desk.view, {}
+async def insert_blow(context: ActionContext) -> None:
+    pit, view, places = context.pit, context.view, {}
     for stage in pit.stages:
         places[stage.seq] = _stage_line(view, stage)
         places |= {blow.seq: _blow_line(view, blow) for blow in stage.blows}
     fields = [
         TicksField("after", "form.missed_after", dict(reversed(places.items())), one=True),
         TypedField("drop_m", "form.drop", number, hint="form.hint_drop"),
-        *_signature(desk),
+        *_signature(context),
     ]
-    await desk.fill(desk.heading("insert_blow", pit), fields, InsertBlow.model_validate)
+    await context.fill("insert_blow", pit, fields, InsertBlow.model_validate)
 
 
-async def correct_readings(desk: ActionContext) -> None:
-    pit, view, set_up = desk.looked_at or desk.state.pit, desk.view, desk.state.set_up
+async def correct_readings(context: ActionContext) -> None:
+    pit, view, set_up = context.looked_at or context.state.pit, context.view, context.state.set_up
     shots = reversed(pit.shots) if pit else ()
     listed = {shot.seq: _timed(shot, shot_words(view, shot)) for shot in shots if shot.readings_m}
     if set_up and (benchmark := set_up.benchmark):
@@ -120,13 +115,13 @@ async def correct_readings(desk: ActionContext) -> None:
     fields = [
         TicksField("record", "form.wrong_shot", listed, one=True),
         TypedField("readings_m", "form.right_readings", staff_readings, hint="form.hint_readings"),
-        *_signature(desk),
+        *_signature(context),
     ]
-    await desk.fill(desk.heading("correct_readings", pit), fields, CorrectReadings.model_validate)
+    await context.fill("correct_readings", pit, fields, CorrectReadings.model_validate)
 
 
-def _signature(desk: ActionContext) -> list[TypedField]:
-    return [TypedField("reason", "form.reason"), desk.author()]
+def _signature(context: ActionContext) -> list[TypedField]:
+    return [TypedField("reason", "form.reason"), context.author()]
 
 
 def _timed(entry: PitBlow | PitShot | SetUp | Record, words: str) -> str:

@@ -16,39 +16,38 @@ from rampit_tui.actions.context import ActionContext
 from rampit_tui.actions.notes import DESIGNERS_WORD, fill_for_pit
 from rampit_tui.fields import TableField, TypedField, millimetres, number
 
-# What a trial pit takes in after ramming, and the reference that it offers.
-
 _SAMPLE_COLUMNS = ("below_bottom_m", "from_axis_m", "dry_density_t_m3", "moisture_pct")
 _SETTLEMENT = millimetres(0, 2000)
+_REPORT = TypedField("report", "form.report", hint="form.hint_report")
+_SET = millimetres(0, 500)
 
 
-async def shaft(desk: ActionContext) -> None:
-    pit = _rammed_trial(desk)
+async def shaft(context: ActionContext) -> None:
+    pit = _rammed_trial(context)
     fields = [
         TypedField("natural_dry_density_t_m3", "form.natural_density", number),
         TypedField("cohesion_kpa", "form.cohesion", number, hint="form.hint_compacted"),
         TypedField("friction_deg", "form.friction", number, hint="form.hint_compacted"),
         TableField("samples", "form.samples", density_sample, hint="form.hint_samples"),
     ]
-    await desk.fill(
-        desk.heading("shaft", pit), fields, lambda values: RecordShaft(pit_id=pit.id, shaft=Shaft(**values))
-    )
+    await context.fill("shaft", pit, fields, lambda values: RecordShaft(pit_id=pit.id, shaft=Shaft(**values)))
 
 
-async def load_test(desk: ActionContext) -> None:
-    pit = _rammed_trial(desk)
+async def load_test(context: ActionContext) -> None:
+    pit = _rammed_trial(context)
     fields = [
         TypedField("moisture_before_pct", "form.moisture_before", number),
         TypedField("moisture_after_pct", "form.moisture_after", number),
         TableField("readings", "form.load_readings", _load_reading, hint="form.hint_load_readings"),
     ]
-    heading = desk.heading("load_test", pit)
-    await desk.fill(heading, fields, lambda values: RecordLoadTest(pit_id=pit.id, test=LoadTest(**values)))
+    await context.fill(
+        "load_test", pit, fields, lambda values: RecordLoadTest(pit_id=pit.id, test=LoadTest(**values))
+    )
 
 
-async def adopt(desk: ActionContext) -> None:
-    offer = await desk.link.get(Reference, f"/pits/{_rammed_trial(desk).id}/reference")
-    intro = desk.view.say(
+async def adopt(context: ActionContext) -> None:
+    offer = await context.client.get(Reference, f"/pits/{_rammed_trial(context).id}/reference")
+    intro = context.say(
         "form.reference",
         blows=offer.blows,
         depth_m=offer.depth_m,
@@ -56,12 +55,12 @@ async def adopt(desk: ActionContext) -> None:
         drop_m=offer.rammer.drop_m,
         **offer.zone.model_dump(),
     )
-    await fill_for_pit(desk, "adopt", AdoptReference, [desk.author()], intro)
+    await fill_for_pit(context, "adopt", AdoptReference, [context.author()], intro)
 
 
-def _rammed_trial(desk: ActionContext) -> Pit:
+def _rammed_trial(context: ActionContext) -> Pit:
     """Said before a long table is typed, not after."""
-    pit = desk.pit
+    pit = context.pit
     if not pit.trial:
         raise RefusedError("form.open_the_trial", pit=pit.number)
     if pit.status in ("open", "left"):
@@ -87,33 +86,27 @@ def _load_reading(cells: list[str]) -> LoadReading:
     )
 
 
-# Papers of the whole job: control tests of the finished work, and the waiver of the trial.
-
-_REPORT = TypedField("report", "form.report", hint="form.hint_report")
-_SET = millimetres(0, 500)
+async def waive_trial(context: ActionContext) -> None:
+    await context.fill("waive_trial", None, DESIGNERS_WORD, WaiveTrial.model_validate)
 
 
-async def waive_trial(desk: ActionContext) -> None:
-    await desk.fill(desk.heading("waive_trial"), DESIGNERS_WORD, WaiveTrial.model_validate)
-
-
-async def control_densities(desk: ActionContext) -> None:
+async def control_densities(context: ActionContext) -> None:
     fields = [
         _REPORT,
         TypedField("design_t_m3", "form.design_density", number, hint="form.hint_design_density"),
         TableField("samples", "form.control_samples", _sample, hint="form.hint_control_samples"),
     ]
-    await desk.fill(desk.heading("control_densities"), fields, RecordDensities.model_validate)
+    await context.fill("control_densities", None, fields, RecordDensities.model_validate)
 
 
-async def control_blows(desk: ActionContext) -> None:
+async def control_blows(context: ActionContext) -> None:
     fields = [
         _REPORT,
         TypedField("refusal_m", "form.design_refusal", millimetres(1, 500)),
         TypedField("area_m2", "form.area", number),
         TableField("points", "form.control_points", _point, hint="form.hint_control_points"),
     ]
-    await desk.fill(desk.heading("control_blows"), fields, RecordRefusals.model_validate)
+    await context.fill("control_blows", None, fields, RecordRefusals.model_validate)
 
 
 def _sample(cells: list[str]) -> ControlSample:

@@ -24,21 +24,23 @@ from rampit_tui.panels.notices import alarm_words
 from rampit_tui.screens.form import Values
 from rampit_tui.view import View
 
-# Beginning a pit, its stages, and closing it.
+_MOST_AT_ONCE = 1000
 
 
-async def begin_next(desk: ActionContext) -> None:
+async def begin_next(context: ActionContext) -> None:
     """It names the pit that the screen offered, in case the schedule has moved on meanwhile."""
-    _refuse_if_open(desk)
-    if coming := desk.state.next_pit:
-        await desk.send(BeginPit(pit=coming.pit), desk.view.say("tui.begun", pit=coming.pit))
+    _refuse_if_open(context)
+    if coming := context.state.next_pit:
+        await context.send(BeginPit(pit=coming.pit), context.say("tui.begun", pit=coming.pit))
     else:
-        await begin_chosen(desk)
+        await begin_chosen(context)
 
 
-async def begin_chosen(desk: ActionContext, plan: PlannedPit | None = None, *, trial: bool = False) -> None:
-    _refuse_if_open(desk)
-    view, state = desk.view, desk.state
+async def begin_chosen(
+    context: ActionContext, plan: PlannedPit | None = None, *, trial: bool = False
+) -> None:
+    _refuse_if_open(context)
+    view, state = context.view, context.state
     plan, as_planned = plan or state.next_pit, {None: view.say("form.as_planned")}
     kinds = {kind: _kind_name(view, kind) for kind in state.kinds}
     fields = [
@@ -53,26 +55,26 @@ async def begin_chosen(desk: ActionContext, plan: PlannedPit | None = None, *, t
     def build(values: dict[str, object]) -> BeginPit:
         return BeginPit.model_validate({"pit": "", **values, "trial": trial})
 
-    await desk.fill(desk.heading("begin_trial" if trial else "begin_chosen"), fields, build)
+    await context.fill("begin_trial" if trial else "begin_chosen", None, fields, build)
 
 
-async def begin_trial(desk: ActionContext) -> None:
-    await begin_chosen(desk, trial=True)
+async def begin_trial(context: ActionContext) -> None:
+    await begin_chosen(context, trial=True)
 
 
-async def next_stage(desk: ActionContext) -> None:
+async def next_stage(context: ActionContext) -> None:
     """A portion is asked about, since the journal must have the volume that really went in."""
-    pit = desk.open_pit
+    pit = context.open_pit
     if (rule := pit.next_stage) is None:
         raise RefusedError("refused.no_next_stage", pit=pit.number)
     if rule.kind == "portion":
-        await portion(desk)
+        await portion(context)
     else:
-        await desk.send(BeginStage(kind=rule.kind), desk.view.say(f"words.stage_{rule.kind}"))
+        await context.send(BeginStage(kind=rule.kind), context.say(f"words.stage_{rule.kind}"))
 
 
-async def portion(desk: ActionContext) -> None:
-    pit, view = desk.open_pit, desk.view
+async def portion(context: ActionContext) -> None:
+    pit, view = context.open_pit, context.view
     before = [stage for stage in pit.stages if stage.kind == "portion"]
     planned_m3 = pit.next_stage.volume_m3 if pit.next_stage else None
     start = written(planned_m3, view.lang) if planned_m3 else ""
@@ -86,64 +88,65 @@ async def portion(desk: ActionContext) -> None:
             raise RefusedError("form.volume_needed")
         return BeginStage.model_validate({**values, "kind": "portion"})
 
-    await desk.fill(desk.heading("portion", pit), fields, build, view.say("form.portion_intro"))
+    await context.fill("portion", pit, fields, build, view.say("form.portion_intro"))
 
 
-async def finish(desk: ActionContext) -> None:
-    say = desk.view.say
+async def finish(context: ActionContext) -> None:
+    say = context.say
     ways = {False: say("form.light_blows"), True: say("journal.dug_out")}
-    await desk.fill(
-        desk.heading("finish", desk.open_pit),
+    await context.fill(
+        "finish",
+        context.open_pit,
         [ChoiceField("dug_out", "form.finished_by", ways)],
         lambda values: BeginStage(kind="finish", **values),
     )
 
 
-async def other_stage(desk: ActionContext) -> None:
-    kinds = {kind: desk.view.say(f"words.stage_{kind}") for kind in PASSES}
-    heading, intro = desk.heading("other_stage", desk.open_pit), desk.view.say("form.turn_intro")
-    await desk.fill(
-        heading, [ChoiceField("kind", "form.stage", kinds, "turn")], BeginStage.model_validate, intro
-    )
+async def other_stage(context: ActionContext) -> None:
+    kinds = {kind: context.say(f"words.stage_{kind}") for kind in PASSES}
+    field, intro = ChoiceField("kind", "form.stage", kinds, "turn"), context.say("form.turn_intro")
+    await context.fill("other_stage", context.open_pit, [field], BeginStage.model_validate, intro)
 
 
-async def change_rammer(desk: ActionContext) -> None:
-    pit, rammers = desk.open_pit, desk.state.rammers
+async def change_rammer(context: ActionContext) -> None:
+    pit, rammers = context.open_pit, context.state.rammers
     other = next((name for name in rammers if rammers[name] != pit.rammer), None)
-    field = ChoiceField("rammer", "form.rammer", _rammers(desk.view, rammers), other)
-    intro = desk.view.say("form.rammer_intro")
-    await desk.fill(desk.heading("change_rammer", pit), [field], ChangeRammer.model_validate, intro)
+    field = ChoiceField("rammer", "form.rammer", _rammers(context.view, rammers), other)
+    intro = context.say("form.rammer_intro")
+    await context.fill("change_rammer", pit, [field], ChangeRammer.model_validate, intro)
 
 
-async def close(desk: ActionContext) -> None:
+async def close(context: ActionContext) -> None:
     """One key closes a pit that has been through its stages. Any other is asked about first."""
-    pit, view = desk.open_pit, desk.view
+    pit, view = context.open_pit, context.view
     if pit.next_stage or not pit.blows:
-        await _close_as(desk, pit, view.say("form.not_through", pit=pit.number))
+        await _close_as(context, pit, view.say("form.not_through", pit=pit.number))
         return
     try:
-        await desk.send(ClosePit(pit_id=pit.id), view.say("tui.closed", pit=pit.number))
+        await context.send(ClosePit(pit_id=pit.id), view.say("tui.closed", pit=pit.number))
     except ReasonNeededError as refusal:
-        await _close_as(desk, pit, refusal.message(view.lang))
+        await _close_as(context, pit, refusal.message(view.lang))
 
 
-async def give_up(desk: ActionContext) -> None:
-    await _close_as(desk, desk.pit, desk.view.say("form.give_up_intro"), job="give_up")
+async def give_up(context: ActionContext) -> None:
+    await _close_as(context, context.pit, context.say("form.give_up_intro"), action="give_up")
 
 
-async def _close_as(desk: ActionContext, pit: Pit, intro: str, job: str = "close") -> None:
-    outcomes = ["done"] * (job == "close") + ["left"] * (pit.status == "open") + ["abandoned", "backfilled"]
+async def _close_as(context: ActionContext, pit: Pit, intro: str, action: str = "close") -> None:
+    outcomes = (
+        ["done"] * (action == "close") + ["left"] * (pit.status == "open") + ["abandoned", "backfilled"]
+    )
     fields: list[Field] = [
         TypedField("reason", "form.reason"),
         ChoiceField(
-            "outcome", "form.outcome", {each: desk.view.say(f"words.status_{each}") for each in outcomes}
+            "outcome", "form.outcome", {each: context.say(f"words.status_{each}") for each in outcomes}
         ),
     ]
-    await desk.fill(desk.heading(job, pit), fields, lambda values: ClosePit(pit_id=pit.id, **values), intro)
+    await context.fill(action, pit, fields, lambda values: ClosePit(pit_id=pit.id, **values), intro)
 
 
-def _refuse_if_open(desk: ActionContext) -> None:
-    if (pit := desk.state.pit) and pit.status == "open":
+def _refuse_if_open(context: ActionContext) -> None:
+    if (pit := context.state.pit) and pit.status == "open":
         raise RefusedError("refused.pit_open", pit=pit.number)
 
 
@@ -159,31 +162,26 @@ def _rammers(view: View, rammers: dict[str, Rammer]) -> dict[str, str]:
     }
 
 
-# Blows by hand, stray blows, the hold and warnings.
-
-_MOST_AT_ONCE = 1000
-
-
-async def add_blow(desk: ActionContext) -> None:
-    await desk.send(AddBlow(), desk.heading("add_blow"))
+async def add_blow(context: ActionContext) -> None:
+    await context.send(AddBlow(), context.heading("add_blow"))
 
 
-async def add_measured_blow(desk: ActionContext) -> None:
+async def add_measured_blow(context: ActionContext) -> None:
     field = TypedField("drop_m", "form.drop", number, hint="form.hint_drop")
-    await desk.fill(desk.heading("add_measured_blow", desk.open_pit), [field], AddBlow.model_validate)
+    await context.fill("add_measured_blow", context.open_pit, [field], AddBlow.model_validate)
 
 
-async def hold(desk: ActionContext) -> None:
-    pit = desk.open_pit
+async def hold(context: ActionContext) -> None:
+    pit = context.open_pit
     on = not (pit.held or pit.shot_due)
-    if pit.shot_due and not await desk.agrees(desk.view.say("form.waive_shot")):
+    if pit.shot_due and not await context.agrees(context.say("form.waive_shot")):
         return
-    await desk.send(Hold(on=on), desk.view.say("tui.held" if on else "tui.released"))
+    await context.send(Hold(on=on), context.say("tui.held" if on else "tui.released"))
 
 
-async def strays(desk: ActionContext) -> None:
-    view, pit = desk.view, desk.looked_at or desk.state.pit
-    listed = {stray.seq: _stray_words(view, stray) for stray in desk.state.strays[:_MOST_AT_ONCE]}
+async def strays(context: ActionContext) -> None:
+    view, pit = context.view, context.looked_at or context.state.pit
+    listed = {stray.seq: _stray_words(view, stray) for stray in context.state.strays[:_MOST_AT_ONCE]}
     if not listed:
         raise RefusedError("form.no_strays")
     fates = {pit.id: view.say("form.into_pit", pit=pit.number)} if pit else {}
@@ -191,7 +189,7 @@ async def strays(desk: ActionContext) -> None:
         TicksField("blows", "form.strays", listed, list(listed)),
         ChoiceField("pit_id", "form.fate", {**fates, None: view.say("form.strike_out")}, pit and pit.id),
         TypedField("reason", "form.reason", hint="form.hint_if_struck"),
-        desk.author(),
+        context.author(),
     ]
 
     def build(values: Values) -> AssignBlows | VoidRecords:
@@ -201,19 +199,19 @@ async def strays(desk: ActionContext) -> None:
             return AssignBlows(pit_id=values["pit_id"], blows=values["blows"])
         return VoidRecords(records=values.pop("blows"), **values)
 
-    await desk.fill(desk.heading("strays"), fields, build, view.say("form.strays_intro"))
+    await context.fill("strays", None, fields, build, view.say("form.strays_intro"))
 
 
-async def acknowledge(desk: ActionContext) -> None:
-    alarms = desk.state.alarms[::-1][:_MOST_AT_ONCE]
+async def acknowledge(context: ActionContext) -> None:
+    alarms = context.state.alarms[::-1][:_MOST_AT_ONCE]
     listed = {
-        each.seq: f"{marked(each.time, each.time_doubtful, '%H:%M')} {alarm_words(desk.view, each)}"
+        each.seq: f"{marked(each.time, each.time_doubtful, '%H:%M')} {alarm_words(context.view, each)}"
         for each in alarms
     }
     if not listed:
         raise RefusedError("form.no_alarms")
-    fields = [TicksField("alarms", "form.alarms", listed, list(listed)), desk.author()]
-    await desk.fill(desk.heading("acknowledge"), fields, Acknowledge.model_validate)
+    fields = [TicksField("alarms", "form.alarms", listed, list(listed)), context.author()]
+    await context.fill("acknowledge", None, fields, Acknowledge.model_validate)
 
 
 def _stray_words(view: View, stray: StrayBlow) -> str:

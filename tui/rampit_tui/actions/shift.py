@@ -22,17 +22,15 @@ from rampit_tui.screens.dialog import Notice
 from rampit_tui.screens.form import Values
 from rampit_tui.view import View, capital, day_and_time
 
-# The shift, its clock and the sensors.
-
 
 def _yes_or_no(view: View, name: str, label: str, hint: str | None = None) -> ChoiceField:
     return ChoiceField(name, label, {False: view.say("form.no"), True: view.say("form.yes")}, hint=hint)
 
 
-def clock_field(desk: ActionContext, label: str) -> TypedField:
+def clock_field(context: ActionContext, label: str) -> TypedField:
     """Left as offered, it means the moment at which the form is sent. A doubtful time is not offered."""
-    now = desk.live.time
-    if desk.live.time_doubtful:
+    now = context.live.time
+    if context.live.time_doubtful:
         return TypedField(
             "time", label, lambda typed: date_and_time(typed, now), hint="form.hint_time_doubtful"
         )
@@ -40,62 +38,64 @@ def clock_field(desk: ActionContext, label: str) -> TypedField:
     return TypedField(
         "time",
         label,
-        lambda typed: desk.live.time if typed == shown else date_and_time(typed, now),
+        lambda typed: context.live.time if typed == shown else date_and_time(typed, now),
         shown,
         hint="form.hint_time",
     )
 
 
-async def open_shift(desk: ActionContext) -> None:
-    if shift := desk.state.shift:
+async def open_shift(context: ActionContext) -> None:
+    if shift := context.state.shift:
         raise RefusedError("refused.shift_open", foreman=shift.conditions.foreman)
     fields = [
-        TypedField("foreman", "form.foreman", start=desk.state.foreman),
-        clock_field(desk, "form.watch"),
+        TypedField("foreman", "form.foreman", start=context.state.foreman),
+        clock_field(context, "form.watch"),
         TypedField("air_c", "form.air", number),
-        _yes_or_no(desk.view, "thawed", "form.thawed"),
-        _yes_or_no(desk.view, "floor_prepared", "form.floor_prepared", "form.hint_floor_prepared"),
+        _yes_or_no(context.view, "thawed", "form.thawed"),
+        _yes_or_no(context.view, "floor_prepared", "form.floor_prepared", "form.hint_floor_prepared"),
         TypedField("moisture_pct", "form.moisture", number),
     ]
-    await desk.fill(desk.heading("open_shift"), fields, OpenShift.model_validate)
+    await context.fill("open_shift", None, fields, OpenShift.model_validate)
 
 
-async def set_time(desk: ActionContext) -> None:
-    await desk.fill(desk.heading("set_time"), [clock_field(desk, "form.watch")], SetTime.model_validate)
+async def set_time(context: ActionContext) -> None:
+    await context.fill("set_time", None, [clock_field(context, "form.watch")], SetTime.model_validate)
 
 
-async def close_shift(desk: ActionContext) -> None:
-    if (shift := desk.state.shift) is None:
+async def close_shift(context: ActionContext) -> None:
+    if (shift := context.state.shift) is None:
         raise RefusedError("refused.no_shift")
     opened = marked(shift.opened, shift.opened_doubtful)
-    if await desk.agrees(desk.view.say("form.close_shift", foreman=shift.conditions.foreman, opened=opened)):
-        await desk.send(CloseShift(), desk.heading("close_shift"))
+    if await context.agrees(context.say("form.close_shift", foreman=shift.conditions.foreman, opened=opened)):
+        await context.send(CloseShift(), context.heading("close_shift"))
 
 
-async def set_aside(desk: ActionContext) -> None:
-    say = desk.view.say
+async def set_aside(context: ActionContext) -> None:
+    say = context.say
     use = {False: say("form.in_use"), True: say("form.set_aside")}
     fields = [
-        ChoiceField("load", "form.load_sensor", use, "load" in desk.state.set_aside),
-        ChoiceField("position", "form.position_sensor", use, "position" in desk.state.set_aside),
+        ChoiceField("load", "form.load_sensor", use, "load" in context.state.set_aside),
+        ChoiceField("position", "form.position_sensor", use, "position" in context.state.set_aside),
     ]
 
     def build(aside: Values) -> SetAside:
         return SetAside.model_validate({"sensors": [sensor for sensor in aside if aside[sensor]]})
 
-    await desk.fill(desk.heading("set_aside"), fields, build, say("form.set_aside_intro"))
+    await context.fill("set_aside", None, fields, build, say("form.set_aside_intro"))
 
 
-async def devices(desk: ActionContext) -> None:
-    view = desk.view
-    parts = [_device(desk, device) for device in desk.live.devices] or [Text(view.say("form.no_devices"))]
+async def devices(context: ActionContext) -> None:
+    view = context.view
+    parts = [_device(context, device) for device in context.live.devices] or [
+        Text(view.say("form.no_devices"))
+    ]
     advice = Text(view.say("form.devices_advice"), view.palette.faint)
-    await desk.ask(Notice(view, desk.heading("devices"), Text("\n\n").join([*parts, advice])))
+    await context.ask(Notice(view, context.heading("devices"), Text("\n\n").join([*parts, advice])))
 
 
-def _device(desk: ActionContext, device: DeviceHealth) -> Text:
-    view = desk.view
-    facts = [view.say("form.set_aside")] if device.role in desk.state.set_aside else []
+def _device(context: ActionContext, device: DeviceHealth) -> Text:
+    view = context.view
+    facts = [view.say("form.set_aside")] if device.role in context.state.set_aside else []
     facts += [view.say("form.rate", rate_hz=device.rate_hz)] if device.rate_hz else []
     facts.append(view.say("form.errors", count=device.errors))
     colour = view.palette.good if device.state == "ok" else view.palette.bad
@@ -108,20 +108,17 @@ def _device(desk: ActionContext, device: DeviceHealth) -> Text:
     )
 
 
-# The level: setting it up, and shots from the instrument, by eye or by tape.
-
-
-async def shot(desk: ActionContext) -> None:
+async def shot(context: ActionContext) -> None:
     """By the instrument, if one answers or has sent its readings. Otherwise they are typed."""
-    pit = desk.open_pit
-    if _level_answers(desk) or desk.live.staff_readings:
-        await desk.send(TakeShot(), desk.view.say("tui.shot" if pit.blows else "tui.zero_shot"))
+    pit = context.open_pit
+    if _level_answers(context) or context.live.staff_readings:
+        await context.send(TakeShot(), context.say("tui.shot" if pit.blows else "tui.zero_shot"))
     else:
-        await typed_shot(desk)
+        await typed_shot(context)
 
 
-async def typed_shot(desk: ActionContext) -> None:
-    say = desk.view.say
+async def typed_shot(context: ActionContext) -> None:
+    say = context.say
     fields = [
         TypedField("readings_m", "form.readings", staff_readings, hint="form.hint_readings"),
         ChoiceField("on", "form.staff_on", {"rammer": say("form.on_rammer"), "floor": say("form.on_floor")}),
@@ -132,35 +129,35 @@ async def typed_shot(desk: ActionContext) -> None:
             raise RefusedError("form.readings_needed")
         return TakeShot(**values)
 
-    await desk.fill(desk.heading("typed_shot", desk.open_pit), fields, build)
+    await context.fill("typed_shot", context.open_pit, fields, build)
 
 
-async def floor_shot(desk: ActionContext) -> None:
-    await desk.send(TakeShot(on="floor"), desk.heading("floor_shot"))
+async def floor_shot(context: ActionContext) -> None:
+    await context.send(TakeShot(on="floor"), context.heading("floor_shot"))
 
 
-async def measure_point(desk: ActionContext) -> None:
-    desk.tell("busy", phrase("tui.measuring"))
-    reading = await desk.link.measure_staff()
-    desk.tell("done", phrase("tui.measured", staff_m=reading.staff_m))
+async def measure_point(context: ActionContext) -> None:
+    context.tell("busy", phrase("tui.measuring"))
+    reading = await context.client.measure_staff()
+    context.tell("done", phrase("tui.measured", staff_m=reading.staff_m))
 
 
-async def clear_points(desk: ActionContext) -> None:
-    await desk.link.forget_staff()
-    desk.tell("done", phrase("tui.cleared"))
+async def clear_points(context: ActionContext) -> None:
+    await context.client.forget_staff()
+    context.tell("done", phrase("tui.cleared"))
 
 
-async def ask_shot(desk: ActionContext) -> None:
-    await desk.send(AskShot(), desk.heading("ask_shot"))
+async def ask_shot(context: ActionContext) -> None:
+    await context.send(AskShot(), context.heading("ask_shot"))
 
 
-async def type_depth(desk: ActionContext) -> None:
+async def type_depth(context: ActionContext) -> None:
     field = TypedField("depth_m", "form.depth", number, hint="form.hint_depth")
-    await desk.fill(desk.heading("type_depth", desk.open_pit), [field], TypeDepth.model_validate)
+    await context.fill("type_depth", context.open_pit, [field], TypeDepth.model_validate)
 
 
-async def set_up(desk: ActionContext) -> None:
-    view, before = desk.view, desk.state.set_up.benchmark if desk.state.set_up else None
+async def set_up(context: ActionContext) -> None:
+    view, before = context.view, context.state.set_up.benchmark if context.state.set_up else None
     fields = [
         TypedField(
             "benchmark", "form.benchmark", start=before.name if before else "", hint="form.hint_benchmark"
@@ -170,8 +167,10 @@ async def set_up(desk: ActionContext) -> None:
         ),
         TypedField("backsight_m", "form.backsight", staff_reading, hint="form.hint_backsight"),
     ]
-    await desk.fill(desk.heading("set_up"), fields, SetUpLevel.model_validate, view.say("form.set_up_intro"))
+    await context.fill("set_up", None, fields, SetUpLevel.model_validate, view.say("form.set_up_intro"))
 
 
-def _level_answers(desk: ActionContext) -> bool:
-    return any(device.role == "level" and device.state in ("ok", "starting") for device in desk.live.devices)
+def _level_answers(context: ActionContext) -> bool:
+    return any(
+        device.role == "level" and device.state in ("ok", "starting") for device in context.live.devices
+    )

@@ -16,22 +16,20 @@ from rampit_tui.actions.context import ActionContext
 from rampit_tui.fields import ChoiceField, Field, TypedField
 from rampit_tui.screens.form import Form, Values
 
-# Writing to a stick: the documents, or a copy of the journal.
-
 _EXPORT_POLL_S = 0.3
 
 
-async def export(desk: ActionContext) -> None:
-    language = ChoiceField("lang", "form.documents_in", {"ru": "русский", "en": "English"}, desk.view.lang)
-    await _write(desk, "export", [language], {})
+async def export(context: ActionContext) -> None:
+    language = ChoiceField("lang", "form.documents_in", {"ru": "русский", "en": "English"}, context.view.lang)
+    await _write(context, "export", [language], {})
 
 
-async def copy_journal(desk: ActionContext) -> None:
-    await _write(desk, "copy_journal", [], {"what": "backup", "lang": desk.view.lang})
+async def copy_journal(context: ActionContext) -> None:
+    await _write(context, "copy_journal", [], {"what": "backup", "lang": context.view.lang})
 
 
-async def _write(desk: ActionContext, job: str, more: list[Field], fixed: Values) -> None:
-    places = await desk.link.get(list[str], "/exports/places")
+async def _write(context: ActionContext, action: str, more: list[Field], fixed: Values) -> None:
+    places = await context.client.get(list[str], "/exports/places")
     hint = "form.hint_place" if len(places) > 1 else "form.hint_no_stick"
     fields = [
         ChoiceField("place", "form.place", {place: place for place in places}, hint=hint),
@@ -42,46 +40,45 @@ async def _write(desk: ActionContext, job: str, more: list[Field], fixed: Values
     async def start(values: Values) -> bool:
         given = {"folder": values["place"], **values, **fixed}
         order = ExportOrder.model_validate({name: given[name] for name in given if name != "place"})
-        lacks = desk.view.unsaved
-        desk.view.export = await desk.link.post(ExportProgress, "/exports", order)
-        desk.view.export_lacks = lacks
+        lacks = context.view.unsaved
+        context.view.export = await context.client.post(ExportProgress, "/exports", order)
+        context.view.export_lacks = lacks
         return True
 
-    await desk.show(Form(desk.heading(job), fields, start, verb="form.export"))
-    await _follow_export(desk)
+    await context.show(Form(context.heading(action), fields, start, verb="form.export"))
+    await _follow_export(context)
 
 
-async def _follow_export(desk: ActionContext) -> None:
-    view = desk.view
+async def _follow_export(context: ActionContext) -> None:
+    view = context.view
     while (progress := view.export) and not progress.finished:
-        desk.repaint()
+        context.repaint()
         await asyncio.sleep(_EXPORT_POLL_S)
         try:
-            view.export = await desk.link.get(ExportProgress, "/exports/latest")
+            view.export = await context.client.get(ExportProgress, "/exports/latest")
         except RampitError:
             view.export = progress.model_copy(
                 update={"finished": True, "problem": view.say("tui.export_lost")}
             )
-    desk.repaint()
+    context.repaint()
 
 
-# Takes the office's schedule from a stick.
-
-
-async def take_schedule(desk: ActionContext) -> None:
-    handout = await asyncio.to_thread(_on_a_stick, await desk.link.get(list[str], "/exports/places"))
+async def take_schedule(context: ActionContext) -> None:
+    handout = await asyncio.to_thread(_on_a_stick, await context.client.get(list[str], "/exports/places"))
     job = job_title(handout.job) or UNKNOWN
-    if await desk.agrees(desk.view.say("handout.take_it", job=job, n=len(handout.pits))):
-        count = len(await _send(desk, handout))
-        desk.tell("done", phrase("sync.schedule_came", n=count) if count else phrase("handout.nothing_new"))
+    if await context.agrees(context.say("handout.take_it", job=job, n=len(handout.pits))):
+        count = len(await _send(context, handout))
+        context.tell(
+            "done", phrase("sync.schedule_came", n=count) if count else phrase("handout.nothing_new")
+        )
 
 
-async def _send(desk: ActionContext, handout: Handout) -> set[str]:
+async def _send(context: ActionContext, handout: Handout) -> set[str]:
     """The daemon passes over what it has, so after a failure the foreman only does it again."""
-    desk.tell("busy", phrase("tui.sending"))
+    context.tell("busy", phrase("tui.sending"))
     revised: set[str] = set()
     for revision in handout.revisions:
-        receipt = await desk.link.send(TakeSchedule(revisions=(revision,)))
+        receipt = await context.client.send(TakeSchedule(revisions=(revision,)))
         if any(isinstance(record.body, ScheduleRevised) for record in receipt.records):
             revised.update(pit_key(plan.pit) for plan in revision.pits)
     return revised

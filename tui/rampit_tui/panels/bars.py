@@ -13,8 +13,6 @@ from rampit_schemas.works.pit import Pit, Status
 from rampit_tui.panels.layout import centred, clickable, first_fitting, side_by_side, spread
 from rampit_tui.view import View
 
-# How a pit stands, as a mark, a word and a colour: alike in the journal and on the plan.
-
 _MARKS = {
     "planned": ("·", "faint"),
     "open": ("▼", "accent"),
@@ -25,9 +23,12 @@ _MARKS = {
     "abandoned": ("×", "bad"),
     "backfilled": ("=", "faint"),
 }
+_TABS = (("F2", "ramming"), ("F3", "journal"), ("F4", "plan"))
 
 
 class Standing(NamedTuple):
+    """How a pit stands, as a mark, a word and a colour: alike in the journal and on the plan."""
+
     mark: str
     words: str
     colour: str
@@ -48,30 +49,22 @@ def standing_of(view: View, status: Status | None, verdict: Verdict | None) -> S
     return Standing(mark, view.say(key), getattr(view.palette, colour))
 
 
-# What the terminal says of the office, on a rig that has one.
-
-
 def office_notices(view: View) -> Iterator[tuple[str, str]]:
     """Words and their colour. Being out of range is no news."""
-    news = view.live.office if view.live else None
-    if news and news.schedule:
-        yield f"■ {news.schedule.render(view.lang)}", view.palette.accent
-    if news and news.trouble:
-        yield f"! {news.trouble.render(view.lang)}", view.palette.warn
+    office = view.live.office if view.live else None
+    if office and office.schedule:
+        yield f"■ {office.schedule.render(view.lang)}", view.palette.accent
+    if office and office.trouble:
+        yield f"! {office.trouble.render(view.lang)}", view.palette.warn
 
 
 def last_reached(view: View) -> Text:
-    if view.live is None or (news := view.live.office) is None:
+    if view.live is None or (office := view.live.office) is None:
         return Text()
-    is_today = news.reached and news.reached.date() == view.live.time.date()
-    time = f"{news.reached:{'%H:%M' if is_today else '%d.%m'}}" if news.reached else UNKNOWN
-    colour = view.palette.faint if is_today and not news.trouble else view.palette.warn
+    is_today = office.reached and office.reached.date() == view.live.time.date()
+    time = f"{office.reached:{'%H:%M' if is_today else '%d.%m'}}" if office.reached else UNKNOWN
+    colour = view.palette.faint if is_today and not office.trouble else view.palette.warn
     return Text(f"  {view.say('sync.tui_reached', time=time)}", colour)
-
-
-# The single lines at the top and the foot of the screens.
-
-_TABS = (("F2", "ramming"), ("F3", "journal"), ("F4", "plan"))
 
 
 class Key(NamedTuple):
@@ -87,7 +80,7 @@ def paint_tabs(view: View, width: int, shown: str) -> list[Text]:
     colours, tabs = view.palette, Text()
     for key, page in _TABS:
         tab = Text(f" {key} {view.say(f'tui.page_{page}')} ", colours.chosen if page == shown else "")
-        tab.stylize(clickable(f"app.job('{page}')"))
+        tab.stylize(clickable(f"app.do('{page}')"))
         tabs.append(tab)
     marks = _marks(view)
     ends = [*(Text.assemble(marks, clock, " ") for clock in _clocks(view)), marks]
@@ -160,7 +153,7 @@ def paint_health(view: View, width: int, height: int) -> list[Text]:
     devices = Text(" ") + Text("  ").join(
         _device(view, each) for each in (view.live.devices if view.live else ())
     )
-    devices.stylize(clickable("app.job('devices')"))
+    devices.stylize(clickable("app.do('devices')"))
     devices.append(last_reached(view))
     cautions = (Text(f"{view.say(key)} ", view.palette.faint) for key in ("tui.advises", "tui.advises_short"))
     return [spread(devices, first_fitting(cautions, width - devices.cell_len - 1), width)]

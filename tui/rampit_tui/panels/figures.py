@@ -15,9 +15,8 @@ from rampit_tui.panels.big_type import big_figure, inked
 from rampit_tui.panels.layout import centred, fitted, side_by_side, spread, wrapped
 from rampit_tui.view import View
 
-# The three large figures. Each says where it came from or, if it is unknown, why.
-
 _SHARES = (0.27, 0.29)  # of the width, for blows and set; depth has the rest
+_Row = tuple[str, str]
 
 
 class _Tile(NamedTuple):
@@ -27,6 +26,7 @@ class _Tile(NamedTuple):
 
 
 def paint_figures(view: View, width: int, height: int) -> list[Text]:
+    """The three large figures. Each says where it came from or, if it is unknown, why."""
     widths = [round(share * width) for share in _SHARES]
     widths.append(width - sum(widths) - 2)
     tiles = zip(_tiles(view), widths, strict=True)
@@ -124,11 +124,6 @@ def _depth_source(view: View, stage: Stage) -> str:
 
 def _why_unknown(view: View, blow: PitBlow) -> str:
     return view.say(f"words.unknown_{blow.unknown}") if blow.unknown else view.say("tui.not_measured")
-
-
-# The hook as it is now, the last blow, the forecast, and the list of the latest blows.
-
-_Row = tuple[str, str]
 
 
 def paint_gauges(view: View, width: int, height: int) -> list[Text]:

@@ -12,9 +12,8 @@ from textual.widget import Widget
 
 from rampit_tui.view import View
 
-# A widget that shows what a function paints, and touches the terminal only when that changes.
-
 Painter = Callable[[View, int, int], Sequence[Text]]
+_MEASURE = Console(width=1000, color_system=None)
 
 
 def clickable(action: str) -> Style:
@@ -23,7 +22,10 @@ def clickable(action: str) -> Style:
 
 
 class Painted(Widget):
-    """With `live` it is painted at every heartbeat. With `grows` it is as tall as what is painted."""
+    """A widget that shows what a function paints, and touches the terminal only when that changes.
+
+    With `live` it is painted at every heartbeat. With `grows` it is as tall as what is painted.
+    """
 
     ALLOW_SELECT = False
 
@@ -70,11 +72,6 @@ class Painted(Widget):
         fitted.truncate(width, overflow="ellipsis", pad=True)
         fitted.stylize_before(line.style)
         return Strip(fitted.render(self.app.console), width)
-
-
-# Ways of putting text in its place. Text here is never parsed, so a user's brackets stay brackets.
-
-_MEASURE = Console(width=1000, color_system=None)
 
 
 def fitted(line: Text | str, width: int, style: StyleType = "") -> Text:

@@ -27,7 +27,7 @@ def alarm_words(view: View, raised: RaisedAlarm) -> str:
     return f"{raised.pit}: {words}" if raised.pit else words
 
 
-def _notice(words: str, hint: str, width: int, style: str, job: str) -> list[Text]:
+def _notice(words: str, hint: str, width: int, style: str, action: str) -> list[Text]:
     end = Text(f" {hint} ", "bold")
     first, *rest = wrapped(words, width - end.cell_len - 1, most=2)
     lines = [
@@ -35,7 +35,7 @@ def _notice(words: str, hint: str, width: int, style: str, job: str) -> list[Tex
         *(fitted(Text(" ") + r, width, style) for r in rest),
     ]
     for line in lines:
-        line.stylize(clickable(f"app.job('{job}')"))
+        line.stylize(clickable(f"app.do('{action}')"))
     return lines
 
 
@@ -52,9 +52,9 @@ def _notices(view: View, width: int) -> Iterator[list[Text]]:
         yield _notice(
             view.say("tui.clock_doubtful"), view.say("tui.clock_key"), width, colours.warn, "set_time"
         )
-    for news in (live.disk.words if live.disk and live.disk.stage == "low" else None, live.backup_fault):
-        if news:
-            yield _lines(f"! {news.render(view.lang)}", width, colours.warn)[:2]
+    for warning in (live.disk.words if live.disk and live.disk.stage == "low" else None, live.backup_fault):
+        if warning:
+            yield _lines(f"! {warning.render(view.lang)}", width, colours.warn)[:2]
     for said, colour in office_notices(view):
         yield _lines(said, width, colour)[:2]
 
@@ -115,8 +115,8 @@ def _answer(view: View, width: int) -> list[Text]:
     if (answer := view.answer) is None or not answer.is_fresh:
         return []
     colours = view.palette
-    if answer.words.key == "tui.recorded" and view.unsaved:
-        return _lines(f"! {view.say('tui.taken_unsaved', **answer.words.values)}", width, colours.warn)
+    if answer.if_unsaved and view.unsaved:
+        return _lines(f"! {answer.if_unsaved.render(view.lang)}", width, colours.warn)
     mark, style = {
         "busy": ("…", colours.accent),
         "done": ("■", colours.good),

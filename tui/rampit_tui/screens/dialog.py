@@ -15,9 +15,8 @@ from rampit_tui.panels.bars import Key, paint_keys
 from rampit_tui.panels.layout import Painted, spread
 from rampit_tui.view import View
 
-# A box over the page: a title, a body and a row of keys.
-
 T = TypeVar("T")
+_WIDTH = 54
 
 
 class Dialog(ModalScreen[T | None]):
@@ -88,13 +87,11 @@ class Question(Notice):
             self.leave(True)
 
 
-# A short list, picked from by its figure, the arrows or a touch. Figures are the same on every layout.
-
-_WIDTH = 54
-
-
 class Menu(Dialog[int]):
-    """`lines` are each a label and the key that does the same from outside the menu."""
+    """A short list, picked from by the arrows, a touch, or its figures, which are alike on every layout.
+
+    `lines` are each a label and the key that does the same from outside the menu.
+    """
 
     AUTO_FOCUS = "OptionList"
     BINDINGS: ClassVar[list[BindingType]] = [(str(place + 1), f"pick({place})") for place in range(9)]

@@ -23,7 +23,7 @@ from rampit_tui.panels.layout import spread
 from rampit_tui.screens.dialog import Dialog
 from rampit_tui.view import View, capital, told
 
-# The widget for each kind of field.
+Values = dict[str, Any]
 
 
 class LineEditor(Input):
@@ -116,11 +116,6 @@ def editor_for(field: Field) -> Editor:
             return TicksEditor(field)
     assert isinstance(field, TypedField)
     return LineEditor(field)
-
-
-# A small form. It stays open, with all that was typed, until the daemon has taken it.
-
-Values = dict[str, Any]
 
 
 @dataclass(frozen=True)

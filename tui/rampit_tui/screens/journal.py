@@ -49,13 +49,13 @@ class JournalScreen(PageScreen):
         (any_layout("G"), "header"),
     ]
 
-    def __init__(self, desk: ActionContext, place: Place | None = None) -> None:
-        super().__init__(desk)
+    def __init__(self, context: ActionContext, place: Place | None = None) -> None:
+        super().__init__(context)
         self._place = place or Place()
         self._page: JournalPage | None = None
 
     def _anew(self) -> PageScreen:
-        return JournalScreen(self.desk, self._place)
+        return JournalScreen(self.context, self._place)
 
     def body(self) -> ComposeResult:
         yield Painted(self.view, self._paint, id="sheet")
@@ -75,7 +75,7 @@ class JournalScreen(PageScreen):
         place = self._place
         offset = None if place.row is None else place.row - place.row % PAGE_ROWS
         shift = place.shift.id if place.shift else None
-        page = await self.desk.link.get(
+        page = await self.context.client.get(
             JournalPage, "/journal", offset=offset, limit=PAGE_ROWS, shift=shift, search=place.search
         )
         if (place.search, place.shift) == (self._place.search, self._place.shift):
@@ -101,7 +101,7 @@ class JournalScreen(PageScreen):
 
     def action_open(self) -> None:
         if row := self._chosen():
-            self.turn_to(PitPage(self.desk, row.pit_id, back=self._anew))
+            self.turn_to(PitPage(self.context, row.pit_id, back=self._anew))
 
     def action_header(self) -> None:
         self._place = replace(self._place, header=not self._shows_header())
@@ -111,7 +111,7 @@ class JournalScreen(PageScreen):
         self._look(Place(header=self._place.header))
 
     def action_find(self) -> None:
-        self.desk.start("find", self._find)
+        self.context.start("find", self._find)
 
     def on_mouse_scroll_up(self) -> None:
         self.action_move(-1)
@@ -120,7 +120,9 @@ class JournalScreen(PageScreen):
         self.action_move(1)
 
     async def _find(self) -> None:
-        shifts = {shift.id: shift for shift in reversed(await self.desk.link.get(list[Shift], "/shifts"))}
+        shifts = {
+            shift.id: shift for shift in reversed(await self.context.client.get(list[Shift], "/shifts"))
+        }
         say = self.view.say
         listed = {None: say("tui_journal.all_shifts")} | {id: _shift_words(shifts[id]) for id in shifts}
         fields = [
@@ -133,7 +135,7 @@ class JournalScreen(PageScreen):
             self._look(Place(None, values.get("search", ""), shift, self._place.header))
             return True
 
-        await self.desk.show(Form(say("tui_journal.find"), fields, look, verb="tui_journal.find"))
+        await self.context.show(Form(say("tui_journal.find"), fields, look, verb="tui_journal.find"))
 
     def _look(self, place: Place) -> None:
         self._place, self._page = place, None

@@ -21,9 +21,9 @@ class PageScreen(Screen[None]):
     TAB: ClassVar[str]
     AUTO_FOCUS = ""
 
-    def __init__(self, desk: ActionContext) -> None:
+    def __init__(self, context: ActionContext) -> None:
         super().__init__()
-        self.desk, self.view = desk, desk.view
+        self.context, self.view = context, context.view
         self._outdated = asyncio.Event()
 
     def body(self) -> ComposeResult:
@@ -65,7 +65,7 @@ class PageScreen(Screen[None]):
             self.app.switch_screen(page)
 
     def menu_key(self) -> Key:
-        return Key("M", self.view.say("tui_menu.menu"), "app.job('menu')")
+        return Key("M", self.view.say("tui_menu.menu"), "app.do('menu')")
 
     async def _keep_fetching(self) -> None:
         while await self._outdated.wait():
@@ -74,6 +74,6 @@ class PageScreen(Screen[None]):
                 try:
                     await self.fetch()
                 except Exception as error:
-                    self.desk.tell("refused", told(error))
+                    self.context.tell("refused", told(error))
                 self.repaint()
                 await asyncio.sleep(_REST_S)

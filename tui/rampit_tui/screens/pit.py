@@ -21,10 +21,13 @@ from rampit_tui.panels.section import paint_section
 from rampit_tui.screens.page import PageScreen
 from rampit_tui.view import View
 
-# The pit in hand.
+_SIDE_BY_SIDE_FROM = 140
+_LEAP = 12
 
 
 class RammingPage(PageScreen):
+    """The pit in hand."""
+
     TAB = "ramming"
 
     def head(self) -> ComposeResult:
@@ -40,7 +43,7 @@ class RammingPage(PageScreen):
 
     def keys(self) -> Sequence[Key]:
         work = self._work_keys() if self.view.open_pit else self._keys_between_pits()
-        return [Key("F1", self.view.say("tui.key_help"), "app.job('help')"), *work, self.menu_key()]
+        return [Key("F1", self.view.say("tui.key_help"), "app.do('help')"), *work, self.menu_key()]
 
     def _work_keys(self) -> list[Key]:
         say, advice, pit = self.view.say, self.view.advice, self.view.open_pit
@@ -48,43 +51,39 @@ class RammingPage(PageScreen):
         shot_due = advice is not None and advice.reason in ("shot_due", "shot_needed")
         stopped = advice is not None and advice.signal == "stop" and not shot_due
         keys = [
-            Key("F7", say("tui.key_close"), "app.job('close')", stopped and not pit.next_stage),
-            Key("F8", say("tui.key_shot"), "app.job('shot')", shot_due),
+            Key("F7", say("tui.key_close"), "app.do('close')", stopped and not pit.next_stage),
+            Key("F8", say("tui.key_shot"), "app.do('shot')", shot_due),
             self._hand_key(),
         ]
         if rule := pit.next_stage:
-            keys.insert(0, Key("F6", say(f"tui.key_{rule.kind}"), "app.job('next_stage')", stopped))
+            keys.insert(0, Key("F6", say(f"tui.key_{rule.kind}"), "app.do('next_stage')", stopped))
         return keys
 
     def _hand_key(self) -> Key:
         """Counting blows by hand, where the sensors cannot; else the hold."""
         view, pit = self.view, self.view.open_pit
         if pit and pit.held:
-            return Key("H", view.say("tui.key_release"), "app.job('hold')", due=True)
+            return Key("H", view.say("tui.key_release"), "app.do('hold')", due=True)
         sensors = {device.role for device in view.live.devices} & {"load", "position"} if view.live else None
         if view.state and sensors is not None and sensors <= set(view.state.set_aside):
-            return Key("B", view.say("tui.key_blow"), "app.job('add_blow')")
-        return Key("H", view.say("tui.key_hold"), "app.job('hold')")
+            return Key("B", view.say("tui.key_blow"), "app.do('add_blow')")
+        return Key("H", view.say("tui.key_hold"), "app.do('hold')")
 
     def _keys_between_pits(self) -> list[Key]:
         say, state = self.view.say, self.view.state
         no_shift = state is not None and state.shift is None and not self.view.stale
         ready = state is not None and state.shift is not None and not self.view.stale
         return [
-            *([Key("O", say("tui.key_shift"), "app.job('open_shift')", due=True)] if no_shift else []),
-            Key("F5", say("tui.key_begin"), "app.job('begin_next')", ready),
-            Key("P", say("tui.key_other"), "app.job('begin_chosen')"),
-            *([] if no_shift else [Key("E", say("tui.key_export"), "app.job('export')")]),
+            *([Key("O", say("tui.key_shift"), "app.do('open_shift')", due=True)] if no_shift else []),
+            Key("F5", say("tui.key_begin"), "app.do('begin_next')", ready),
+            Key("P", say("tui.key_other"), "app.do('begin_chosen')"),
+            *([] if no_shift else [Key("E", say("tui.key_export"), "app.do('export')")]),
         ]
 
 
-# One pit's record. While it is on the screen, notes and corrections are about this pit.
-
-_SIDE_BY_SIDE_FROM = 140
-_LEAP = 12
-
-
 class PitPage(PageScreen):
+    """One pit's record. While it is on the screen, notes and corrections are about this pit."""
+
     TAB = "journal"
     BINDINGS: ClassVar[list[BindingType]] = [
         ("escape", "back"),
@@ -94,8 +93,8 @@ class PitPage(PageScreen):
         ("pagedown,right", f"slide({_LEAP})"),
     ]
 
-    def __init__(self, desk: ActionContext, pit_id: int, back: Callable[[], PageScreen]) -> None:
-        super().__init__(desk)
+    def __init__(self, context: ActionContext, pit_id: int, back: Callable[[], PageScreen]) -> None:
+        super().__init__(context)
         self._pit_id, self._back = pit_id, back
         self._pit: Pit | None = None
         self._top = 0
@@ -109,12 +108,12 @@ class PitPage(PageScreen):
             Key("Esc", say("tui.back"), "screen.back"),
             Key("↑", say("tui_pit.up"), f"screen.slide(-{_LEAP})"),
             Key("↓", say("tui_pit.down"), f"screen.slide({_LEAP})"),
-            Key("N", say("tui_pit.note"), "app.job('note')"),
-            Key("M", say("tui_pit.menu"), "app.job('menu')"),
+            Key("N", say("tui_pit.note"), "app.do('note')"),
+            Key("M", say("tui_pit.menu"), "app.do('menu')"),
         ]
 
     async def fetch(self) -> None:
-        self._pit = await self.desk.link.get(Pit, f"/pits/{self._pit_id}")
+        self._pit = await self.context.client.get(Pit, f"/pits/{self._pit_id}")
 
     def shown_pit(self) -> Pit:
         if self._pit is None:

@@ -40,15 +40,15 @@ class PlanPage(PageScreen):
         (f"{any_layout('F')},slash", "find"),
     ]
 
-    def __init__(self, desk: ActionContext, number: str | None = None) -> None:
-        super().__init__(desk)
+    def __init__(self, context: ActionContext, number: str | None = None) -> None:
+        super().__init__(context)
         self._number, self._zoom = number, 0
         self._ground: PlanGrid | None = None
         self._places: dict[str, int] = {}
         self._fetched: object = None
 
     def _anew(self) -> PageScreen:
-        return PlanPage(self.desk, self._number)
+        return PlanPage(self.context, self._number)
 
     def body(self) -> ComposeResult:
         yield Painted(self.view, self._paint, id="sheet")
@@ -67,7 +67,7 @@ class PlanPage(PageScreen):
 
     async def fetch(self) -> None:
         if (plan_seq := self.view.plan_seq) != self._fetched:
-            entries = await self.desk.link.get(list[PlanEntry], "/plan")
+            entries = await self.context.client.get(list[PlanEntry], "/plan")
             self._ground, self._fetched = PlanGrid(entries) if entries else None, plan_seq
             self._places = {entry.plan.pit: place for place, entry in enumerate(entries)}
 
@@ -87,19 +87,19 @@ class PlanPage(PageScreen):
 
     def action_pick(self) -> None:
         if (entry := self._entry()) and entry.pit_id:
-            self.turn_to(PitPage(self.desk, entry.pit_id, back=self._anew))
+            self.turn_to(PitPage(self.context, entry.pit_id, back=self._anew))
         else:
             self.action_begin()
 
     def action_begin(self) -> None:
         """On the plan F5 means the pit under the cursor: one that was left or backfilled, too."""
         entry = self._entry()
-        self.desk.start("begin_chosen", partial(begin_chosen, self.desk, entry.plan if entry else None))
+        self.context.start("begin_chosen", partial(begin_chosen, self.context, entry.plan if entry else None))
 
     def action_find(self) -> None:
         heading = self.view.say("tui_journal.find")
         form = Form(heading, [TypedField("pit", "tui_journal.number")], self._find, verb="tui_journal.find")
-        self.desk.start("find", partial(self.desk.show, form))
+        self.context.start("find", partial(self.context.show, form))
 
     async def _find(self, values: Values) -> bool:
         wanted = pit_key(values.get("pit", ""))
