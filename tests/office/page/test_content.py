@@ -70,7 +70,7 @@ def test_deviations_have_measured_and_allowed_values(reader):
         ("Pit 4", "-420 mm", "±130 mm"),
     ]
     assert "валун" in cards[2].text_content()
-    assert "письмо 7" in cards[3].text_content()
+    assert "письмо 7" in cards[4].text_content()
 
 
 def test_a_long_list_of_deviations_is_paged(lite, tmp_path):
