@@ -3,6 +3,7 @@
 import argparse
 import hashlib
 import re
+import runpy
 import shutil
 import subprocess
 import sys
@@ -21,12 +22,13 @@ _PACKED_AT = 1_735_689_600  # a fixed time, so that the same source gives the sa
 
 def build(architecture: str, python: str, out: Path) -> Path:
     project = tomllib.loads((CHECKOUT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    version = runpy.run_path(str(CHECKOUT / "schemas/rampit_schemas/__init__.py"))["VERSION"]
     extras = "[postgres]" if "postgres" in project["optional-dependencies"] else ""
     with tempfile.TemporaryDirectory() as scratch:
-        folder = Path(scratch, f"rampit-{project['version']}-{architecture}-py{python}")
+        folder = Path(scratch, f"rampit-{version}-{architecture}-py{python}")
         _fetch_wheels(folder / "wheels", extras, architecture, python)
         refuse_unpinned(folder / "wheels")
-        add_installer(folder, project["version"], architecture, python)
+        add_installer(folder, version, architecture, python)
         write_checksums(folder)
         return _pack(folder, out)
 

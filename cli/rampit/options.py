@@ -1,43 +1,42 @@
-"""The options, the choice of language and the way of failing that all commands share."""
+"""The options, the choice of language and the ways of printing and failing that all commands share."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-if TYPE_CHECKING:
-    from rampit_schemas.texts import Lang
-
+from rampit_schemas.errors import RampitError
+from rampit_schemas.texts import SPOKEN, Lang, Phrase, locale_language
 
 EXIT_FAULT_FOUND = 1
 EXIT_BAD_INPUT = 2
+EXIT_INTERRUPTED = 130
 
 
-class Language(StrEnum):
-    ru = "ru"
-    en = "en"
+def _or_given_earlier(ctx: typer.Context, lang: Lang | None) -> Lang | None:
+    """As in `rampit --lang ru export`."""
+    return lang or (ctx.parent.params["lang"] if ctx.parent else None)
 
 
-SiteArgument = Annotated[Path, typer.Argument(metavar="SITE", help="The site folder.")]
-AuthorOption = Annotated[str, typer.Option(metavar="NAME", help="Who says so.")]
-ReasonOption = Annotated[str, typer.Option(metavar="TEXT", help="Why.")]
-JsonOption = Annotated[bool, typer.Option("--json", help="Print only JSON.")]
-LangOption = Annotated[
-    Language | None, typer.Option("--lang", help="The default is the site's language, then the locale's.")
-]
+SiteArgument = Annotated[Path, typer.Argument(metavar="SITE")]
+OfficeArgument = Annotated[Path, typer.Argument(metavar="OFFICE")]
+FileArgument = Annotated[Path, typer.Argument(metavar="FILE")]
+PitArgument = Annotated[str, typer.Argument(metavar="PIT")]
+NameOption = Annotated[str, typer.Option(metavar="NAME")]
+ReasonOption = Annotated[str, typer.Option(metavar="TEXT")]
+JsonOption = Annotated[bool, typer.Option("--json")]
+LangOption = Annotated[Lang | None, typer.Option("--lang", callback=_or_given_earlier)]
 
 
 @contextmanager
-def speaking(chosen: Language | None, site: Path | None = None) -> Iterator["Lang"]:
+def speaking(chosen: Lang | None, site: Path | None = None) -> Iterator[Lang]:
     """Gives the language to speak, and turns bad input into one message in it and exit status 2."""
-    from rampit_schemas.errors import RampitError
-    from rampit_schemas.texts import SPOKEN
+    from rampit_schemas.config.folder import SiteFolder  # not for `rampit --help`: it loads pydantic
 
-    before = SPOKEN.set(lang := _language(chosen, site))
+    before = SPOKEN.set(lang := chosen or (site and SiteFolder(site).language()) or locale_language())
     try:
         yield lang
     except RampitError as error:
@@ -47,23 +46,19 @@ def speaking(chosen: Language | None, site: Path | None = None) -> Iterator["Lan
         SPOKEN.reset(before)
 
 
+def tell(lines: Iterable[Phrase], lang: Lang, err: bool = False) -> None:
+    for line in lines:
+        typer.echo(line.render(lang), err=err)
+
+
+def aligned(rows: list[list[str]], left: int = 0) -> list[str]:
+    """A table's lines. The first `left` columns are flush left, and the rest flush right."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return [
+        "  ".join([*map(str.ljust, row[:left], widths), *map(str.rjust, row[left:], widths[left:])])
+        for row in rows
+    ]
+
+
 def print_json(value: object) -> None:
     print(json.dumps(value, ensure_ascii=False, allow_nan=False), flush=True)
-
-
-def _language(chosen: Language | None, site: Path | None) -> "Lang":
-    from rampit_schemas.config.folder import SiteFolder
-    from rampit_schemas.texts import locale_language
-
-    if chosen:
-        return "ru" if chosen is Language.ru else "en"
-    return (site and SiteFolder(site).language()) or locale_language()
-
-
-# The arguments that the office's commands share.
-
-OfficeArgument = Annotated[Path, typer.Argument(metavar="OFFICE", help="The office folder.")]
-DatabaseOption = Annotated[
-    str | None,
-    typer.Option(metavar="URL", help="Keep a new office's journal in this PostgreSQL database."),
-]

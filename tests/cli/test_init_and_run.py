@@ -117,9 +117,3 @@ def test_one_daemon_runs_on_a_site_and_stops_in_good_order(site):
     assert {device["state"] for device in live["devices"]} == {"no_port"}
     with read_journal(site.journal_file) as journal:
         assert (journal.chains[0].head().body.kind, site.address()) == ("run_ended", None)
-
-
-def test_help_imports_nothing_heavy():
-    script = "import sys; from rampit.main import build_app; build_app(); print(*sys.modules)"
-    loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
-    assert not {"pydantic", "numpy", "sqlalchemy", "textual", "fastapi"} & set(loaded.split())

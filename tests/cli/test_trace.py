@@ -6,12 +6,12 @@ import pytest
 from pytest import approx  # noqa: PT013
 
 from rampit.demo.job import SCENARIOS
-from rampit.demo.show import Show, run_headless
+from rampit.demo.run import Demo, run_headless
 from tests.reports.sites import finished, rampit, site_of, sql
 
 
 def demo(site, scenario, **changes):
-    run_headless(Show(site, replace(SCENARIOS[scenario], **changes), pits=2))
+    run_headless(Demo(site, replace(SCENARIOS[scenario], **changes), pits=2))
     return site
 
 

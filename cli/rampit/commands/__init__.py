@@ -1,4 +1,4 @@
-"""One module a command, each with `register(app)`.
+"""Commands by subject. Each parses, calls and prints. `main.py` lists them; their help is in the texts.
 
-All are imported for `rampit --help`, so they import the other packages inside their functions.
+A module's commands share its imports, so each imports whatever is slow or POSIX-only inside its function.
 """

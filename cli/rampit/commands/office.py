@@ -1,43 +1,53 @@
-"""`rampit office`: the server that rigs sync to, and its page."""
+"""The office's server, and the commands that carry records and schedules between it and the rigs."""
 
 import gc
 import os
 from collections.abc import Coroutine, Iterator
 from contextlib import suppress
+from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+from pydantic import ValidationError
 
-from rampit.options import DatabaseOption, LangOption, OfficeArgument, speaking
+from rampit.options import (
+    EXIT_BAD_INPUT,
+    JsonOption,
+    LangOption,
+    NameOption,
+    OfficeArgument,
+    ReasonOption,
+    SiteArgument,
+    print_json,
+    speaking,
+    tell,
+)
+from rampit_schemas.config.folder import SiteFolder
+from rampit_schemas.config.rig import CA_FILE, TOKEN_FILE, Uplink
+from rampit_schemas.errors import RampitError, cause_of
+from rampit_schemas.texts import Phrase, phrase, text
 
 if TYPE_CHECKING:
     from rampit_office.app import Listening
-    from rampit_schemas.config.folder import SiteFolder
-    from rampit_schemas.texts import Phrase
+
+DatabaseOption = Annotated[str | None, typer.Option(metavar="URL")]
 
 _OBJECTS_A_COLLECTION = 50_000  # more than a batch makes, all of which go when it is stored
 
 
-def register(app: typer.Typer) -> None:
-    app.command()(office)
-
-
 def office(
     path: OfficeArgument,
-    host: Annotated[
-        str, typer.Option(metavar="ADDRESS", help="0.0.0.0 is every network of this computer.")
-    ] = "127.0.0.1",
-    port: Annotated[int, typer.Option(min=0, max=65535, metavar="N", help="0 takes any free one.")] = 8760,
+    host: Annotated[str, typer.Option(metavar="ADDRESS")] = "127.0.0.1",
+    port: Annotated[int, typer.Option(min=0, max=65535, metavar="N")] = 8760,
     database: DatabaseOption = None,
     lang: LangOption = None,
 ) -> None:
-    """Take the rigs' records over HTTP and serve the job's page, until stopped."""
     import asyncio
 
     from rampit_daemon.background.systemd import supervised
     from rampit_office.app import serving
     from rampit_office.founding import open_office
-    from rampit_schemas.config.folder import SiteFolder
 
     with speaking(lang, path) as language, supervised(language) as supervisor:
         folder = SiteFolder(path)
@@ -45,7 +55,7 @@ def office(
 
         async def serve() -> None:
             async with serving(folder, host, port, language) as listening:
-                typer.echo("\n".join(line.render(language) for line in _greeting(folder, listening)))
+                tell(_greeting(folder, listening), language)
                 gc.set_threshold(_OBJECTS_A_COLLECTION)
                 with supervisor.ready(listening.url):
                     await asyncio.Event().wait()
@@ -53,9 +63,8 @@ def office(
         _run(serve())
 
 
-def _greeting(folder: "SiteFolder", listening: "Listening") -> Iterator["Phrase"]:
+def _greeting(folder: SiteFolder, listening: "Listening") -> Iterator[Phrase]:
     from rampit_journal.store.location import store_of
-    from rampit_schemas.texts import phrase
     from rampit_services.admin.tokens import OfficeTokens
 
     roles = {grant.role for grant in OfficeTokens(store_of(folder)).grants()}
@@ -77,3 +86,119 @@ def _run(work: Coroutine[Any, Any, None]) -> None:
 
     with suppress(KeyboardInterrupt):  # how it is stopped on Windows, whose event loop takes no signals
         (run_until_stopped if os.name == "posix" else asyncio.run)(work)
+
+
+def merge(
+    office: OfficeArgument,
+    sites: Annotated[list[Path], typer.Argument(metavar="SITE", readable=False)],
+    database: DatabaseOption = None,
+    as_json: JsonOption = False,
+    lang: LangOption = None,
+) -> None:
+    from rampit_office.sync.merge import facts, news, refusals
+    from rampit_office.sync.merge import merge as merge_into
+
+    with speaking(lang, office if SiteFolder(office).language() else sites[0]) as language:
+        merged = merge_into(SiteFolder(office), sites, database, language)
+    if as_json:
+        print_json(facts(merged, office, language))
+    else:
+        tell(news(merged, office), language)
+    for refusal in (refused := refusals(merged, office)):
+        typer.echo(f"rampit: {refusal.render(language)}", err=True)
+    raise typer.Exit(EXIT_BAD_INPUT if refused else 0)
+
+
+def sync(
+    site: SiteArgument,
+    to: Annotated[str | None, typer.Option("--to", metavar="URL")] = None,
+    token_file: Annotated[Path | None, typer.Option(metavar="FILE")] = None,
+    ca_file: Annotated[Path | None, typer.Option(metavar="FILE")] = None,
+    as_json: JsonOption = False,
+    lang: LangOption = None,
+) -> None:
+    from rampit.syncing import Sync, lines_of
+    from rampit_office.sync.client import OfficeClient
+
+    with speaking(lang, site) as language:
+        folder = SiteFolder(site)
+        url, token = _url(folder, to), _token(site, token_file)
+        with OfficeClient(url, token, language, ca_file or _if_there(site / CA_FILE)) as link:
+            report = Sync(folder, link).run(language)
+        if as_json:
+            print_json(report.model_dump())
+        for line in () if as_json else lines_of(report, language):
+            typer.echo(line)
+        if report.problem:
+            raise RampitError("sync.words", words=report.problem)
+
+
+def _url(folder: SiteFolder, given: str | None) -> str:
+    configured = folder.rig().office
+    try:
+        uplink = configured if given is None else Uplink(url=given)
+    except ValidationError as error:
+        raise RampitError("sync.bad_url", cause=cause_of(error.errors()[0])) from None
+    if uplink is None:
+        raise RampitError("sync.no_url", file=folder.rig_file)
+    return uplink.url
+
+
+def _token(site: Path, file: Path | None) -> str:
+    from rampit_services.http.tokens import own_token
+
+    if token := own_token(file) or own_token(_if_there(site / TOKEN_FILE)):
+        return token
+    raise RampitError("sync.no_token", file=site / TOKEN_FILE)
+
+
+def _if_there(file: Path) -> Path | None:
+    return file if os.path.lexists(file) else None
+
+
+def schedule(
+    office: OfficeArgument,
+    out: Annotated[Path, typer.Option("--out", metavar="DIR")],
+    as_json: JsonOption = False,
+    lang: LangOption = None,
+) -> None:
+    from rampit_services.importing.handout import hand_out
+
+    with speaking(lang, office) as language:
+        handout, file = hand_out(office, out)
+    if as_json:
+        print_json({"file": str(file), "pits": len(handout.pits)})
+    else:
+        typer.echo(text("handout.written", language, n=len(handout.pits), file=file))
+
+
+def settle(
+    office: OfficeArgument,
+    pit: Annotated[str | None, typer.Option(metavar="NUMBER")] = None,
+    rig: Annotated[str | None, typer.Option(metavar="NAME")] = None,
+    fork: Annotated[str | None, typer.Option(metavar="NAME")] = None,
+    author: NameOption = "",
+    reason: ReasonOption = "",
+    lang: LangOption = None,
+) -> None:
+    from rampit_reports.source import read_site
+    from rampit_schemas.api.commands import Signed
+    from rampit_services.entries import conflicts
+    from rampit_services.entries.papers import checked
+    from rampit_services.entries.sending import enter_in_office
+
+    with speaking(lang, office) as language:
+        if any((pit, rig, fork, author, reason)):
+            if bool(pit) != bool(rig) or bool(pit) == bool(fork) or not (author and reason):
+                raise RampitError("office.how_to_settle")
+            signed, folder = checked(Signed, author=author, reason=reason), SiteFolder(office)
+            if pit and rig:
+                enter_in_office(folder, partial(conflicts.settlement, pit, rig, signed))
+                typer.echo(text("office.settled", language, pit=pit, rig=rig))
+            elif fork:
+                enter_in_office(folder, partial(conflicts.admissions, fork, signed))
+                typer.echo(text("office.admitted", language, rig=fork))
+        with read_site(office) as journal:
+            lines = [words.render(language) for words in conflicts.open_questions(journal)]
+        closing = text("office.how_to_settle" if lines else "office.nothing_open", language)
+        typer.echo("\n".join([*lines, closing]))

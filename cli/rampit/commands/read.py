@@ -1,25 +1,25 @@
 """`rampit read`: one device, live and uncalibrated."""
 
+from collections.abc import Mapping
 from contextlib import AsyncExitStack, suppress
-from enum import StrEnum
 from itertools import repeat
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Annotated, Literal, NamedTuple, TypeVar
 
 import typer
+from pydantic import ValidationError
 
 from rampit.options import JsonOption, LangOption, print_json, speaking
+from rampit_schemas.base import G, Model
+from rampit_schemas.config.folder import read_toml
+from rampit_schemas.config.rig import LineConfig
+from rampit_schemas.errors import RampitError, cause_of
+from rampit_schemas.texts import Lang, phrase, text
 
 if TYPE_CHECKING:
-    from collections.abc import Mapping
-
     from rampit_drivers import Probe, Profile, RawReading
-    from rampit_schemas.base import Model
-    from rampit_schemas.errors import RampitError
-    from rampit_schemas.texts import Lang
 
-ModelT = TypeVar("ModelT", bound="Model")
-
+ModelT = TypeVar("ModelT", bound=Model)
 _READABLE_S = 0.2
 _PORT_RETRY_S = 0.5
 _WORDING = {
@@ -30,42 +30,34 @@ _WORDING = {
 }
 
 
-class Parity(StrEnum):
-    N = "N"
-    E = "E"
-    O = "O"  # noqa: E741
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(read)
-
-
 def read(
-    profile: Annotated[str, typer.Argument(metavar="PROFILE", help="A profile's name, or its TOML file.")],
-    port: Annotated[
-        str, typer.Argument(metavar="PORT", help="A serial port, tcp://HOST:PORT or socket://HOST:PORT.")
-    ],
-    address: Annotated[int | None, typer.Option(help="The default is the profile's.")] = None,
-    baud: Annotated[int | None, typer.Option(help="The default is the profile's.")] = None,
-    parity: Annotated[Parity | None, typer.Option(case_sensitive=False)] = None,
+    profile: Annotated[str, typer.Argument(metavar="PROFILE")],
+    port: Annotated[str, typer.Argument(metavar="PORT")],
+    address: Annotated[int | None, typer.Option(metavar="N")] = None,
+    baud: Annotated[int | None, typer.Option(metavar="N")] = None,
+    parity: Annotated[Literal["N", "E", "O"] | None, typer.Option(case_sensitive=False)] = None,
     bits: Annotated[int | None, typer.Option(metavar="7|8")] = None,
     stop_bits: Annotated[int | None, typer.Option(metavar="1|2")] = None,
-    timeout_s: Annotated[float, typer.Option(help="How long to wait for a reply.")] = 1.0,
-    unit: Annotated[str | None, typer.Option(help="What a transmitter that does not tell weighs in.")] = None,
-    count: Annotated[int | None, typer.Option(min=1, help="Attempts. The default is until Ctrl+C.")] = None,
+    timeout_s: float = 1.0,
+    unit: Annotated[str | None, typer.Option(metavar="UNIT")] = None,
+    count: Annotated[int | None, typer.Option(min=1, metavar="N")] = None,
     as_json: JsonOption = False,
     lang: LangOption = None,
 ) -> None:
-    """Poll one device and show what it reads, before any calibration."""
     import asyncio
 
     with speaking(lang) as language, suppress(KeyboardInterrupt):
         device = _device(profile, _given(address=address, unit=unit))
-        framing = _given(baud=baud, parity=parity and parity.value, bits=bits, stop_bits=stop_bits)
+        framing = _given(baud=baud, parity=parity, bits=bits, stop_bits=stop_bits)
         settings = {"port": port, "timeout_s": timeout_s, **framing}
         unit_assumed = device.role == "load" and not (unit or device.tells_its_unit)
         asyncio.run(
-            _poll(device, settings, count, _Printer(as_json, language, device.unit if unit_assumed else None))
+            _poll(
+                device,
+                settings,
+                count,
+                _ReadingPrinter(as_json, language, device.unit if unit_assumed else None),
+            )
         )
 
 
@@ -73,11 +65,8 @@ def _given(**options: object) -> dict[str, object]:
     return {name: value for name, value in options.items() if value is not None}
 
 
-def _device(name: str, options: "Mapping[str, object]") -> "Profile":
+def _device(name: str, options: Mapping[str, object]) -> "Profile":
     from rampit_drivers import Profile, load_profile
-    from rampit_schemas.config.folder import read_toml
-    from rampit_schemas.errors import RampitError
-    from rampit_schemas.texts import phrase
 
     is_file = name.endswith(".toml") or "/" in name
     profile = read_toml(Path(name), Profile) if is_file else load_profile(name, Path("profiles"))
@@ -87,26 +76,21 @@ def _device(name: str, options: "Mapping[str, object]") -> "Profile":
     return _checked(Profile, {**profile.model_dump(), **options})
 
 
-def _checked(model: "type[ModelT]", values: "Mapping[str, object]") -> "ModelT":
-    from pydantic import ValidationError
-
-    from rampit_schemas.errors import RampitError, cause_of
-
+def _checked(model: type[ModelT], values: Mapping[str, object]) -> ModelT:
     try:
         return model.model_validate(values)
     except ValidationError as error:
         detail = error.errors()[0]
         key = str(next(iter(detail["loc"]), "unit")).replace("_", "-")
         raise RampitError(
-            "value.at_key", key="PORT" if key == "port" else f"--{key}", cause=cause_of(detail)
+            "value.at_key", key=phrase("help.PORT") if key == "port" else f"--{key}", cause=cause_of(detail)
         ) from None
 
 
-async def _open(stack: AsyncExitStack, profile: "Profile", settings: "Mapping[str, object]") -> "Probe":
+async def _open(stack: AsyncExitStack, profile: "Profile", settings: Mapping[str, object]) -> "Probe":
     """With the profile's usual parity, unless the port has none: a virtual one carries plain bytes."""
     from rampit_drivers import Probe
     from rampit_drivers.errors import PortSettingsError
-    from rampit_schemas.config.rig import LineConfig
 
     usual = profile.line.model_dump()
     try:
@@ -117,7 +101,7 @@ async def _open(stack: AsyncExitStack, profile: "Profile", settings: "Mapping[st
 
 
 async def _poll(
-    profile: "Profile", settings: "Mapping[str, object]", count: int | None, printer: "_Printer"
+    profile: "Profile", settings: Mapping[str, object], count: int | None, printer: "_ReadingPrinter"
 ) -> None:
     import asyncio
 
@@ -136,9 +120,9 @@ async def _poll(
             await asyncio.sleep(pause_s)
 
 
-class _Printer(NamedTuple):
+class _ReadingPrinter(NamedTuple):
     as_json: bool
-    lang: "Lang"
+    lang: Lang
     assumed_unit: str | None
 
     def begin(self) -> None:
@@ -146,8 +130,6 @@ class _Printer(NamedTuple):
             typer.echo(self._text("device.assumed_unit", unit=self.assumed_unit), err=True)
 
     def reading(self, reading: "RawReading") -> None:
-        from rampit_schemas.base import G
-
         value = round(reading.value, 9) + 0.0  # adding zero takes the sign off -0
         shown = int(value) if reading.unit in ("count", "coil") and value.is_integer() else value
         if self.as_json:
@@ -156,13 +138,11 @@ class _Printer(NamedTuple):
         else:
             typer.echo(self._text(_WORDING[reading.unit], value=shown, kg=1000 * value / G))
 
-    def error(self, error: "RampitError") -> None:
+    def error(self, error: RampitError) -> None:
         if self.as_json:
             print_json({"error": error.message(self.lang)})
         else:
             typer.echo(self._text("device.read_failed", cause=error.phrase))
 
     def _text(self, key: str, **values: object) -> str:
-        from rampit_schemas.texts import text
-
         return text(key, self.lang, **values)

@@ -5,7 +5,6 @@ import socket
 from collections.abc import AsyncIterator, Iterator, Sequence
 from contextlib import AsyncExitStack, asynccontextmanager, closing, contextmanager
 from functools import partial
-from importlib.metadata import version
 
 import uvicorn
 from fastapi import APIRouter, FastAPI, Request, Response
@@ -21,6 +20,7 @@ from rampit_daemon.api.sockets import listen, published
 from rampit_daemon.background.exports import Exports
 from rampit_daemon.daemon import Daemon
 from rampit_journal.errors import StoreError
+from rampit_schemas import VERSION
 from rampit_schemas.api.answers import Problem
 from rampit_schemas.config.rig import LOOPBACK, RigConfig
 from rampit_schemas.errors import QueriedError, RampitError, describe
@@ -80,7 +80,7 @@ def _methods_at(path: str, routers: Sequence[APIRouter]) -> list[str]:
 
 def build_app(daemon: Daemon, exports: Exports, entrance: ListenerAccess) -> App:
     # With no openapi_url there are no documentation pages, which would load scripts from the internet.
-    app = FastAPI(title="rampit", version=version("rampit"), openapi_url=None, redirect_slashes=False)
+    app = FastAPI(title="rampit", version=VERSION, openapi_url=None, redirect_slashes=False)
     routers = [routes(daemon, entrance) for routes in (live_routes, command_routes, journal_routes)]
     routers += [export_routes(daemon, exports, entrance), description_routes(app, entrance)]
     for router in routers:

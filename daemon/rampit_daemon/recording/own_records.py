@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from importlib.metadata import version
 from typing import Literal
 
 from rampit_calc.detector import Impact, PickUp
@@ -11,6 +10,7 @@ from rampit_daemon.acquisition.sensing import Sensing
 from rampit_daemon.recording.transactions import RigTransaction
 from rampit_daemon.state.clock import wake
 from rampit_journal import read_journal
+from rampit_schemas import VERSION
 from rampit_schemas.errors import RampitError
 from rampit_schemas.records import Draft, Record
 from rampit_schemas.records.blows import Blow, BottomFound, Gap, SetMeasured, Unmeasured
@@ -68,7 +68,7 @@ def begin_run(sitting: RigTransaction) -> None:
     rigs, waking = sensing.rigs_since_last_run(sitting.entry), wake(sitting.clock, sitting.entry)
     sitting.clock.setting, first = waking.setting, sitting.entry.latest("run_begun") is None
     gap = Gap(of="daemon", duration_s=waking.off_s, frame_kept=sensing.kept_since(rigs, sitting))
-    sitting.write(RunBegun(version=version("rampit"), boot=sitting.clock.boot()), origin="daemon")
+    sitting.write(RunBegun(version=VERSION, boot=sitting.clock.boot()), origin="daemon")
     if rigs[-1:] != [sitting.rig]:
         sitting.write(RigConfigured(rig=sitting.rig), origin="daemon")
     if waking.change:

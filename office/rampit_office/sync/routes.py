@@ -7,7 +7,6 @@ from concurrent.futures import Executor
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cache
-from importlib.metadata import version
 from itertools import accumulate
 from typing import Any
 
@@ -26,6 +25,7 @@ from rampit_journal.read.schedules import office_revisions
 from rampit_journal.store.location import Store
 from rampit_journal.write.office import turn_of_rig
 from rampit_office.sync.holdings import Holdings, note_contact
+from rampit_schemas import VERSION
 from rampit_schemas.api.answers import Problem
 from rampit_schemas.api.sync import (
     ADD,
@@ -206,7 +206,7 @@ def _document() -> str:
     token = {"token": {"type": "http", "scheme": "bearer"}}
     document = {
         "openapi": "3.1.0",
-        "info": {"title": "rampit office", "version": version("rampit")},
+        "info": {"title": "rampit office", "version": VERSION},
         "paths": {call.path: {"post": _operation(call)} for call in _CALLS},
         "components": {"schemas": schemas["$defs"], "securitySchemes": token},
         "security": [{"token": []}],

@@ -1,21 +1,12 @@
 import json
-from functools import cache
 
-import typer
 from typer.testing import CliRunner
 
-from rampit.commands.design import register
-
-
-@cache
-def _app():
-    app = typer.Typer(add_completion=False, rich_markup_mode=None)
-    register(app)
-    return app
+from rampit.main import build_app
 
 
 def design(*words):
-    return CliRunner().invoke(_app(), ["design", *map(str, words)], catch_exceptions=False)
+    return CliRunner().invoke(build_app(), ["design", *map(str, words)], catch_exceptions=False)
 
 
 def facts(*words, lang="en"):

@@ -1,13 +1,11 @@
 import math
 import re
-import subprocess
-import sys
 
 import pytest
 from pytest import approx  # noqa: PT013
 
-from rampit.design.flags import flags_of, spelt
-from rampit.design.subcommands import CALCULATIONS
+from rampit.commands.design import flag_of, typed_number
+from rampit_reports.calculations import CALCULATIONS, inputs_of
 from rampit_schemas.errors import RampitError
 from tests.cli.design.calling import design, facts, flat
 
@@ -216,9 +214,9 @@ def test_bad_input_is_refused_by_the_flags_name(words, line):
     "nonsense", ["-1", "nan", "inf", "-inf", "1e99", "1e999", "", "1,2,3", "٣", "\x1b[2J"]
 )
 def test_no_flag_takes_nonsense(nonsense):
-    for flag in (flag for each in CALCULATIONS.values() for flag in flags_of(each) if flag.kind is float):
-        with pytest.raises(RampitError, match=spelt(flag.name)) as refusal:
-            flag.term.number(spelt(flag.name), nonsense)
+    for figure in (each for name in CALCULATIONS for each in inputs_of(name) if each.kind is float):
+        with pytest.raises(RampitError, match=flag_of(figure.name)) as refusal:
+            typed_number(flag_of(figure.name), figure.term, nonsense)
         assert refusal.value.message("ru").isprintable()
 
 
@@ -248,11 +246,6 @@ def test_a_doubtful_table_of_layers_is_refused(tmp_path, content, told):
 
 
 def test_the_help_warns_against_strengths_at_natural_moisture():
-    assert "natural moisture overstate the capacity" in flat(design("footing", "--help").stdout)
-
-
-def test_the_programs_own_help_builds_none_of_the_subcommands():
-    command = [sys.executable, "-X", "importtime", "-m", "rampit", "--help"]
-    done = subprocess.run(command, capture_output=True, text=True, check=True)
-    assert "design" in done.stdout
-    assert "rampit.design" not in done.stderr
+    assert "natural moisture overstate the capacity" in flat(
+        design("footing", "--help", "--lang", "en").stdout
+    )

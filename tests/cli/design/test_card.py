@@ -160,7 +160,9 @@ def test_every_kind_reads_at_80_columns_and_only_a_plain_one_gets_a_capacity(tmp
 
 @pytest.mark.parametrize("lang", ["en", "ru"])
 def test_the_templates_commented_keys_fill_the_whole_card(tmp_path, lang):
-    template = (files("rampit") / "templates" / f"site.{lang}.toml").read_text(encoding="utf-8")
+    template = (files("rampit_services.admin") / "templates" / f"site.{lang}.toml").read_text(
+        encoding="utf-8"
+    )
     before, rest = template.split("[rammers.main]")
     filled = re.sub(r"^# (\w+ = \d)", r"\1", before, flags=re.MULTILINE)
     (tmp_path / "site.toml").write_text(f"{filled}[rammers.main]{rest}", encoding="utf-8")

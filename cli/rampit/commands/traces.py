@@ -1,59 +1,69 @@
-"""`rampit replay`: the daemon's detector over a recorded trace."""
+"""A pit's raw samples as a trace, and the daemon's detector over a trace."""
 
-from enum import StrEnum
+import os
+import shlex
+from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from rampit.options import JsonOption, LangOption, print_json, speaking
+from rampit.options import (
+    JsonOption,
+    LangOption,
+    PitArgument,
+    SiteArgument,
+    aligned,
+    print_json,
+    speaking,
+    tell,
+)
+from rampit_schemas.base import G
+from rampit_schemas.errors import RampitError
+from rampit_schemas.texts import Lang, number, phrase, text
 
 if TYPE_CHECKING:
-    from rampit_calc.detector import ReplayedBlow
-    from rampit_schemas.texts import Lang
+    from rampit_calc.detector import DetectorConfig, ReplayedBlow
 
-_HEADINGS = (
-    "replay.blow",
-    "replay.time",
-    "replay.drop",
-    "replay.set",
-    "replay.depth",
-    "replay.sigma",
-    "replay.pull",
-)
+_HEADINGS = ("blow", "time", "drop", "set", "depth", "sigma", "pull")
 
 
-class Sensor(StrEnum):
-    rope = "rope"
-    carriage = "carriage"
+def trace(
+    site: SiteArgument,
+    pit: PitArgument,
+    out: Annotated[Path, typer.Option(metavar="FILE")],
+    lang: LangOption = None,
+) -> None:
+    from rampit_reports.raw_trace import write_pit_trace
+
+    with speaking(lang, site) as language:
+        written = write_pit_trace(site, pit, out)
+        tell(written.remarks, language)
+        typer.echo(text("listing.replay_with", language))
+        typer.echo(_replay_command(out, written.config))
 
 
-def register(app: typer.Typer) -> None:
-    app.command()(replay)
+def _replay_command(out: Path, config: "DetectorConfig") -> str:
+    file = f'"{out.absolute()}"' if os.name == "nt" else shlex.quote(str(out.absolute()))
+    settings = f"--mass-t {config.mass_t} --sensor {config.sensor} --load-lag-s {config.load_lag_s}"
+    return f"rampit replay {file} {settings}"
 
 
 def replay(
-    trace: Annotated[
-        Path, typer.Argument(metavar="TRACE", help="Rows of t_s,channel,value: .csv or .csv.gz.")
-    ],
-    mass_t: Annotated[float, typer.Option(help="The lifted mass, in tonnes.")],
-    sensor: Annotated[Sensor, typer.Option(help="Whose position the trace holds.")],
-    load_lag_s: Annotated[
-        float, typer.Option(help="The mean delay of the load transmitter's filter.")
-    ] = 0.02,
+    trace: Annotated[Path, typer.Argument(metavar="TRACE")],
+    mass_t: Annotated[float, typer.Option()],
+    sensor: Annotated[Literal["rope", "carriage"], typer.Option()],
+    load_lag_s: float = 0.02,
     as_json: JsonOption = False,
     lang: LangOption = None,
 ) -> None:
-    """Find and measure the blows in a sensor trace."""
-    from dataclasses import asdict
-
     from rampit_calc import detector
     from rampit_schemas.traces import read_trace
 
     with speaking(lang) as language:
         _check("--mass-t", mass_t, 0.1, 100.0)
         _check("--load-lag-s", load_lag_s, 0.0, 1.0)
-        config = detector.DetectorConfig(mass_t, "rope" if sensor is Sensor.rope else "carriage", load_lag_s)
+        config = detector.DetectorConfig(mass_t, sensor, load_lag_s)
         blows = detector.replay(read_trace(trace), config)
         if as_json:
             print_json({"blows": [asdict(blow) for blow in blows]})
@@ -62,24 +72,17 @@ def replay(
 
 
 def _check(option: str, given: float, least: float, most: float) -> None:
-    from rampit_schemas.errors import RampitError
-
     if not least <= given <= most:
         raise RampitError("replay.out_of_range", option=option, least=least, most=most, given=given)
 
 
-def _table(blows: "list[ReplayedBlow]", lang: "Lang") -> list[str]:
-    from rampit_schemas.texts import text
-
-    rows = [[text(key, lang) for key in _HEADINGS]]
+def _table(blows: "list[ReplayedBlow]", lang: Lang) -> list[str]:
+    rows = [[text(f"replay.{name}", lang) for name in _HEADINGS]]
     rows += [[str(count), *_cells(blow, lang)] for count, blow in enumerate(blows, 1)]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return ["  ".join(map(str.rjust, row, widths)) for row in rows] if blows else []
+    return aligned(rows) if blows else []
 
 
-def _cells(blow: "ReplayedBlow", lang: "Lang") -> list[str]:
-    from rampit_schemas.texts import number
-
+def _cells(blow: "ReplayedBlow", lang: Lang) -> list[str]:
     return [
         number(blow.t_s, lang, ".1f"),
         number(blow.drop_m, lang, ".2f"),
@@ -90,11 +93,8 @@ def _cells(blow: "ReplayedBlow", lang: "Lang") -> list[str]:
     ]
 
 
-def _remarks(blows: "list[ReplayedBlow]", mass_t: float, lang: "Lang") -> list[str]:
+def _remarks(blows: "list[ReplayedBlow]", mass_t: float, lang: Lang) -> list[str]:
     from statistics import median
-
-    from rampit_schemas.base import G
-    from rampit_schemas.texts import phrase, text
 
     remarks = [text("replay.count", lang, n=len(blows)) if blows else text("replay.none", lang)]
     for reason in dict.fromkeys(blow.reason for blow in blows if blow.reason):

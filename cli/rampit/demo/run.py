@@ -1,5 +1,6 @@
 """Wires the demo together. The daemon gets only a site folder and a clock, as on a real rig."""
 
+import asyncio
 import os
 import sys
 from collections import deque
@@ -21,6 +22,7 @@ from rampit_journal.write.writer import sole_writer
 from rampit_schemas.api.answers import State
 from rampit_schemas.config.folder import SiteFolder
 from rampit_schemas.errors import UnwritableFileError
+from rampit_schemas.texts import Lang
 from rampit_services.http.client import DaemonClient
 from rampit_simulators import SimulatedClock, SimulatedRig
 
@@ -29,7 +31,9 @@ GROUND_FILE = "simulated-ground.json"
 
 
 @dataclass(frozen=True)
-class Show:
+class Demo:
+    """What to run. With `pits` None it goes on until it is stopped."""
+
     site: Path
     scenario: Scenario
     rig: str | None = None
@@ -38,35 +42,54 @@ class Show:
     pits: int | None = 1
 
 
-async def play(show: Show, on_state: Callable[[State], None]) -> None:
-    async with _stage(show) as (rig, clock, url), DaemonClient(url, answer_s=120) as remote:
-        await Foreman(remote, rig, clock, show.scenario, on_state).work(show.pits)
+async def run_demo(demo: Demo, on_state: Callable[[State], None]) -> None:
+    async with _simulated_rig(demo) as (rig, clock, url), DaemonClient(url, answer_s=120) as client:
+        await Foreman(client, rig, clock, demo.scenario, on_state).work(demo.pits)
 
 
-def run_headless(show: Show) -> None:
+def run_headless(demo: Demo) -> None:
     try:
-        run_until_stopped(play(show, _BlowPrinter()))
+        run_until_stopped(run_demo(demo, _BlowPrinter()))
     except BrokenPipeError:  # as into `head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
+async def with_terminal(demo: Demo, lang: Lang) -> int:
+    """Whichever ends first ends the other. A demo that cannot start never takes over the screen."""
+    from rampit_tui import TerminalApp  # a headless demo does not wait for it
+
+    terminal, begun = TerminalApp(SiteFolder(demo.site).address, lang), asyncio.Event()
+    ramming = asyncio.create_task(run_demo(demo, lambda _: begun.set()))
+    ramming.add_done_callback(lambda _: terminal.exit() if begun.is_set() else begun.set())
+    try:
+        await begun.wait()
+        if not ramming.done():
+            await terminal.run_async()
+    finally:
+        ramming.cancel()
+        await asyncio.wait([ramming])
+    if not ramming.cancelled():
+        ramming.result()
+    return terminal.return_code or 0
+
+
 @asynccontextmanager
-async def _stage(show: Show) -> AsyncIterator[tuple[SimulatedRig, SimulatedClock, str]]:
-    site = SiteFolder(show.site)
-    name = _prepare(site, show.rig)
-    with sole_writer(show.site / GROUND_FILE), TemporaryDirectory() as ports:
-        clock = SimulatedClock(_start_time(site), None if show.fast else SPEED)
+async def _simulated_rig(demo: Demo) -> AsyncIterator[tuple[SimulatedRig, SimulatedClock, str]]:
+    site = SiteFolder(demo.site)
+    name = _prepare(site, demo.rig)
+    with sole_writer(demo.site / GROUND_FILE), TemporaryDirectory() as ports:
+        clock = SimulatedClock(_start_time(site), None if demo.fast else SPEED)
         rig = SimulatedRig(
             clock,
-            show.scenario.spec,
-            show.seed,
+            demo.scenario.spec,
+            demo.seed,
             Path(ports),
-            show.site / GROUND_FILE,
+            demo.site / GROUND_FILE,
             name=name,
             first_pit=more_pits(name, 0)[0].pit,
         )
         write_site(site, rig.config)
-        async with rig, serve(show.site, clock=clock, exporter=export_in_subprocess) as url:
+        async with rig, serve(demo.site, clock=clock, exporter=export_in_subprocess) as url:
             yield rig, clock, url
 
 

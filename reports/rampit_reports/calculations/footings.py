@@ -1,15 +1,16 @@
-"""The footing's size and its capacities."""
+"""The footing's size and its capacities, and where the method may be used."""
 
 import math
 
-from rampit.design import terms as t
-from rampit.design.sheet import CalculationSheet
 from rampit_calc.design import cautions
 from rampit_calc.design import footing as calc
 from rampit_calc.design.footing import Base
-from rampit_calc.design.ramming import USUAL_ZONE
+from rampit_calc.design.ramming import MOST_SATURATION, USUAL_ZONE
+from rampit_reports.calculations import terms as t
+from rampit_reports.calculations.sheet import CalculationSheet
 from rampit_schemas.base import G
 from rampit_schemas.errors import RampitError
+from rampit_schemas.texts import phrase
 
 _ROUND_FACTOR = "α = 1 − (ξ/√(1 + ξ²))³"
 _RECTANGLE_FACTOR = "α = 2/π·(atan(η/(ξ·r)) + η·ξ·(1 + η² + 2·ξ²) / ((η² + ξ²)·(1 + ξ²)·r))"
@@ -27,11 +28,7 @@ def footing(
     concrete_kn: t.Concrete | None = None,
     reach_thickness: t.ReachThickness = USUAL_ZONE.reach_thickness,
 ) -> None:
-    """The least round footing that carries a load.
-
-    Cohesion and friction are those of the compacted soil, saturated, 25 to 35 cm under the bottom.
-    Values at natural moisture overstate the capacity.
-    """
+    """The least round footing that carries a load."""
     bedding = calc.Bedding(depth_m, density_t_m3, cohesion_kpa, friction_deg, collapse_kpa, reach_thickness)
     tried = calc.candidates(bedding, concrete_kn)
     chosen = calc.least_footing(load_kn, tried)
@@ -66,11 +63,7 @@ def capacity(
     concrete_kn: t.Concrete | None = None,
     reach_thickness: t.ReachThickness = USUAL_ZONE.reach_thickness,
 ) -> None:
-    """Both capacities of a given footing.
-
-    Cohesion and friction are those of the compacted soil, saturated, 25 to 35 cm under the bottom.
-    Values at natural moisture overstate the capacity.
-    """
+    """Both capacities of a given footing."""
     base = Base(width_m, length_m)
     if shoe_m2 and shoe_m2 > base.area_m2:
         raise RampitError("design.shoe_too_large", area=base.area_m2)
@@ -92,6 +85,47 @@ def stress(
     base = Base(width_m, length_m)
     _work_stress_factor(sheet, base, "ξ = 2·z/b", below_m)
     sheet.results["stress_factor"] = base.stress_factor(below_m)
+
+
+def method_range(
+    sheet: CalculationSheet,
+    own_weight_collapse_m: t.OwnWeightCollapse,
+    saturation: t.Saturation,
+    collapse_kpa: t.CollapsePressure,
+    load_kn: t.Load,
+) -> None:
+    """Whether the soil and the load suit the method."""
+    sheet.say(
+        "design.range_rule",
+        collapse=cautions.TYPE_I_COLLAPSE_M,
+        saturation=MOST_SATURATION,
+        pressure=cautions.LEAST_COLLAPSE_KPA,
+        load=cautions.force(cautions.MOST_LOAD_KN),
+    )
+    sheet.warn(
+        cautions.outside_the_method(
+            own_weight_collapse_m=own_weight_collapse_m,
+            saturation=saturation,
+            collapse_kpa=collapse_kpa,
+            load_kn=load_kn,
+        )
+    )
+    sheet.results["applies"] = not sheet.warnings
+    sheet.say("design.outside_range" if sheet.warnings else "design.within_range")
+
+
+def distance(
+    sheet: CalculationSheet, distance_m: t.Distance | None = None, damaged: t.Damaged = False
+) -> None:
+    """How far ramming must keep from buildings."""
+    least_m, safe_m = cautions.distance_to_buildings_m(damaged=damaged)
+    sheet.results = {"from_m": least_m, "to_m": safe_m}
+    sheet.say("design.keep_from_damaged" if damaged else "design.keep_from_sound", least=least_m, most=safe_m)
+    if distance_m is not None and distance_m < safe_m:
+        key = "design.too_near" if distance_m < least_m else "design.near"
+        sheet.warn([phrase(key, given=distance_m, least=least_m, most=safe_m)])
+    elif distance_m is not None:
+        sheet.say("design.far_enough")
 
 
 def work_area(sheet: CalculationSheet, base: Base) -> None:

@@ -3,14 +3,10 @@
 from functools import partial
 from typing import NamedTuple
 
-from rampit.design import terms as t
-from rampit.design.flags import check_order
-from rampit.design.layers import read_layers
-from rampit.design.sheet import CalculationSheet
 from rampit_calc.design import piles as calc
+from rampit_reports.calculations import terms as t
+from rampit_reports.calculations.sheet import CalculationSheet
 from rampit_schemas.base import G
-from rampit_schemas.config.soil import PileLayer
-from rampit_schemas.errors import RampitError
 from rampit_schemas.texts import phrase
 
 _GERSEVANOV = "s = η·A·E/(F·(F + η·A)) · (m₁ + ε²·(m₂ + m₃))/(m₁ + m₂ + m₃)"
@@ -38,15 +34,12 @@ def pile_set(
     drop_m: t.Drop | None = None,
     rebound: t.Rebound | None = None,
 ) -> None:
-    """A driven pile's set, by Gersevanov or by Brest.
-
-    Gersevanov's formula takes --energy-kj and --section-m2; Brest's takes --ram-t, --drop-m and --rebound.
-    """
+    """A driven pile's set, by Gersevanov or by Brest."""
     masses = calc.Masses(hammer_t, pile_t, follower_t)
     if (energy_kj is None) != (section_m2 is None):
-        raise RampitError("design.both_or_neither", one="--energy-kj", other="--section-m2")
+        raise sheet.refusal("design.both_or_neither", one="energy_kj", other="section_m2")
     by_energy = _gersevanov(masses, energy_kj, section_m2, eta_kpa, restitution_squared)
-    formula = _chosen(by_energy, masses, ram_t, drop_m, rebound)
+    formula = _chosen(sheet, by_energy, masses, ram_t, drop_m, rebound)
     sheet.say(f"design.{formula.name}")
     sheet.then(formula.written, set_m := formula.set_m(capacity_kn), "set_m")
     sheet.results = {"set_m": set_m, "formula": formula.name}
@@ -70,16 +63,13 @@ def driving(
     longest_set_m: t.LongestSet = 0.5,
     refusal_m: t.Refusal = 0.002,
 ) -> None:
-    """Blows and time to drive a square pile.
-
-    Gersevanov's formula takes --energy-kj; Brest's takes --ram-t, --drop-m and --rebound.
-    """
+    """Blows and time to drive a square pile."""
     if refusal_m >= longest_set_m:
-        raise RampitError("design.not_less_than", flag="--refusal-m", other="--longest-set-m")
+        raise sheet.refusal("design.not_less_than", flag="refusal_m", other="longest_set_m")
     masses = calc.Masses(hammer_t, pile_t, follower_t)
     by_energy = _gersevanov(masses, energy_kj, side_m**2, eta_kpa, restitution_squared)
-    formula = _chosen(by_energy, masses, ram_t, drop_m, rebound)
-    pile = calc.Pile(side_m, read_layers(sheet, layers, PileLayer))
+    formula = _chosen(sheet, by_energy, masses, ram_t, drop_m, rebound)
+    pile = calc.Pile(side_m, sheet.layers(layers))
     strokes = calc.drive(pile, formula.set_m, depth_m, longest_set_m, refusal_m)
     _list_strokes(sheet, formula, strokes)
     last, reached = strokes[-1], round(strokes[-1].depth_m, 9) >= depth_m
@@ -96,16 +86,13 @@ def _gersevanov(
 ) -> _Formula | None:
     if energy_kj is None or section_m2 is None:
         return None
-    figures = {
-        "energy_kj": energy_kj,
-        "section_m2": section_m2,
-        "eta_kpa": eta_kpa,
-        "restitution": restitution,
-    }
-    return _Formula("gersevanov", _GERSEVANOV, partial(calc.gersevanov_set_m, masses=masses, **figures))
+    figures = {"energy_kj": energy_kj, "section_m2": section_m2, "eta_kpa": eta_kpa}
+    set_m = partial(calc.gersevanov_set_m, masses=masses, restitution=restitution, **figures)
+    return _Formula("gersevanov", _GERSEVANOV, set_m)
 
 
 def _chosen(
+    sheet: CalculationSheet,
     by_energy: _Formula | None,
     masses: calc.Masses,
     ram_t: float | None,
@@ -115,8 +102,8 @@ def _chosen(
     if by_energy and (ram_t, drop_m, rebound) == (None, None, None):
         return by_energy
     if by_energy or ram_t is None or drop_m is None or rebound is None:
-        raise RampitError("design.either", one="--energy-kj", other="--ram-t + --drop-m + --rebound")
-    check_order(ram_t=ram_t, hammer_t=masses.hammer_t)
+        raise sheet.refusal("design.either", one="energy_kj", other="ram_t drop_m rebound")
+    sheet.check_order(ram_t=ram_t, hammer_t=masses.hammer_t)
     set_m = partial(calc.brest_set_m, ram_t=ram_t, drop_m=drop_m, rebound=rebound, masses=masses)
     return _Formula("brest", _BREST, set_m)
 

@@ -1,16 +1,31 @@
-"""The figures that the flags take: what each is called, its symbol, and beyond what it is nonsense."""
+"""What the calculations take: what each figure is called, its symbol, and beyond what it is nonsense."""
 
-from pathlib import Path
-from typing import Annotated, NamedTuple
+from collections.abc import Sequence
+from typing import Annotated, Generic, NamedTuple, TypeVar
 
 from rampit_calc.design.ramming import SURFACE_FACTORS
+from rampit_schemas.config.soil import CollapsibleLayer, CompressibleLayer, PileLayer, SoilLayer
 from rampit_schemas.decoding import quoted
 from rampit_schemas.errors import RampitError
-from rampit_services.importing.tables.cells import parse
+from rampit_schemas.texts import Phrase
+
+LayerT = TypeVar("LayerT", bound=SoilLayer)
+
+
+class LayerTable(NamedTuple, Generic[LayerT]):
+    """Soil layers from the top down, with their file's name and the reader's notes on it."""
+
+    source: str
+    layers: list[LayerT]
+    notes: Sequence[Phrase] = ()
+
+    @property
+    def depth_m(self) -> float:
+        return float(sum(layer.thickness_m for layer in self.layers))
 
 
 class Term(NamedTuple):
-    """`name` is a text of `design_terms.toml`. The unit is the one that the flag's own name ends in."""
+    """A kind of input. `name` is a text of `design_terms.toml`; the unit is what the input's name ends in."""
 
     name: str
     symbol: str = ""
@@ -18,21 +33,16 @@ class Term(NamedTuple):
     most: float = 0
     choices: tuple[str, ...] = ()
 
-    def number(self, flag: str, typed: str) -> float:
-        numeral, given = parse(typed.strip()), quoted(typed)
-        if numeral is None or numeral.unit or numeral.grouping in (",", "."):
-            raise RampitError("design.not_a_number", flag=flag, given=given)
-        if numeral.decimal == "," and numeral.thousands and self.least <= numeral.thousands <= self.most:
-            raise RampitError("design.either_way", flag=flag, given=given, point=given.replace(",", "."))
-        if not self.least <= numeral.value <= self.most:
-            raise RampitError("design.out_of_range", flag=flag, given=given, least=self.least, most=self.most)
-        return numeral.value + 0.0  # takes the sign off -0
+    @property
+    def label(self) -> str:
+        return f"design_terms.{self.name}"
 
-    def choice(self, flag: str, typed: str) -> str:
-        if typed not in self.choices:
-            known = ", ".join(self.choices)
-            raise RampitError("design.not_a_choice", flag=flag, given=quoted(typed), known=known)
-        return typed
+    def check(self, known_as: str, value: object, typed: str) -> None:
+        told = {"flag": known_as, "given": quoted(typed)}
+        if self.choices and value not in self.choices:
+            raise RampitError("design.not_a_choice", **told, known=", ".join(self.choices))
+        if self.symbol and not (isinstance(value, int | float) and self.least <= value <= self.most):
+            raise RampitError("design.out_of_range", **told, least=self.least, most=self.most)
 
 
 # Footings
@@ -57,9 +67,9 @@ SettlementLimit = Annotated[float, Term("settlement_limit", "su", 0.001, 0.5)]
 CompactedThickness = Annotated[float, Term("compacted_thickness", "h₂", 0, 30)]
 CollapseFactor = Annotated[float, Term("collapse_factor", "k", 0.5, 2)]
 OwnWeightCollapse = Annotated[float, Term("own_weight_collapse", "S", 0, 3)]
-CompressibleLayers = Annotated[Path, Term("compressible_layers")]
-CollapsibleLayers = Annotated[Path, Term("collapsible_layers")]
-PileLayers = Annotated[Path, Term("pile_layers")]
+CompressibleLayers = Annotated[LayerTable[CompressibleLayer], Term("compressible_layers")]
+CollapsibleLayers = Annotated[LayerTable[CollapsibleLayer], Term("collapsible_layers")]
+PileLayers = Annotated[LayerTable[PileLayer], Term("pile_layers")]
 
 # Compaction
 SufficientThickness = Annotated[float, Term("sufficient_thickness", "η₁", 0.1, 5)]

@@ -2,11 +2,14 @@
 
 import re
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 from itertools import zip_longest
 
+from rampit_reports.calculations.terms import LayerT, LayerTable
 from rampit_schemas.base import G
+from rampit_schemas.decoding import quoted
+from rampit_schemas.errors import RampitError
 from rampit_schemas.texts import Lang, Phrase, catalogue, text
 
 WIDTH = 79
@@ -16,14 +19,37 @@ _RUSSIAN_FUNCTIONS = {"tan": "tg", "cot": "ctg", "atan": "arctg"}
 
 
 class CalculationSheet:
-    """`results` are what `--json` prints. A figure's unit is the one that its name ends in."""
+    """The lines, results and warnings of one calculation. A figure's unit is the one that its name ends in.
 
-    def __init__(self, lang: Lang) -> None:
-        self.lang = lang
+    `input_name` gives what the user knows an input as, a flag or a form's field, for the refusals.
+    """
+
+    def __init__(self, lang: Lang, input_name: Callable[[str], str]) -> None:
+        self.lang, self._input_name = lang, input_name
         self.lines: list[str] = []
         self.results: dict[str, object] = {}
         self.warnings: list[Phrase] = []
         self._known = {"g": self._figure(G)}
+
+    def __str__(self) -> str:
+        return "\n".join(self.lines).replace("\n\n\n", "\n\n")
+
+    def refusal(self, key: str, /, **inputs: str) -> RampitError:
+        """An error about inputs. Names parted by spaces are inputs that go together."""
+        named = {field: " + ".join(map(self._input_name, names.split())) for field, names in inputs.items()}
+        return RampitError(key, **named)
+
+    def check_order(self, **pair: float) -> None:
+        """Refuses if the first input is more than the second."""
+        small, large = pair
+        if pair[small] > pair[large]:
+            raise self.refusal("design.more_than", flag=small, other=large)
+
+    def layers(self, table: LayerTable[LayerT]) -> list[LayerT]:
+        """Says where the layers come from, and gives them."""
+        self.say("design.layers_read", file=quoted(table.source), n=len(table.layers), depth_m=table.depth_m)
+        self.note(table.notes)
+        return table.layers
 
     def given(self, name: str, label: str, symbol: str, value: float) -> None:
         self.let(symbol, value, name)

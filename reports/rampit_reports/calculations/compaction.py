@@ -1,12 +1,11 @@
 """The compacted zone, its moisture and density, surface compaction and the widened base."""
 
-from rampit.design import terms as t
-from rampit.design.flags import check_order
-from rampit.design.sheet import CalculationSheet
 from rampit_calc.design import cautions
 from rampit_calc.design import ramming as calc
 from rampit_calc.design.ramming import USUAL_ZONE
 from rampit_calc.works.pit.planning import widened_base_radius_m
+from rampit_reports.calculations import terms as t
+from rampit_reports.calculations.sheet import CalculationSheet
 from rampit_schemas.texts import phrase
 from rampit_schemas.works.design import Limits
 
@@ -22,12 +21,9 @@ def zone(
     reach_thickness: t.ReachThickness = USUAL_ZONE.reach_thickness,
     reach_width: t.ReachWidth = USUAL_ZONE.reach_width,
 ) -> None:
-    """The size of the compacted zone.
-
-    The default factors come from West Siberia. A trial pit gives the site's own.
-    """
-    check_order(sufficient_thickness=sufficient_thickness, reach_thickness=reach_thickness)
-    check_order(sufficient_width=sufficient_width, reach_width=reach_width)
+    """The size of the compacted zone."""
+    sheet.check_order(sufficient_thickness=sufficient_thickness, reach_thickness=reach_thickness)
+    sheet.check_order(sufficient_width=sufficient_width, reach_width=reach_width)
     sizes_m = calc.Zone(sufficient_thickness, sufficient_width, reach_thickness, reach_width).sizes_m(
         diameter_m
     )
@@ -63,7 +59,7 @@ def saturation(
     saturation: t.Saturation | None = None,
 ) -> None:
     """Moisture at saturation: optimum and liquefaction."""
-    check_order(dry_density_t_m3=dry_density_t_m3, particle_density_t_m3=particle_density_t_m3)
+    sheet.check_order(dry_density_t_m3=dry_density_t_m3, particle_density_t_m3=particle_density_t_m3)
     degrees = {"optimum_pct": calc.OPTIMUM_SATURATION, "liquefaction_pct": 1.0, "moisture_pct": saturation}
     for name, degree in degrees.items():
         if degree is not None:
@@ -109,7 +105,7 @@ def surface(
     compacted_density_t_m3: t.CompactedDensity,
 ) -> None:
     """Surface compaction: its depth and the sinking."""
-    check_order(dry_density_t_m3=dry_density_t_m3, compacted_density_t_m3=compacted_density_t_m3)
+    sheet.check_order(dry_density_t_m3=dry_density_t_m3, compacted_density_t_m3=compacted_density_t_m3)
     sheet.say("design.surface_factor", soil=phrase(f"design.soil_{soil.replace('-', '_')}"))
     sheet.then("k", calc.SURFACE_FACTORS[soil])
     sheet.result("compacted_depth_m", "hc = k·d", depth_m := calc.surface_depth_m(soil, diameter_m))

@@ -1,13 +1,11 @@
 """The pit's volume, and the rammer's slope, energy, blows, pull and crane."""
 
-from rampit.design import terms as t
-from rampit.design.flags import check_order
-from rampit.design.sheet import CalculationSheet
 from rampit_calc.design import cautions
 from rampit_calc.design import ramming as calc
 from rampit_calc.design.footing import Base, pit_volume_m3
+from rampit_reports.calculations import terms as t
+from rampit_reports.calculations.sheet import CalculationSheet
 from rampit_schemas.base import G
-from rampit_schemas.errors import RampitError
 from rampit_schemas.texts import phrase
 
 _ROUND_VOLUME = "V = π·H·(a² + a·a₁ + a₁²)/12"
@@ -25,9 +23,9 @@ def volume(
 ) -> None:
     """A pit's volume. Round, unless lengths are given."""
     if (top_length_m is None) != (base_length_m is None):
-        raise RampitError("design.both_or_neither", one="--top-length-m", other="--base-length-m")
-    check_order(base_m=base_m, top_m=top_m)
-    check_order(base_length_m=base_length_m or 0, top_length_m=top_length_m or 0)
+        raise sheet.refusal("design.both_or_neither", one="top_length_m", other="base_length_m")
+    sheet.check_order(base_m=base_m, top_m=top_m)
+    sheet.check_order(base_length_m=base_length_m or 0, top_length_m=top_length_m or 0)
     volume_m3 = pit_volume_m3(Base(base_m, base_length_m), Base(top_m, top_length_m), depth_m)
     sheet.result("volume_m3", _RECTANGULAR_VOLUME if top_length_m else _ROUND_VOLUME, volume_m3)
 
@@ -62,12 +60,9 @@ def energy(
     base_m: t.BaseWidth,
     base_length_m: t.BaseLength,
 ) -> None:
-    """A rough estimate of the energy for a pit.
-
-    The formula is unchecked. Take a crew's blow count from a trial pit or the designer.
-    """
-    check_order(base_m=base_m, top_m=top_m)
-    check_order(base_length_m=base_length_m, top_length_m=top_length_m)
+    """A rough estimate of the energy for a pit."""
+    sheet.check_order(base_m=base_m, top_m=top_m)
+    sheet.check_order(base_length_m=base_length_m, top_length_m=top_length_m)
     long_side = calc.Side(top_length_m, calc.face_slope_deg(top_m, base_m, depth_m))
     end = calc.Side(top_m, calc.face_slope_deg(top_length_m, base_length_m, depth_m))
     sheet.step("slopes_deg", "α = atan((a − a₁)/(2·H))", long_side.slope_deg)
@@ -103,10 +98,7 @@ def pull(
     top_length_m: t.TopLength | None = None,
     end_slope_deg: t.EndSlope | None = None,
 ) -> None:
-    """The force that frees a rammer sloped 5° to 15°.
-
-    The rammer is square, unless a length or a second slope is given.
-    """
+    """The force that frees a rammer sloped 5° to 15°. Square, unless a length or a second slope is given."""
     weight_kn = _weight_kn(sheet, weight_kn, mass_t)
     sides = calc.Side(top_length_m or top_m, slope_deg), calc.Side(top_m, end_slope_deg or slope_deg)
     sheet.let("b", sides[0].width_m)
@@ -139,4 +131,4 @@ def _weight_kn(sheet: CalculationSheet, weight_kn: float | None, mass_t: float |
     if mass_t and not weight_kn:
         sheet.step("weight_kn", "Q = M·g", mass_t * G)
         return mass_t * G
-    raise RampitError("design.either", one="--weight-kn", other="--mass-t")
+    raise sheet.refusal("design.either", one="weight_kn", other="mass_t")

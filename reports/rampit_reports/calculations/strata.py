@@ -2,16 +2,14 @@
 
 from collections.abc import Sequence
 
-from rampit.design import terms as t
-from rampit.design.footings import work_area, work_diameter
-from rampit.design.layers import read_layers
-from rampit.design.sheet import CalculationSheet
 from rampit_calc.design import cautions
 from rampit_calc.design import strata as calc
 from rampit_calc.design.footing import Base
 from rampit_calc.design.ramming import USUAL_ZONE
-from rampit_schemas.config.soil import CollapsibleLayer, CompressibleLayer, HeavyLayer
-from rampit_schemas.errors import RampitError
+from rampit_reports.calculations import terms as t
+from rampit_reports.calculations.footings import work_area, work_diameter
+from rampit_reports.calculations.sheet import CalculationSheet
+from rampit_schemas.config.soil import CompressibleLayer, HeavyLayer
 from rampit_schemas.texts import phrase
 
 _UNIFORM_M = 100.0
@@ -31,18 +29,15 @@ def settlement(
     reach_thickness: t.ReachThickness = USUAL_ZONE.reach_thickness,
     cutoff: t.Cutoff = calc.USUAL_CUTOFF,
 ) -> None:
-    """Settlement by layer summation.
-
-    Give a table of layers, or for uniform soil its density and modulus.
-    """
+    """Settlement by layer summation."""
     if layers and not (density_t_m3 or modulus_mpa):
-        ground = read_layers(sheet, layers, CompressibleLayer)
+        ground = sheet.layers(layers)
     elif density_t_m3 and modulus_mpa and not layers:
         ground = [
             CompressibleLayer(thickness_m=_UNIFORM_M, density_t_m3=density_t_m3, modulus_mpa=modulus_mpa)
         ]
     else:
-        raise RampitError("design.either", one="--layers", other="--density-t-m3 + --modulus-mpa")
+        raise sheet.refusal("design.either", one="layers", other="density_t_m3 modulus_mpa")
     base = Base(width_m, length_m)
     loading = calc.Loading(base, load_kn, depth_m, reach_thickness * base.diameter_m)
     shares = calc.settlement(loading, ground, compacted_modulus_mpa, cutoff)
@@ -70,11 +65,8 @@ def collapse(
     length_m: t.Length | None = None,
     compacted_m: t.CompactedThickness = 0.0,
 ) -> None:
-    """Collapse of wetted soil under a footing.
-
-    For a rammed pit give --compacted-m, the compacted zone's thickness: it does not collapse.
-    """
-    ground = read_layers(sheet, layers, CollapsibleLayer)
+    """Collapse of wetted soil under a footing."""
+    ground = sheet.layers(layers)
     loading = calc.Loading(Base(width_m, length_m), load_kn, depth_m, compacted_m)
     shares = calc.collapse_under_footing(loading, ground)
     _work_pressure(sheet, loading, ground)
@@ -90,7 +82,7 @@ def collapse(
 
 def soil_type(sheet: CalculationSheet, layers: t.CollapsibleLayers, factor: t.CollapseFactor = 1.0) -> None:
     """Collapse under the soil's own weight: type I or II."""
-    ground = read_layers(sheet, layers, CollapsibleLayer)
+    ground = sheet.layers(layers)
     shares = calc.collapse_under_own_weight(ground, factor)
     sheet.say("design.own_weight_rule")
     sheet.rule("ΔS = ε·Δz·k")

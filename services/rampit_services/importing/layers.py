@@ -1,18 +1,13 @@
 """Reads a table of soil layers, listed from the top down."""
 
 from pathlib import Path
-from typing import TypeVar
 
 from pydantic.fields import FieldInfo
 
-from rampit.design.sheet import CalculationSheet
+from rampit_reports.calculations.terms import LayerT, LayerTable
 from rampit_schemas.base import G
-from rampit_schemas.config.soil import SoilLayer
-from rampit_schemas.decoding import quoted
 from rampit_schemas.errors import RampitError
 from rampit_services.importing.tables import DENSITY, LENGTH, PRESSURE, RATIO, Column, Quantity, read_table
-
-LayerT = TypeVar("LayerT", bound=SoilLayer)
 
 _MOST_LAYERS = 200
 _MOST_DEPTH_M = 200
@@ -37,15 +32,12 @@ _HEADINGS: dict[str, tuple[Quantity, tuple[str, ...]]] = {
 }
 
 
-def read_layers(sheet: CalculationSheet, path: Path, kind: type[LayerT]) -> list[LayerT]:
+def read_layers(path: Path, kind: type[LayerT]) -> LayerTable[LayerT]:
     table = read_table(path, [_column(name, field) for name, field in kind.model_fields.items()])
-    layers = [kind(**row.numbers) for row in table.rows]
-    depth_m = sum(layer.thickness_m for layer in layers)
-    if len(layers) > _MOST_LAYERS or depth_m > _MOST_DEPTH_M:
+    ground = LayerTable(path.name, [kind(**row.numbers) for row in table.rows], table.notes)
+    if len(ground.layers) > _MOST_LAYERS or ground.depth_m > _MOST_DEPTH_M:
         raise RampitError("design.too_many_layers", file=path, most=_MOST_LAYERS, depth_m=_MOST_DEPTH_M)
-    sheet.say("design.layers_read", file=quoted(path.name), n=len(layers), depth_m=float(depth_m))
-    sheet.note(table.notes)
-    return layers
+    return ground
 
 
 def _column(name: str, field: FieldInfo) -> Column:

@@ -1,69 +1,62 @@
-"""`rampit doctor`: checks a rig's files, computer and instruments, and names the mend for each fault."""
+"""The installer's checks of a rig, and its calibration in a dialogue at the crane."""
 
 import sys
+from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from rampit.options import EXIT_FAULT_FOUND, JsonOption, LangOption, SiteArgument, print_json, speaking
+from rampit.options import (
+    EXIT_FAULT_FOUND,
+    EXIT_INTERRUPTED,
+    JsonOption,
+    LangOption,
+    SiteArgument,
+    print_json,
+    speaking,
+)
+from rampit_schemas.clock import SystemClock
+from rampit_schemas.config.folder import SiteFolder
+from rampit_schemas.errors import RampitError
+from rampit_schemas.texts import Lang, Phrase, phrase
 
 if TYPE_CHECKING:
     from rampit_daemon.commissioning.findings import DoctorFinding
-    from rampit_schemas.config.folder import SiteFolder
-    from rampit_schemas.texts import Lang, Phrase
-
-_EXIT_INTERRUPTED = 130
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(doctor)
 
 
 def doctor(
     site: SiteArgument,
-    lift: Annotated[
-        bool, typer.Option("--lift", help="Also watch one lift, to check direction and weight.")
-    ] = False,
-    search: Annotated[
-        str | None,
-        typer.Option(metavar="LINE", help="Instead, search this line for addresses and baud rates."),
-    ] = None,
+    lift: Annotated[bool, typer.Option("--lift")] = False,
+    search: Annotated[str | None, typer.Option(metavar="LINE")] = None,
     as_json: JsonOption = False,
     lang: LangOption = None,
 ) -> None:
-    """Check the files, ports, instruments, disk and clock, and say how to mend what is wrong."""
     import asyncio
-
-    from rampit_schemas.config.folder import SiteFolder
-    from rampit_schemas.errors import RampitError
 
     with speaking(lang, site) as language:
         if lift and search is not None:
             raise RampitError("doctor.lift_or_search")
-        folder, report = SiteFolder(site), _Report(language, as_json)
+        folder, report = SiteFolder(site), _FindingPrinter(language, as_json)
         try:
             asyncio.run(_examine(folder, report, lift) if search is None else _search(folder, report, search))
         except KeyboardInterrupt:
             report.close(finished=False)
-            raise typer.Exit(_EXIT_INTERRUPTED) from None
+            raise typer.Exit(EXIT_INTERRUPTED) from None
         if report.close(finished=True):
             raise typer.Exit(EXIT_FAULT_FOUND)
 
 
-async def _examine(folder: "SiteFolder", report: "_Report", lift: bool) -> None:
+async def _examine(folder: SiteFolder, report: "_FindingPrinter", lift: bool) -> None:
     from rampit_daemon.commissioning.doctor import examine
-    from rampit_schemas.clock import SystemClock
 
     async for finding in examine(folder, SystemClock(), report.call if lift else None):
         report.add(finding)
 
 
-async def _search(folder: "SiteFolder", report: "_Report", line: str) -> None:
+async def _search(folder: SiteFolder, report: "_FindingPrinter", line: str) -> None:
     from rampit_daemon.commissioning.bench import open_bench
     from rampit_daemon.commissioning.doctor import insist_on_site
     from rampit_daemon.commissioning.search import Search
-    from rampit_schemas.clock import SystemClock
-    from rampit_schemas.texts import phrase
 
     insist_on_site(folder)
     search = Search(open_bench(folder, SystemClock(), None), line, report.progress)
@@ -77,10 +70,10 @@ async def _search(folder: "SiteFolder", report: "_Report", line: str) -> None:
             report.add(finding)
 
 
-class _Report:
+class _FindingPrinter:
     """Findings go to standard output as they come; calls and progress go to standard error."""
 
-    def __init__(self, lang: "Lang", as_json: bool) -> None:
+    def __init__(self, lang: Lang, as_json: bool) -> None:
         self._lang, self._as_json = lang, as_json
         self._findings: list[DoctorFinding] = []
         self.extra: dict[str, object] = {}
@@ -90,19 +83,18 @@ class _Report:
         if not self._as_json:
             typer.echo(finding.as_text(self._lang))
 
-    def call(self, words: "Phrase") -> None:
+    def call(self, words: Phrase) -> None:
         from rampit_daemon.commissioning.findings import wrapped
 
         typer.echo(f"\n{wrapped(words.render(self._lang))}\n", err=True)
 
-    def progress(self, words: "Phrase | None") -> None:
+    def progress(self, words: Phrase | None) -> None:
         if sys.stderr.isatty():
             typer.echo(f"\r\x1b[K{words.render(self._lang) if words else ''}", err=True, nl=False)
 
     def close(self, finished: bool) -> int:
         """Gives the number of faults."""
         from rampit_daemon.commissioning.findings import count, summary, wrapped
-        from rampit_schemas.texts import phrase
 
         faults, warnings = count(self._findings, "fault"), count(self._findings, "warning")
         if self._as_json:
@@ -113,3 +105,54 @@ class _Report:
             words = summary(self._findings) if finished else phrase("doctor.interrupted")
             typer.echo(f"\n{wrapped(words.render(self._lang))}")
         return faults
+
+
+class CalibrationStep(StrEnum):
+    tare = "tare"
+    span = "span"
+    position = "position"
+    lag = "lag"
+
+
+def calibrate(
+    site: SiteArgument,
+    step: list[CalibrationStep] | None = None,
+    rammer: Annotated[str | None, typer.Option(metavar="NAME")] = None,
+    lang: LangOption = None,
+) -> None:
+    import asyncio
+
+    from rampit_daemon.commissioning.calibration import calibrate_rig
+    from rampit_daemon.commissioning.findings import Dialogue
+
+    with speaking(lang, site) as language, asyncio.Runner() as runner:
+        dialogue, only = Dialogue(_Prompts(), language), [each.value for each in step or ()]
+        try:
+            calibrate_rig(SiteFolder(site), SystemClock(), dialogue, runner, only, rammer)
+        except EOFError:
+            typer.echo()
+            raise RampitError("calibrate.input_ended") from None
+        except KeyboardInterrupt:
+            typer.echo()
+            dialogue.say("calibrate.unchanged")
+            raise typer.Exit(EXIT_INTERRUPTED) from None
+
+
+class _Prompts:
+    def show(self, lines: str) -> None:
+        typer.echo(lines)
+
+    def read(self, prompt: str) -> str:
+        _forget_typeahead()
+        try:
+            return input(prompt)
+        except UnicodeDecodeError:  # half of a Cyrillic letter, left by a backspace
+            return "?"
+
+
+def _forget_typeahead() -> None:
+    """A second press of Enter must not answer the next question before the crane has moved."""
+    import termios
+
+    if sys.stdin.isatty():
+        termios.tcflush(sys.stdin, termios.TCIFLUSH)

@@ -1,0 +1,85 @@
+"""Backups, restoring from them, and tokens for the network."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from rampit.options import JsonOption, LangOption, SiteArgument, print_json, speaking, tell
+from rampit_schemas.texts import text
+
+FolderArgument = Annotated[Path, typer.Argument(metavar="FOLDER")]
+NameArgument = Annotated[str, typer.Argument(metavar="NAME")]
+
+
+def backup(
+    site: SiteArgument,
+    out: Annotated[Path | None, typer.Option("--out", metavar="DIR")] = None,
+    as_json: JsonOption = False,
+    lang: LangOption = None,
+) -> None:
+    from rampit_services.admin.backups import back_up_site, backup_facts, backup_lines
+
+    with speaking(lang, site) as language:
+        made = back_up_site(site, out)
+        if as_json:
+            print_json(backup_facts(made))
+        else:
+            tell(backup_lines(made), language)
+
+
+def restore(
+    site: SiteArgument,
+    backup: Annotated[Path | None, typer.Argument(metavar="BACKUP")] = None,
+    drop_newer: Annotated[bool, typer.Option("--drop-newer")] = False,
+    as_json: JsonOption = False,
+    lang: LangOption = None,
+) -> None:
+    from rampit_services.admin.backups import restore_facts, restore_lines, restore_site
+
+    with speaking(lang, backup or site) as language:
+        restored = restore_site(site, backup, drop_newer)
+        if as_json:
+            print_json(restore_facts(restored))
+        else:
+            tell(restore_lines(restored, site), language)
+
+
+def add_token(
+    folder: FolderArgument,
+    name: NameArgument,
+    role: Annotated[str, typer.Option("--role", metavar="ROLE")],
+    as_json: JsonOption = False,
+    lang: LangOption = None,
+) -> None:
+    from rampit_services.admin import tokens
+
+    with speaking(lang, folder) as language:
+        token, grant = tokens.add(folder, name, role)
+    if as_json:
+        print_json(tokens.facts(grant) | {"token": token})
+    else:
+        typer.echo(token)  # alone on standard output, so that it can be sent to a file
+        typer.echo(text("token.made", language, name=grant.name, role=role), err=True)
+
+
+def list_tokens(folder: FolderArgument, as_json: JsonOption = False, lang: LangOption = None) -> None:
+    from rampit_services.admin import tokens
+
+    with speaking(lang, folder) as language, tokens.store_of(folder) as store:
+        grants = store.grants()
+    if as_json:
+        print_json({"tokens": [tokens.facts(grant) for grant in grants]})
+    else:
+        lines = (f"{grant.made:%d.%m.%Y %H:%M}  {grant.role:7}  {grant.name}" for grant in grants)
+        typer.echo("\n".join(lines) or text("token.none", language))
+
+
+def revoke_token(folder: FolderArgument, name: NameArgument, lang: LangOption = None) -> None:
+    from rampit_services.admin import tokens
+
+    with speaking(lang, folder) as language:
+        typer.echo(" ".join(told.render(language) for told in tokens.revoke(folder, name)))
+
+
+TOKEN_SUBCOMMANDS = {"add": add_token, "list": list_tokens, "revoke": revoke_token}
