@@ -11,7 +11,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from rampit.demo.job import write_site
-from rampit_calc.works.pit.planning import design_pit
+from rampit_calc.works.kinds import design_pit
 from rampit_journal import read_journal
 from rampit_journal.read.cache import rules_id
 from rampit_journal.store.rows import HASHED

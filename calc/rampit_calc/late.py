@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 
 from rampit_calc.design.ramming import MOST_SATURATION
 from rampit_calc.works.control_tests import density_limits, judge_densities, refusal_limits
-from rampit_calc.works.pit.planning import design_pit
+from rampit_calc.works.kinds import design_pit
 from rampit_schemas.api.commands import ApprovePit, RecordDensities, RecordRefusals, ReviseSchedule
 from rampit_schemas.api.sync import PITS_A_RECORD
 from rampit_schemas.clock import WATCH_SLACK_S

@@ -10,8 +10,11 @@ from functools import cached_property, lru_cache
 from rampit_schemas.base import G
 from rampit_schemas.texts import Phrase, catalogue, phrase
 
-# Brings headings to one spelling, so that case, punctuation and look-alike letters do not matter.
+# Words that may stand anywhere in a heading of a schedule.
+OF_A_PIT = "котлован(а|ов)?|котл|pits?|of|the"
+DESIGNED = f"{OF_A_PIT}|проект(н(ая|ый|ые|ое)|у|а)?|пр|по|design(ed)?|planned|required|target|требуем(ая|ый)"
 
+_UNIT_LEAD = "(?:(?:b|in) )?"  # «в метрах», "in cm"
 _LOOK_ALIKES = str.maketrans("авеёкмнорстух", "abeekmhopctyx")
 _WRAPPED_WORD = re.compile(r"(?<=[а-я])-\s*\n\s*(?=[а-я])|\u00ad")
 _CAMEL_HUMP = re.compile(r"(?<=[A-Za-z][a-z]{2})(?=[A-Z])")
@@ -27,9 +30,6 @@ def words_of(heading: str) -> str:
     """`Объём щебня (м³)` and `ОБЪЕМ_ЩЕБНЯ, м3` give the same words. The sign № is the word `no`."""
     plain = unicodedata.normalize("NFKC", heading.replace("№", " no ").replace("^", ""))
     return " ".join(_WORD.findall(fold(_CAMEL_HUMP.sub(" ", _WRAPPED_WORD.sub("", plain)))))
-
-
-# The units that a heading may name, and what each is in m, kPa, t and kN.
 
 
 @dataclass(frozen=True)
@@ -88,11 +88,6 @@ PRESSURE = Quantity(
 ANGLE = Quantity({"°|deg|degrees|град|градусы|градусов|градусах": 1})
 PERCENT = Quantity({"%|pct|percent|проц": 1, _FRACTION: 100})
 RATIO = Quantity({f"fraction|{_FRACTION}": 1, "%|pct|percent|проц": 0.01})
-
-
-# A column described as data, and how a heading is matched against it.
-
-_UNIT_LEAD = "(?:(?:b|in) )?"  # «в метрах», "in cm"
 
 
 @dataclass(frozen=True)

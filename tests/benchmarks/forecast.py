@@ -14,7 +14,7 @@ from pathlib import Path
 from statistics import mean, median
 from typing import NamedTuple
 
-from rampit_calc.works.pit.forecast import forecast
+from rampit_calc.works.kinds import forecast
 from rampit_calc.works.pit.planning import curve_of
 from rampit_schemas.records.blows import Blow
 from rampit_schemas.works.pit import Pit

@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from rampit_calc.works.pit.planning import design_pit
+from rampit_calc.works.kinds import design_pit
 from rampit_daemon.recording.opening import keep_journal
 from rampit_daemon.recording.transactions import TransactionRunner
 from rampit_daemon.state.clock import ShiftClock

@@ -5,10 +5,7 @@ Depths are given as the sensors would see them: the floor lies at the height `fl
 
 from datetime import UTC, datetime, timedelta
 
-from rampit_calc.works.pit import fold_pit
-from rampit_calc.works.pit.advice import advise
-from rampit_calc.works.pit.alarms import due_alarms
-from rampit_calc.works.pit.planning import design_pit
+from rampit_calc.works.kinds import advise, design_pit, due_alarms, fold_pit
 from rampit_schemas.config.site import SiteConfig
 from rampit_schemas.records import Correction, Record, blows, job, pits
 from rampit_schemas.works.design import PlannedPit, Rammer

@@ -5,7 +5,7 @@ import math
 import pytest
 
 from rampit_calc.curves import believable
-from rampit_calc.works.pit.forecast import forecast
+from rampit_calc.works.kinds import forecast
 from tests.calc.story import TO_DEPTH, Story
 
 GROUND = tuple((blow, 0.2 * math.sqrt(blow)) for blow in range(26))

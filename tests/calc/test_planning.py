@@ -2,7 +2,8 @@
 
 import pytest
 
-from rampit_calc.works.pit.planning import design_pit, reference_from, widened_base_radius_m
+from rampit_calc.works.kinds import design_pit
+from rampit_calc.works.pit.planning import reference_from, widened_base_radius_m
 from rampit_schemas.errors import RefusedError
 from rampit_schemas.works.design import PlannedPit
 from tests.calc.story import RAMMER, TO_DEPTH, Story, site_with

@@ -4,7 +4,8 @@ from datetime import timedelta
 
 import pytest
 
-from rampit_calc.works.pit.journal_line import journal_header, journal_row
+from rampit_calc.works.kinds import journal_row
+from rampit_calc.works.pit.journal_line import journal_header
 from rampit_schemas.records.job import Note
 from rampit_schemas.records.pits import MoistureNoted, PitApproved, RammerChanged
 from rampit_schemas.works.design import Rammer

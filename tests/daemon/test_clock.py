@@ -10,7 +10,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from rampit.demo.job import write_site
-from rampit_calc.works.pit.journal_line import journal_row
+from rampit_calc.works.kinds import journal_row
 from rampit_daemon.state import clock as timekeeping
 from rampit_journal import read_journal
 from rampit_reports.act.works import Period

@@ -7,7 +7,7 @@ from typing import get_args
 import pytest
 
 from rampit.demo.job import write_site
-from rampit_calc.works.pit.planning import design_pit
+from rampit_calc.works.kinds import design_pit
 from rampit_daemon.state import bookmark
 from rampit_daemon.state.site_state import ScheduledPits, WorkList, after, read_worksite
 from rampit_journal.read import cache

@@ -1,5 +1,5 @@
 """Released names. The code is in the modules that they are imported from."""
 
-from rampit_calc.works.pit import fold_pit
+from rampit_calc.works.kinds import fold_pit
 
 __all__ = ["fold_pit"]

@@ -12,7 +12,7 @@ from fastapi import Path as InPath
 from fastapi.responses import StreamingResponse
 from pydantic import BaseModel, ConfigDict, TypeAdapter
 
-from rampit_calc.works.pit.journal_line import journal_row
+from rampit_calc.works.kinds import journal_row
 from rampit_daemon.api.access import ListenerAccess, json_pieces
 from rampit_daemon.api.description import PREFIX, documented
 from rampit_daemon.api.events import RECORD, Events

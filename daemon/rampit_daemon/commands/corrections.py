@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from rampit_calc.works.pit.planning import design_pit
+from rampit_calc.works.kinds import design_pit
 from rampit_daemon.commands.context import named_pit, named_record
 from rampit_daemon.commands.levels import judge_shot
 from rampit_daemon.commands.pits import refuse_if_taken
@@ -13,11 +13,12 @@ from rampit_schemas.errors import RefusedError
 from rampit_schemas.records import Correctable, Correction, Record, kinds_with
 from rampit_schemas.records.blows import Blow, LevelShot
 from rampit_schemas.records.job import LevelSetUp
-from rampit_schemas.records.pits import PitBegun
 from rampit_schemas.records.traits import Trait
 from rampit_schemas.works.design import PlannedPit, pit_key
+from rampit_schemas.works.kinds import WORK_NAMED
 
 _VOIDABLE = kinds_with(Trait.ENTRY | Trait.VOIDABLE)
+_AS_BEGUN = ("rammer", "limits", "shots", "job", "ground", "crane_capacity_t")  # under any number
 
 
 def renumber_pit(command: RenumberPit, sitting: RigTransaction) -> None:
@@ -27,7 +28,7 @@ def renumber_pit(command: RenumberPit, sitting: RigTransaction) -> None:
         raise RefusedError("refused.nothing_given")
     if key != pit_key(pit.number) and pit.status != "backfilled":
         refuse_if_taken(programme.begun.get(key))
-    was = pit.design.plan
+    was, work = pit.design.plan, WORK_NAMED[pit.work]
     plan = was.model_copy(update={"pit": command.pit})
     if key != pit_key(pit.number):
         plan = plan.model_copy(update={"north_m": None, "east_m": None})
@@ -35,12 +36,11 @@ def renumber_pit(command: RenumberPit, sitting: RigTransaction) -> None:
     if key != pit_key(pit.number) and key in programme.schedule:
         plan = _as_rammed(programme.schedule[key], was, programme.schedule.get(pit_key(was.pit)))
         due = design_pit(plan, sitting.reread_site(), None, sitting.worksite.reference)
-        design = design.model_copy(
-            update={"plan": due.plan, "stages": due.stages, "expected_blows": due.expected_blows}
-        )
-    _correct(
-        command, sitting, named_record(pit.id, sitting), "replace", PitBegun(design=design, trial=pit.trial)
-    )
+        if sitting.site.work_of(plan.kind) is not work:
+            raise RefusedError("refused.not_for_work", pit=pit.number, work=work.title)
+        design = due.model_copy(update={name: getattr(design, name) for name in _AS_BEGUN})
+    opening = work.opening(design=design, trial=pit.trial)
+    _correct(command, sitting, named_record(pit.id, sitting), "replace", opening)
 
 
 def void_records(command: VoidRecords, sitting: RigTransaction) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from rampit_calc.works.pit.advice import advise
+from rampit_calc.works.kinds import advise
 from rampit_daemon.acquisition.sensing import Sensing
 from rampit_daemon.commands import corrections, levels, notes, pits, shifts
 from rampit_daemon.commands.context import CommandContext

@@ -1,20 +1,20 @@
 """Commands that begin, steer and close a pit, and count its blows by hand."""
 
 from rampit_calc.works.corrections import SHORTEST_CYCLE_S
-from rampit_calc.works.pit.advice import stage_end
-from rampit_calc.works.pit.planning import design_pit, pick
+from rampit_calc.works.kinds import design_pit, stage_end
+from rampit_calc.works.pit.planning import pick
 from rampit_daemon.commands.context import CommandContext, named_pit, open_pit
 from rampit_daemon.recording.own_records import give_up_on_set
 from rampit_daemon.recording.transactions import RigTransaction
 from rampit_journal.read.cache import rules_id
 from rampit_journal.read.register import PitSummary
 from rampit_schemas.api.commands import AddBlow, AssignBlows, BeginPit, BeginStage, ChangeRammer, ClosePit
-from rampit_schemas.config.site import BUILT_IN_KINDS
 from rampit_schemas.errors import QueriedError, ReasonNeededError, RefusedError
 from rampit_schemas.records.blows import Blow, BlowAssigned
-from rampit_schemas.records.pits import PitBegun, PitClosed, PitResumed, RammerChanged, StageBegun
+from rampit_schemas.records.pits import PitClosed, PitResumed, RammerChanged, StageBegun
 from rampit_schemas.texts import phrase
 from rampit_schemas.works.design import PlannedPit, StageRule, pit_key
+from rampit_schemas.works.kinds import WORK_NAMED, refuse_foreign
 from rampit_schemas.works.pit import Pit, Status, check_phrase
 
 # Orders that begin, steer and close a pit.
@@ -40,9 +40,8 @@ def begin_pit(command: BeginPit, sitting: RigTransaction) -> None:
         return
     refuse_if_taken(earlier)
     design = design_pit(plan, sitting.reread_site(), sitting.rig.crane_capacity_t, worksite.reference)
-    sitting.write(
-        PitBegun(design=design, trial=command.trial), ref=worksite.shift.id if worksite.shift else None
-    )
+    opening = sitting.site.work_of(plan.kind).opening(design=design, trial=command.trial)
+    sitting.write(opening, ref=worksite.shift.id if worksite.shift else None)
 
 
 def refuse_if_taken(earlier: PitSummary | None) -> None:
@@ -120,8 +119,8 @@ def _rule(command: BeginStage, pit: Pit) -> StageRule:
         return planned
     if kind is None:
         raise RefusedError("refused.no_next_stage", pit=pit.number)
-    usual = (rule for rules in (pit.design.stages, *BUILT_IN_KINDS.values()) for rule in rules)
-    return next(rule for rule in usual if rule.kind == kind)
+    refuse_foreign(kind, pit)
+    return next(rule for rule in (*pit.design.stages, *WORK_NAMED[pit.work].stages) if rule.kind == kind)
 
 
 def _ask_for_reason(pit: Pit) -> None:

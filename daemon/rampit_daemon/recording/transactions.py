@@ -5,8 +5,7 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
-from rampit_calc.works.pit.alarms import due_alarms
-from rampit_calc.works.pit.forecast import forecast
+from rampit_calc.works.kinds import due_alarms, forecast
 from rampit_daemon.state.bookmark import alarms_after, alarms_among, recall_programme, strays_in
 from rampit_daemon.state.clock import ShiftClock, carry_on
 from rampit_daemon.state.site_state import SiteState, after, read_worksite
@@ -18,6 +17,7 @@ from rampit_schemas.config.site import SiteConfig
 from rampit_schemas.records import Body, Draft, Origin, Record
 from rampit_schemas.records.traits import Trait
 from rampit_schemas.works.advice import Forecast
+from rampit_schemas.works.kinds import refuse_foreign
 from rampit_schemas.works.pit import Pit
 
 
@@ -133,11 +133,16 @@ def _forecast(pit: Pit, worksite: SiteState) -> Forecast | None:
 
 
 def _pits_touched(entry: ChainTransaction) -> list[Pit]:
+    """Refuses a record that is not for its pit's kind of work."""
     ids = {record.pit for record in entry.written}
     for record in entry.written:
         if record.pit is None and record.ref and Trait.AMENDS in record.body.traits:
             ids |= {other.pit for other in entry.about(record.ref)}  # of an assigned blow, or a set-up
-    return [pit for pit in map(entry.pit, sorted(filter(None, ids))) if pit]
+    pits = {pit.id: pit for pit in map(entry.pit, sorted(filter(None, ids))) if pit}
+    for record in entry.written:
+        if record.pit in pits:
+            refuse_foreign(type(record.body), pits[record.pit])
+    return list(pits.values())
 
 
 def _warn(sitting: RigTransaction, pit: Pit) -> Pit:

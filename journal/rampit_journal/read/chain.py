@@ -7,7 +7,7 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, Result, Select, bindparam, func, select
 
-from rampit_calc.works.pit import fold_pit
+from rampit_calc.works.kinds import fold_pit
 from rampit_journal.exchange.decisions import OfficeDecisions
 from rampit_journal.store.rows import evidence, record_of, records
 from rampit_schemas.records import Body, Correction, Origin, Record

@@ -8,7 +8,7 @@ from typing import Any
 
 from sqlalchemy import Select, bindparam, func, select
 
-from rampit_calc.works.pit import fold_pit
+from rampit_calc.works.kinds import fold_pit
 from rampit_journal.read import register
 from rampit_journal.read.chain import RECORDS, Chain
 from rampit_journal.store.rows import record_of, records

@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 
-from rampit_calc.works.pit import fold_pit
+from rampit_calc.works.kinds import fold_pit
 from rampit_journal.read.chain import Chain
 from rampit_journal.read.reader import Journal
 from rampit_journal.read.register import PitSummary, read_register

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from datetime import datetime
 
-from rampit_calc.works.pit.journal_line import journal_row
+from rampit_calc.works.kinds import journal_row
 from rampit_reports.export.context import ExportContext
 from rampit_reports.plan.spots import BLANK, State, result_of, some_of, state_of
 from rampit_schemas.api.answers import JournalRow

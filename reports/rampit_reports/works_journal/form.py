@@ -8,7 +8,7 @@ from rich.console import RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from rampit_calc.works.pit.journal_line import journal_row
+from rampit_calc.works.kinds import journal_row
 from rampit_reports.source import Overview
 from rampit_schemas.api.answers import JournalRow
 from rampit_schemas.clock import marked

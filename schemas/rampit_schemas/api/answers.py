@@ -3,7 +3,7 @@
 from datetime import datetime
 from typing import Literal
 
-from pydantic import ConfigDict
+from pydantic import ConfigDict, Field
 
 from rampit_schemas.base import FilledLine, Model
 from rampit_schemas.config.rig import OfficeNews
@@ -119,8 +119,13 @@ class Problem(Model):
 
 
 class JournalRow(Model):
-    """A pit's line in the works journal, and the eight lines of the header that it stands under."""
+    """A pit's line in the works journal, and the eight lines of the header that it stands under.
 
+    `cells` fill the columns that only its kind of `work` has.
+    """
+
+    work: str = "pit"
+    cells: dict[str, Phrase] = Field(default_factory=dict)
     pit_id: int
     header: tuple[tuple[Phrase, Phrase], ...]
     pit: str

@@ -1,8 +1,8 @@
 """`site.toml`: the job, its ground, rammers, kinds of pit, limits and signatories."""
 
-from typing import Annotated, Self
+from typing import TYPE_CHECKING, Annotated, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, create_model, model_validator
 
 from rampit_schemas.base import Extension, FilledLine, Line, Model, Name, invalid
 from rampit_schemas.config.soil import Footing, SiteSoil
@@ -10,18 +10,26 @@ from rampit_schemas.texts import Lang
 from rampit_schemas.works.control_tests import ControlLimits
 from rampit_schemas.works.design import (
     PASSES,
-    Count,
-    Depth,
     Ground,
     Job,
     Limits,
     Rammer,
     Shots,
     StageRule,
-    Volume,
 )
+from rampit_schemas.works.kinds import WORK_OF_RECIPE, WORKS
+from rampit_schemas.works.rammed_pit import RAMMED_PIT
+from rampit_schemas.works.rammed_pit import PitDefaults as PitDefaults
+from rampit_schemas.works.spec import WorkSpec
 
-# Who signs the acceptance documents, and the papers that those cite. What is left out stays blank.
+BUILT_IN_KINDS = {name: work.recipes[name].stages for name, work in WORK_OF_RECIPE.items()}
+
+if TYPE_CHECKING:
+
+    class WorkSections(Model): ...
+else:
+    _SECTIONS = {work.section: (work.settings, Field(default_factory=work.settings)) for work in WORKS}
+    WorkSections = create_model("WorkSections", __base__=Model, **_SECTIONS)
 
 
 class Party(Model):
@@ -71,30 +79,6 @@ class Papers(Model):
     height_system: Line = ""
 
 
-# `site.toml`: the job, its ground, rammers, kinds of pit and limits.
-
-_RAM = StageRule(kind="ram", to_depth=True)
-_FINISH = StageRule(kind="finish", drop_m=1.0)
-_STAR_TURN = StageRule(kind="turn", to_depth=True, angle_deg=60)
-
-BUILT_IN_KINDS: dict[str, tuple[StageRule, ...]] = {
-    "plain": (_RAM, _FINISH),
-    "cross": (_RAM, StageRule(kind="turn", to_depth=True, angle_deg=90), _FINISH),
-    "star": (_RAM, _STAR_TURN, _STAR_TURN, _FINISH),
-    "widened": (_RAM, StageRule(kind="portion", to_depth=True, refusal_m=0.01, volume_m3=0.5), _FINISH),
-    "pile": (_RAM, StageRule(kind="portion", refusal_m=0.01, blows=25, volume_m3=0.5), _FINISH),
-    "compaction": (StageRule(kind="refusal", refusal_m=0.015), _FINISH),
-}
-
-
-class PitDefaults(Model):
-    depth_m: Depth | None = None
-    kind: Name = "plain"
-    rammer: Name | None = None
-    stone_m3: Volume | None = None
-    expected_blows: Count | None = None
-
-
 class ScheduleFiles(Model):
     """Surveyors' X is north. With `swap_axes` a table's X is east, as in a drawing."""
 
@@ -125,7 +109,9 @@ class LimitSettings(Extension, Limits):
     pass
 
 
-class SiteConfig(Model):
+class SiteConfig(WorkSections):
+    """It has a section for each kind of work. `pits` is named here too, since all kinds fall back on it."""
+
     language: Lang | None = None
     job: JobSettings = Field(default_factory=JobSettings)
     ground: GroundSettings = Field(default_factory=GroundSettings)
@@ -147,6 +133,11 @@ class SiteConfig(Model):
     @property
     def all_kinds(self) -> dict[str, tuple[StageRule, ...]]:
         return BUILT_IN_KINDS | self.kinds
+
+    def work_of(self, kind: str | None) -> WorkSpec:
+        """Of a plan with this `kind`. The site's own `kinds` are ways to ram a pit."""
+        kind = kind or self.pits.kind
+        return RAMMED_PIT if kind in self.kinds else WORK_OF_RECIPE.get(kind, RAMMED_PIT)
 
     @property
     def default_rammer(self) -> str:

@@ -155,6 +155,7 @@ class Amendment:
 class Pit:
     """`checks` are the pit's own rules and give its verdict; `wider_checks` are the shift's and survey's."""
 
+    work: str = "pit"  # the name of its kind of work
     id: int
     chain: str
     rig: str

@@ -1,11 +1,12 @@
-"""The columns of a pit schedule, as offices head them."""
+"""The columns of a schedule, as offices head them. Each kind of work adds its own to these."""
 
 from typing import Any
 
-from rampit_services.importing.points import NUMBER, OF_A_PIT, coordinate_columns
-from rampit_services.importing.tables import LENGTH, VOLUME, Column
+from rampit_schemas.columns import DESIGNED
+from rampit_schemas.works.kinds import OWN_COLUMNS
+from rampit_services.importing.points import NUMBER, coordinate_columns
+from rampit_services.importing.tables import LENGTH, Column
 
-_DESIGNED = f"{OF_A_PIT}|проект(н(ая|ый|ые|ое)|у|а)?|пр|по|design(ed)?|planned|required|target|требуем(ая|ый)"
 _RAMMING = "(вы)?трамбов(ания|ывания|ки|анного)|ramm(ing|ed)|tamping"
 _LEVEL = "(?:отметк[аи]|отм|уровень|levels?|elevations?|elev|rl|z|h)"
 _FLOOR = (
@@ -13,12 +14,11 @@ _FLOOR = (
     "|дна (?:общего|выемки|пионерного)|floor|excavation(?: floor)?|top|ground|surface|formation|platform)"
 )
 _BOTTOM = "(?:дна|дно|низа?|забоя|bottom|base|toe|invert)"
-_STONE = "(?:щеб(?:ень|ня)|камня|жесткого материала|(?:crushed )?stone|gravel|aggregate)"
 _LEVELS: dict[str, Any] = {
     "quantity": LENGTH,
     "least": -500,
     "most": 9000,
-    "filler": f"{_DESIGNED}|{_RAMMING}|абс(олютн(ая|ые))?|отн(осительн(ая|ые))?|absolute",
+    "filler": f"{DESIGNED}|{_RAMMING}|абс(олютн(ая|ые))?|отн(осительн(ая|ые))?|absolute",
 }
 
 DEPTH = Column(
@@ -27,7 +27,7 @@ DEPTH = Column(
     LENGTH,
     least=0.05,
     most=15,
-    filler=f"{_DESIGNED}|{_RAMMING}",
+    filler=f"{DESIGNED}|{_RAMMING}",
     meaning="schedule.depth",
 )
 FLOOR = Column(
@@ -56,24 +56,6 @@ KIND = Column(
     vague=("вид|тип|type",),
     meaning="schedule.kind",
 )
-STONE = Column(
-    "stone_m3",
-    (f"((объем|расход|количество|кол во|volume|v) )?{_STONE}( (volume|vol))?",),
-    VOLUME,
-    least=0,
-    most=100,
-    filler=f"{_DESIGNED}|на|втрамб(ованного|овываемого)|уширени[яе]|для",
-    meaning="schedule.stone",
-)
 
-PARTICULARS = (DEPTH, FLOOR, BOTTOM, RAMMER, KIND, STONE)
-COLUMNS = (NUMBER, *coordinate_columns(_DESIGNED), *PARTICULARS, HEIGHT)
-
-KIND_WORDS = {
-    "plain": ("обычный", "простой", "без уширения", "ordinary"),
-    "cross": ("крест", "крестообразный", "крестовый"),
-    "star": ("звезда", "звездообразный"),
-    "widened": ("с уширением", "уширенный", "уширение", "с уширенным основанием", "widened base"),
-    "pile": ("грунтовая свая", "свая", "soil pile"),
-    "compaction": ("уплотнение", "поверхностное уплотнение", "surface compaction"),
-}
+PARTICULARS = (DEPTH, FLOOR, BOTTOM, RAMMER, KIND, *OWN_COLUMNS)
+COLUMNS = (NUMBER, *coordinate_columns(DESIGNED), *PARTICULARS, HEIGHT)

@@ -9,6 +9,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
+from rampit_schemas.columns import OF_A_PIT
 from rampit_schemas.config.site import SiteConfig
 from rampit_schemas.decoding import quoted
 from rampit_schemas.errors import RampitError, cause_of
@@ -104,8 +105,6 @@ def all_far_apart(pits: Sequence[PlannedPit]) -> bool:
 # What every list of points has: numbers that differ, and coordinates with known axes.
 
 ModelT = TypeVar("ModelT", bound=BaseModel)
-
-OF_A_PIT = "котлован(а|ов)?|котл|pits?|of|the"
 
 _NO = "(?:no|n|n°|nr|num|number|id|#|номер|ном)"
 _PIT = "(?:котлован(?:а|ов)?|котл|pits?)"

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
-from rampit_calc.works.pit.planning import design_pit
+from rampit_calc.works.kinds import design_pit
 from rampit_journal import read_journal
 from rampit_journal.read.pit_index import PitIndex
 from rampit_journal.read.register import PitSummary

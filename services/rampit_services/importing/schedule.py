@@ -10,6 +10,7 @@ from rampit_schemas.decoding import quoted
 from rampit_schemas.errors import RampitError
 from rampit_schemas.texts import Phrase, phrase
 from rampit_schemas.works.design import PlannedPit, pit_key
+from rampit_schemas.works.kinds import OWN_COLUMNS, WORK_OF_RECIPE, is_foreign
 from rampit_services.importing.columns import (
     BOTTOM,
     COLUMNS,
@@ -17,9 +18,7 @@ from rampit_services.importing.columns import (
     FLOOR,
     HEIGHT,
     KIND,
-    KIND_WORDS,
     RAMMER,
-    STONE,
 )
 from rampit_services.importing.drawing import DrawingChoices, is_drawing, read_drawing
 from rampit_services.importing.points import (
@@ -155,8 +154,18 @@ class _Planner:
             floor_level_m=floor_level_m,
             rammer=self._known(row, RAMMER.name, self._rammers),
             kind=kind,
-            stone_m3=row.numbers.get(STONE.name) or None,
+            **dict(self._own_values(row, kind)),
         )
+
+    def _own_values(self, row: TableRow, kind: str | None) -> Iterator[tuple[str, float | str]]:
+        """Of the columns that not every kind of work has. A zero is as good as a blank."""
+        for column in OWN_COLUMNS:
+            if value := row.numbers.get(column.name) or row.texts.get(column.name):
+                if is_foreign(column, work := self._site.work_of(kind)):
+                    raise self._table.fault(
+                        row.line, column.name, phrase("schedule.other_work", work=work.title)
+                    )
+                yield column.name, value
 
     def _known(self, row: TableRow, column: str, names: Mapping[str, str]) -> str | None:
         given = row.texts.get(column)
@@ -171,7 +180,9 @@ class _Planner:
 
 
 def _kind_names(site: SiteConfig) -> dict[str, str]:
-    worded = {pit_key(word): kind for kind, words in KIND_WORDS.items() for word in words}
+    worded = {
+        pit_key(word): kind for kind, work in WORK_OF_RECIPE.items() for word in work.recipes[kind].words
+    }
     return worded | {pit_key(kind): kind for kind in site.all_kinds}
 
 

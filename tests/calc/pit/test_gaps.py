@@ -4,8 +4,7 @@ from itertools import pairwise
 
 import pytest
 
-from rampit_calc.works.pit.forecast import forecast
-from rampit_calc.works.pit.journal_line import journal_row
+from rampit_calc.works.kinds import forecast, journal_row
 from rampit_calc.works.pit.sets import latest_set_m
 from rampit_schemas.records.blows import Blow
 from tests.calc.story import CYCLE_S, RAMMER, TO_DEPTH, Story, site_with

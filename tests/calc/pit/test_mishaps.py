@@ -4,7 +4,7 @@ from random import Random
 
 import pytest
 
-from rampit_calc.works.pit.forecast import forecast
+from rampit_calc.works.kinds import forecast
 from rampit_schemas.records.pits import PitResumed, RammerChanged
 from tests.calc.story import RAMMER, Story
 

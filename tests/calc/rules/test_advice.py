@@ -2,7 +2,8 @@
 
 import pytest
 
-from rampit_calc.works.pit.advice import advise, stage_end
+from rampit_calc.works.kinds import advise
+from rampit_calc.works.pit.advice import stage_end
 from rampit_schemas.records.blows import Blow
 from rampit_schemas.records.pits import HoldSet, RammerChanged, ShotAsked
 from rampit_schemas.works.advice import Advice

@@ -6,7 +6,8 @@ from operator import attrgetter
 from typing import Self
 
 from rampit_calc.design.ramming import Zone
-from rampit_calc.works.pit.planning import design_pit, pick
+from rampit_calc.works.kinds import design_pit
+from rampit_calc.works.pit.planning import pick
 from rampit_schemas.config.site import SiteConfig
 from rampit_schemas.texts import Phrase, phrase
 from rampit_schemas.works.design import PlannedPit, Rammer, StageRule

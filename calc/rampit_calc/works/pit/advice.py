@@ -27,6 +27,10 @@ def advise(pit: Pit | None, *, sensing_depth: bool = True) -> Advice:
         return Advice(signal="none", reason="no_pit")
     if pit.held or pit.shot_due:
         return Advice(signal="hold", reason="held" if pit.held else "shot_due")
+    return pit_advice(pit, sensing_depth)
+
+
+def pit_advice(pit: Pit, sensing_depth: bool) -> Advice:
     if _doubts_bottom(pit):
         return _SHOT_NEEDED
     if _is_measuring(pit):
@@ -40,7 +44,6 @@ def advise(pit: Pit | None, *, sensing_depth: bool = True) -> Advice:
 
 
 def stage_end(pit: Pit) -> AdviceReason | None:
-    """The condition of the stage in hand that has been met, if any."""
     stage, rule = pit.stage, pit.stage.rule
     left_m = _left_m(pit)
     if stage.dug_out:

@@ -18,17 +18,6 @@ _GROWTH = 1.25
 _GROWTH_FLOOR_M = 0.005
 
 
-def due_alarms(pit: Pit) -> list[Alarm]:
-    """Those that the pit's records call for and do not hold yet."""
-    seen = {(raised.alarm.code, raised.alarm.about) for raised in pit.alarms}
-    due = []
-    for alarm in _all_alarms(pit):
-        if (alarm.code, alarm.about) not in seen:
-            seen.add((alarm.code, alarm.about))
-            due.append(alarm)
-    return due
-
-
 def shift_alarms(shift_id: int, shift: ShiftOpened, site: SiteConfig) -> Iterator[Alarm]:
     if shift.air_c is not None and shift.air_c < 0 and not shift.thawed:
         yield Alarm(code="frozen_ground", about=shift_id, measured=shift.air_c, allowed=0.0)
@@ -43,7 +32,7 @@ def shift_alarms(shift_id: int, shift: ShiftOpened, site: SiteConfig) -> Iterato
         )
 
 
-def _all_alarms(pit: Pit) -> Iterator[Alarm]:
+def pit_alarms(pit: Pit) -> Iterator[Alarm]:
     for stage in pit.stages:
         yield from _drops(pit, stage)
         yield from _growing_sets(stage)

@@ -48,10 +48,7 @@ class _Estimate(NamedTuple):
         return self.blows / factor, self.blows, self.blows * factor
 
 
-def forecast(pit: Pit, references: Sequence[tuple[tuple[int, float], ...]]) -> Forecast | None:
-    """`references` are first passes of like pits, the best first. None where nothing honest can be said."""
-    if pit.status != "open":
-        return None
+def pit_forecast(pit: Pit, references: Sequence[tuple[tuple[int, float], ...]]) -> Forecast | None:
     if stage_end(pit):
         return _with_minutes(pit, 0, 0, 0)
     endings = _endings(pit, _like_curves(pit, references))

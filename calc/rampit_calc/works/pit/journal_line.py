@@ -9,11 +9,13 @@ from rampit_schemas.api.answers import JournalRow
 from rampit_schemas.texts import Phrase, phrase
 from rampit_schemas.works.design import PASSES, PitDesign, Rammer
 from rampit_schemas.works.pit import Pit, check_phrase, loss_phrase
+from rampit_schemas.works.rammed_pit import RAMMED_PIT
 
 
-def journal_row(pit: Pit) -> JournalRow:
+def pit_row(pit: Pit) -> JournalRow:
     begun, begun_doubtful = _begun(pit)
     return JournalRow(
+        work=pit.work,
         pit_id=pit.id,
         header=journal_header(pit.design),
         pit=pit.number,
@@ -34,17 +36,17 @@ def journal_row(pit: Pit) -> JournalRow:
 def journal_header(design: PitDesign) -> tuple[tuple[Phrase, Phrase], ...]:
     """The eight lines, each a label and its value."""
     job, ground, rammer = design.job, design.ground, design.rammer
-    values = {
-        "organisation": _text(job.organisation),
-        "construction": _text(", ".join(filter(None, (job.name, job.location)))),
-        "thickness": _figure(ground.collapsible_thickness_m),
-        "footing_depth": _figure(ground.footing_depth_m),
-        "depths": _figures(_figure(ground.excavation_depth_m), _figure(design.plan.depth_m)),
-        "moisture": _figure(ground.moisture_pct),
-        "water": _figure(ground.water_m3),
-        "rammer": _figures(_base(rammer), _figure(rammer.mass_t), _figure(rammer.drop_m)),
-    }
-    return tuple((phrase(f"journal.{label}"), value) for label, value in values.items())
+    values = (
+        _text(job.organisation),
+        _text(", ".join(filter(None, (job.name, job.location)))),
+        _figure(ground.collapsible_thickness_m),
+        _figure(ground.footing_depth_m),
+        _figures(_figure(ground.excavation_depth_m), _figure(design.plan.depth_m)),
+        _figure(ground.moisture_pct),
+        _figure(ground.water_m3),
+        _figures(_base(rammer), _figure(rammer.mass_t), _figure(rammer.drop_m)),
+    )
+    return tuple(zip(map(phrase, RAMMED_PIT.journal.header), values, strict=True))
 
 
 def _begun(pit: Pit) -> tuple[datetime, bool]:
@@ -148,3 +150,6 @@ def _words(pit: Pit) -> Iterator[Phrase]:
         yield phrase("journal.corrected", author=fix.author, change=fix.change, reason=fix.reason)
     for note in pit.notes:
         yield _text(note.text)
+
+
+journal_row = pit_row

@@ -103,7 +103,7 @@ def _edge_m(profile: Profile, density: float) -> float | None:
 T = TypeVar("T")
 
 
-def design_pit(
+def pit_design(
     plan: PlannedPit, site: SiteConfig, crane_capacity_t: float | None, reference: Reference | None
 ) -> PitDesign:
     kind, rammer_name = plan.kind or site.pits.kind, plan.rammer or site.default_rammer
@@ -162,3 +162,6 @@ def _expected_blows(
         return blows
     designed = (site.all_kinds[site.pits.kind][0], site.pits.depth_m, site.rammers[site.default_rammer])
     return site.pits.expected_blows if (first, depth_m, rammer) == designed else None
+
+
+design_pit = pit_design
