@@ -1,8 +1,8 @@
 """Runs the daemon on a site, with its API and its chores."""
 
 import asyncio
-from collections.abc import AsyncIterator, Callable, Coroutine, Iterator, Sequence
-from contextlib import asynccontextmanager, contextmanager
+from collections.abc import AsyncIterator, Callable, Coroutine, Sequence
+from contextlib import asynccontextmanager
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -12,7 +12,7 @@ from rampit_daemon.daemon import Daemon
 from rampit_schemas.clock import Clock, SystemClock
 from rampit_schemas.config.folder import SiteFolder
 from rampit_schemas.config.rig import RigConfig
-from rampit_schemas.errors import RampitError
+from rampit_schemas.errors import RampitError, ungrouped
 from rampit_services.http.tokens import TokenFile
 
 # Runs beside the daemon from when the API listens, and is cancelled when the daemon stops.
@@ -35,9 +35,9 @@ async def serve(
     daemon = Daemon(folder, site_config, rig, clock or SystemClock(), wait_for_ports)
     async with (
         daemon.running(),
-        _beside([Daemon.work], daemon),
+        _running_beside([Daemon.work], daemon),
         _listening(daemon, rig, Exports(folder, exporter)) as url,
-        _beside(chores, daemon),
+        _running_beside(chores, daemon),
     ):
         yield url
 
@@ -58,8 +58,8 @@ async def _listening(daemon: Daemon, rig: RigConfig, exports: Exports) -> AsyncI
 
 
 @asynccontextmanager
-async def _beside(chores: Sequence[Chore], daemon: Daemon) -> AsyncIterator[None]:
-    with _unwrapped():
+async def _running_beside(chores: Sequence[Chore], daemon: Daemon) -> AsyncIterator[None]:
+    with ungrouped():
         async with asyncio.TaskGroup() as group:
             tasks = [group.create_task(chore(daemon)) for chore in chores]
             try:
@@ -67,15 +67,3 @@ async def _beside(chores: Sequence[Chore], daemon: Daemon) -> AsyncIterator[None
             finally:
                 for task in tasks:
                     task.cancel()
-
-
-@contextmanager
-def _unwrapped() -> Iterator[None]:
-    """A task group wraps even a lone exception, which would hide it from `except RampitError`."""
-    try:
-        yield
-    except BaseExceptionGroup as group:
-        error: BaseException = group
-        while isinstance(error, BaseExceptionGroup) and len(error.exceptions) == 1:
-            error = error.exceptions[0]
-        raise error from error.__cause__

@@ -1,6 +1,7 @@
 """Faults that a person can mend, and validation errors in words. Anything else is our own bug."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 from rampit_schemas.texts import Lang, Phrase, catalogue, phrase
@@ -54,6 +55,18 @@ _SAME_AS = {
     "too_short": "string_too_short",
     "union_tag_not_found": "missing",
 }
+
+
+@contextmanager
+def ungrouped() -> Iterator[None]:
+    """A task group wraps even a lone exception, which would hide it from `except RampitError`."""
+    try:
+        yield
+    except BaseExceptionGroup as group:
+        error: BaseException = group
+        while isinstance(error, BaseExceptionGroup) and len(error.exceptions) == 1:
+            error = error.exceptions[0]
+        raise error from error.__cause__
 
 
 def describe(error: Mapping[str, Any]) -> Phrase:

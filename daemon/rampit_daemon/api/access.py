@@ -1,6 +1,4 @@
-"""Who may use a listener, and the threads that it has to itself, so that the network cannot starve the
-cab.
-"""
+"""Who may use a listener, and its own threads, so that the network cannot starve the cab."""
 
 import asyncio
 import time
@@ -11,37 +9,32 @@ from functools import partial
 from typing import TypeVar
 
 from rampit_schemas.errors import RampitError
-from rampit_services.http.guards import (
-    App,
-    Message,
-    Receive,
-    RequestRefusedError,
-    Scope,
-    Send,
-    header,
-    read_body,
-    refuse_other_hosts,
-    refuse_other_sites,
-    refuse_other_types,
-    replaying,
-)
-from rampit_services.http.tokens import Grant, TokenStore, bearer, grant_for
-
-# Work for HTTP clients, kept from crowding out the polling.
+from rampit_services.http import guards
+from rampit_services.http.guards import App, Message, Receive, RequestRefusedError, Scope, Send
+from rampit_services.http.tokens import Grant, TokenStore
 
 T = TypeVar("T")
 PIECE_BYTES = 2**16
 _LONGEST_REST_S = 1.0
+MOST_STREAMS = 16
+_NETWORK_REQUESTS_A_SECOND = 50
+_CAB_REST, _NETWORK_REST = 1.0, 3.0
+_RECHECK_S = 1.0
+MOST_COMMAND_BYTES = 32 * 2**20
+MOST_OTHER_BYTES = 2**14
+BODY_S = 60.0
+
+_FOR_BROWSERS = [(b"cache-control", b"no-store"), (b"x-content-type-options", b"nosniff")]
 
 
 class ThrottledWorker:
-    """One thread, since the poller waits for the interpreter behind every thread that is busy.
+    """Works for clients on one thread, since the poller waits for the interpreter behind each busy one.
 
     After each job it rests for `rest` times as long as it worked.
     """
 
     def __init__(self, rest: float) -> None:
-        self._thread, self._rest = ThreadPoolExecutor(1, thread_name_prefix="lane"), rest
+        self._thread, self._rest = ThreadPoolExecutor(1, thread_name_prefix="api"), rest
         self._rested_s = 0.0
 
     async def run(self, job: Callable[[], T]) -> T:
@@ -77,23 +70,13 @@ def json_pieces(items: Iterable[bytes], opening: bytes = b"[", closing: bytes = 
     yield bytes(piece + closing)
 
 
-# One way in to the API, with means of its own, so that the network cannot use up the cab's.
-
-MOST_STREAMS = 16
-_NETWORK_REQUESTS_A_SECOND = 50
-_CAB_REST, _NETWORK_REST = 1.0, 3.0
-_RECHECK_S = 1.0
-
-
 class ListenerAccess:
-    """With `tokens` it is the network's. Without, it is on loopback, and whoever reaches it may command."""
+    """A listener's rights and means. With no `tokens` it is on loopback, where anyone may command."""
 
     def __init__(self, tokens: TokenStore | None = None) -> None:
         self._tokens, self.is_remote = tokens, tokens is not None
-        self.quick, self.slow = (
-            ThrottledWorker(0),
-            ThrottledWorker(_NETWORK_REST if self.is_remote else _CAB_REST),
-        )
+        self.quick = ThrottledWorker(0)
+        self.slow = ThrottledWorker(_NETWORK_REST if self.is_remote else _CAB_REST)
         self.closing, self.long_body = asyncio.Event(), asyncio.Lock()
         self._turnstile, self._streams = asyncio.Lock(), 0
 
@@ -131,35 +114,16 @@ class ListenerAccess:
 
     async def _check(self, scope: Scope) -> None:
         if self._tokens is None:
-            refuse_other_hosts(scope)
+            guards.refuse_other_hosts(scope)
             return
-        grant = await self._grant(self._tokens, header(scope, "authorization"))
+        grant = await guards.authenticate(scope, partial(self.quick.run, partial(_grants_in, self._tokens)))
         if scope["method"] != "GET" and grant.role != "command":
             raise RequestRefusedError("access.view_only", 403)
 
-    async def _grant(self, tokens: TokenStore, authorization: str | None) -> Grant:
-        if authorization is None:
-            raise RequestRefusedError("access.no_token", 401)
-        token = bearer(authorization)
-        try:
-            grant = grant_for(token, await self.quick.run(tokens.grants)) if token else None
-        except RampitError:
-            raise RequestRefusedError("access.tokens_unreadable", 503) from None
-        if grant is None:
-            raise RequestRefusedError("access.unknown_token", 401)
-        return grant
-
-
-# What a request must pass before a route sees it. No body is read from someone who is not let in.
-
-MOST_COMMAND_BYTES = 32 * 2**20
-MOST_OTHER_BYTES = 2**14
-BODY_S = 60.0
-
-_FOR_BROWSERS = [(b"cache-control", b"no-store"), (b"x-content-type-options", b"nosniff")]
-
 
 class RequestGuard:
+    """Checks a request before a route sees it. No body is read from someone who is not let in."""
+
     def __init__(
         self, app: App, entrance: ListenerAccess, refusal: Callable[[Scope, RequestRefusedError], App]
     ) -> None:
@@ -173,23 +137,32 @@ class RequestGuard:
                 headers = [*_FOR_BROWSERS, (b"connection", b"close")]  # rather than read on through its body
                 await self._refusal(scope, error)(scope, receive, partial(_send_with, headers, send))
             else:
-                await self._app(scope, replaying(body, receive), partial(_send_with, _FOR_BROWSERS, send))
+                await self._app(
+                    scope, guards.replaying(body, receive), partial(_send_with, _FOR_BROWSERS, send)
+                )
 
     async def _let_in(self, scope: Scope, receive: Receive, held: AsyncExitStack) -> bytes:
         await self._entrance.admit(scope)
-        refuse_other_sites(scope)
-        refuse_other_types(scope)
+        guards.refuse_other_sites(scope)
+        guards.refuse_other_types(scope)
         if (scope["method"], scope["path"]) != ("POST", "/api/v1/commands"):
-            return await read_body(scope, receive, MOST_OTHER_BYTES, BODY_S)
+            return await guards.read_body(scope, receive, MOST_OTHER_BYTES, BODY_S)
         if _may_be_long(scope):
             await held.enter_async_context(self._entrance.long_body)  # only one is in memory at a time
             await self._entrance.admit(scope)  # the wait may have outlasted the token
-        return await read_body(scope, receive, MOST_COMMAND_BYTES, BODY_S)
+        return await guards.read_body(scope, receive, MOST_COMMAND_BYTES, BODY_S)
+
+
+def _grants_in(tokens: TokenStore) -> list[Grant]:
+    try:
+        return tokens.grants()
+    except RampitError:
+        raise RequestRefusedError("access.tokens_unreadable", 503) from None
 
 
 def _may_be_long(scope: Scope) -> bool:
-    declared = int(header(scope, "content-length") or 0)
-    return declared > MOST_OTHER_BYTES or header(scope, "transfer-encoding") is not None
+    declared = int(guards.header(scope, "content-length") or 0)
+    return declared > MOST_OTHER_BYTES or guards.header(scope, "transfer-encoding") is not None
 
 
 async def _send_with(headers: list[tuple[bytes, bytes]], send: Send, message: Message) -> None:

@@ -20,7 +20,7 @@ _BATCH = 8  # a record of the schedule can be a piece by itself
 
 
 class Events:
-    """The streams of one entrance. What they all send is read and written out once."""
+    """The streams of one listener. What they all send is read and written out once."""
 
     def __init__(self, daemon: Daemon, entrance: ListenerAccess) -> None:
         self._daemon, self._entrance = daemon, entrance

@@ -5,14 +5,14 @@ One call of a parser written in C or Rust holds the interpreter, and so the poll
 
 import json
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any, NamedTuple, NoReturn, TypeVar
 
 from pydantic import BaseModel, TypeAdapter, ValidationError
 
 from rampit_schemas.errors import describe
 from rampit_schemas.texts import Phrase, phrase
-from rampit_services.http.guards import RequestRefusedError, too_large
+from rampit_services.http.guards import RequestRefusedError, malformed, refuse_many_values, too_large
 
 T = TypeVar("T", bound=BaseModel)
 
@@ -29,7 +29,7 @@ _LONG_LISTS = {
     "take_schedule": _LongList("revisions", 1000, 1),
 }
 _MOST_PIECE_BYTES = 2**20
-_MOST_MARKS = 1_200_000
+_MOST_VALUES = 1_200_000
 _MOST_KEYS = 32
 _MOST_PROBLEMS = 5
 
@@ -45,18 +45,12 @@ def parse(adapter: TypeAdapter[T], body: bytes) -> T:
         raise RequestRefusedError("refused.not_json", 422) from None
 
 
-def malformed(problems: Iterable[Phrase]) -> RequestRefusedError:
-    return RequestRefusedError("refused.malformed", 422, problems=tuple(problems))
-
-
 def _tag(value: Any) -> str | None:
     return tag if isinstance(value, dict) and isinstance(tag := value.get("do"), str) else None
 
 
 def _load(body: bytes) -> Any:
-    # Three bytes, `[],`, take up sixty in memory.
-    if sum(body.count(mark) for mark in b",[{") > _MOST_MARKS:
-        raise RequestRefusedError("access.many_values", 413)
+    refuse_many_values(body, _MOST_VALUES)
     source = body.decode("utf-8-sig")
     return json.loads(source, object_pairs_hook=_object, parse_float=_number, parse_constant=_no_number)
 

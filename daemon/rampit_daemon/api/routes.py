@@ -25,23 +25,28 @@ from rampit_journal import Chain
 from rampit_schemas.api import answers
 from rampit_schemas.api.answers import JournalPage, Shift
 from rampit_schemas.api.commands import Command
-from rampit_schemas.errors import RampitError
 from rampit_schemas.sensors.samples import StaffReading
 from rampit_schemas.works.design import pit_key
 from rampit_schemas.works.pit import Pit
 from rampit_schemas.works.trial import Reference
 from rampit_services.http.guards import RequestRefusedError
 
-# Keeps Python's garbage collector from stopping the polling.
-#
-# A full collection walks every object with all threads held: a quarter of a second for 100,000 pits.
-
 _NEVER = 2**30
+_COMMAND: TypeAdapter[Command] = TypeAdapter(Command, config=ConfigDict(defer_build=True))
+_SHORT_BYTES = 2**12
+_HUGE_BYTES = 2**18
+_FEW_RECORDS = 4
+_ORDER = TypeAdapter(answers.ExportOrder)
+_LARGEST = 10**15
+PitId = Annotated[int, InPath(ge=1, lt=_LARGEST)]
 
 
 @contextmanager
 def loading_for_good() -> Iterator[None]:
-    """No full collection meanwhile, and none later looks at what was loaded. Unused, it is still freed."""
+    """Keeps the garbage collector off what is loaded in the block. Unused, it is still freed.
+
+    A full collection walks every object with all threads held: a quarter of a second for 100,000 pits.
+    """
     young, middle, old = gc.get_threshold()
     gc.set_threshold(young, middle, _NEVER)
     try:
@@ -52,23 +57,17 @@ def loading_for_good() -> Iterator[None]:
             gc.set_threshold(young, middle, old)
 
 
-# Answers from the journal, read on connections of their own so that they never hold up the desk.
-
-
-class NotFoundError(RampitError):
-    pass
-
-
 @contextmanager
 def _chain(daemon: Daemon) -> Iterator[Chain]:
+    """On a connection of its own, so that it never holds up a write."""
     with daemon.journal() as journal:
         yield next(chain for chain in journal.chains if chain.id == daemon.chain_id)
 
 
-def pit_by_id(daemon: Daemon, pit_id: int) -> Pit:
+def _pit_by_id(daemon: Daemon, pit_id: int) -> Pit:
     with _chain(daemon) as chain:
         if (pit := chain.pit(pit_id)) is None:
-            raise NotFoundError("refused.no_such_pit", pit_id=pit_id)
+            raise RequestRefusedError("refused.no_such_pit", 404, pit_id=pit_id)
         return pit
 
 
@@ -77,7 +76,7 @@ def _read_shifts(daemon: Daemon) -> list[Shift]:
         return [shift_of(chain, opening) for opening in chain.of_kinds("shift_opened")]
 
 
-def journal_page(
+def _journal_page(
     daemon: Daemon, offset: int | None, limit: int, shift: int | None, search: str
 ) -> JournalPage:
     wanted, register = pit_key(search), daemon.worksite.programme.register
@@ -86,14 +85,6 @@ def journal_page(
     with _chain(daemon) as chain:
         rows = tuple(journal_row(pit) for pit in map(chain.pit, ids[start : start + limit]) if pit)
     return JournalPage(total=len(ids), offset=start, rows=rows)
-
-
-# What the foreman tells the daemon to do.
-
-_COMMAND: TypeAdapter[Command] = TypeAdapter(Command, config=ConfigDict(defer_build=True))
-_SHORT_BYTES = 2**12
-_HUGE_BYTES = 2**18
-_FEW_RECORDS = 4
 
 
 def command_routes(daemon: Daemon, entrance: ListenerAccess) -> APIRouter:
@@ -125,11 +116,6 @@ def command_routes(daemon: Daemon, entrance: ListenerAccess) -> APIRouter:
     return router
 
 
-# The acceptance package, made on the daemon's computer.
-
-_ORDER = TypeAdapter(answers.ExportOrder)
-
-
 def export_routes(daemon: Daemon, exports: Exports, entrance: ListenerAccess) -> APIRouter:
     router = APIRouter(prefix=f"{PREFIX}/exports")
 
@@ -148,16 +134,10 @@ def export_routes(daemon: Daemon, exports: Exports, entrance: ListenerAccess) ->
     @router.get("/latest", openapi_extra=documented(404))
     async def latest() -> answers.ExportProgress:
         if exports.latest is None:
-            raise NotFoundError("refused.no_export")
+            raise RequestRefusedError("refused.no_export", 404)
         return exports.latest
 
     return router
-
-
-# What has been done, and what is planned.
-
-_LARGEST = 10**15
-PitId = Annotated[int, InPath(ge=1, lt=_LARGEST)]
 
 
 def journal_routes(daemon: Daemon, entrance: ListenerAccess) -> APIRouter:
@@ -166,7 +146,7 @@ def journal_routes(daemon: Daemon, entrance: ListenerAccess) -> APIRouter:
     async def looked_up(find: Callable[[], object]) -> Response:
         return Response(await lane.run(lambda: _json(find())), media_type="application/json")
 
-    def listed(entries: Iterator[BaseModel]) -> Response:
+    def streamed(entries: Iterator[BaseModel]) -> Response:
         pieces = json_pieces(map(_json, entries))
         return StreamingResponse(lane.each(pieces), media_type="application/json")
 
@@ -177,23 +157,23 @@ def journal_routes(daemon: Daemon, entrance: ListenerAccess) -> APIRouter:
         shift: Annotated[int | None, Query(ge=1, lt=_LARGEST)] = None,
         search: Annotated[str, Query(max_length=40)] = "",
     ) -> Response:
-        return await looked_up(lambda: journal_page(daemon, offset, limit, shift, search))
+        return await looked_up(lambda: _journal_page(daemon, offset, limit, shift, search))
 
     @router.get("/shifts", response_model=list[answers.Shift], openapi_extra=documented())
     async def shifts() -> Response:
-        return listed(iter(await lane.run(lambda: _read_shifts(daemon))))
+        return streamed(iter(await lane.run(lambda: _read_shifts(daemon))))
 
     @router.get("/plan", response_model=list[answers.PlanEntry], openapi_extra=documented())
     async def plan() -> Response:
-        return listed(_plan(daemon.worksite.programme))
+        return streamed(_plan(daemon.worksite.programme))
 
     @router.get("/pits/{pit_id}", response_model=Pit, openapi_extra=documented(404, 422))
     async def pit(pit_id: PitId) -> Response:
-        return await looked_up(lambda: pit_by_id(daemon, pit_id))
+        return await looked_up(lambda: _pit_by_id(daemon, pit_id))
 
     @router.get("/pits/{pit_id}/reference", response_model=Reference, openapi_extra=documented(404, 409, 422))
     async def reference(pit_id: PitId) -> Response:
-        return await looked_up(lambda: offered_reference(pit_by_id(daemon, pit_id)))
+        return await looked_up(lambda: offered_reference(_pit_by_id(daemon, pit_id)))
 
     return router
 
@@ -218,9 +198,6 @@ def _plan(programme: WorkList) -> Iterator[answers.PlanEntry]:
             yield answers.PlanEntry(plan=pit.plan, pit_id=pit.id, status=pit.status, verdict=pit.verdict)
         else:
             yield answers.PlanEntry(plan=programme.schedule[key])
-
-
-# What is happening now.
 
 
 class _EventStream(StreamingResponse):

@@ -2,11 +2,11 @@
 
 import asyncio
 import json
-from collections.abc import Awaitable, Callable, Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from itertools import accumulate
 from typing import Any
 
@@ -26,74 +26,70 @@ from rampit_journal.store.location import Store
 from rampit_journal.write.office import turn_of_rig
 from rampit_office.sync.holdings import Holdings, note_contact
 from rampit_schemas import VERSION
+from rampit_schemas.api import sync
 from rampit_schemas.api.answers import Problem
-from rampit_schemas.api.sync import (
-    ADD,
-    ENQUIRE,
-    FETCH,
-    Added,
-    AnswerT,
-    AskT,
-    Batch,
-    Call,
-    Enquiry,
-    Held,
-    Holding,
-    Revisions,
-    RevisionsTaken,
-)
+from rampit_schemas.api.sync import ADD, ENQUIRE, FETCH, AnswerT, AskT, Call, Held
 from rampit_schemas.errors import describe
 from rampit_schemas.records.office import Mark
 from rampit_schemas.texts import Lang
 from rampit_services.admin.tokens import OfficeTokens, grants_in
-from rampit_services.http.guards import (
-    RequestRefusedError,
-    Scope,
-    asked_language,
-    header,
-    read_body,
-    refuse_other_types,
+from rampit_services.http import guards
+from rampit_services.http.answers import (
+    GUARD_REFUSALS,
+    SCHEMA_REF,
+    TOKEN_SCHEME,
+    documented_refusals,
+    json_content,
 )
-from rampit_services.http.tokens import Grant, bearer, grant_for
-
-# What the office does for a rig. Each takes the database's time, and so runs off the event loop.
+from rampit_services.http.guards import RequestRefusedError, Scope
+from rampit_services.http.tokens import Grant
 
 _PITS_AN_ANSWER = 2000  # what a poor link can be trusted to carry, unless one revision has more
+BODY_S = 600.0
+_MOST_VALUES = 3_000_000
+_MOST_PROBLEMS = 3
+_CALLS: tuple[Call[Any, Any], ...] = (ENQUIRE, ADD, FETCH)
+_REFUSALS = GUARD_REFUSALS | {
+    403: "The token is not this rig's, or the records are not.",
+    409: "The records are altered, of a later format, or do not follow what the office holds.",
+    422: "The body is malformed.",
+    503: "The office cannot use its database.",
+}
 
 
 @dataclass(frozen=True)
-class Caller:
+class CallingRig:
     store: Store
     grant: Grant
     lang: Lang
 
 
-def enquire(caller: Caller, enquiry: Enquiry) -> Holding:
+def enquire(caller: CallingRig, enquiry: sync.Enquiry) -> sync.Holding:
     if enquiry.format not in FORMATS:
         raise BatchError("office.batch_newer", rig=enquiry.rig, found=enquiry.format)
     with _turn_of(caller, enquiry.rig) as connection:
         holdings = Holdings(connection)
         sides = (side for chain in {mark.chain for mark in enquiry.marks} for side in holdings.sides(chain))
-        return Holding(
+        return sync.Holding(
             held=tuple(_held(m, holdings, caller.lang) for m in enquiry.marks if holdings.side_with(m)),
             heads=tuple(side.head().mark for side in sides if side.rig == enquiry.rig),
         )
 
 
-def add(caller: Caller, batch: Batch) -> Added:
+def add(caller: CallingRig, batch: sync.Batch) -> sync.Added:
     with _turn_of(caller, batch.rig) as connection:
-        return Added(added=take_batch(connection, batch, only="rig").added)
+        return sync.Added(added=take_batch(connection, batch, only="rig").added)
 
 
-def fetch(caller: Caller, known: RevisionsTaken) -> Revisions:
+def fetch(caller: CallingRig, known: sync.RevisionsTaken) -> sync.Revisions:
     with read_journal(caller.store) as journal:
         lacking = office_revisions(journal, known.taken)
     fitting = sum(pits <= _PITS_AN_ANSWER for pits in accumulate(len(each.pits) for each in lacking))
-    return Revisions(revisions=tuple(lacking[: max(fitting, 1)]))
+    return sync.Revisions(revisions=tuple(lacking[: max(fitting, 1)]))
 
 
 @contextmanager
-def _turn_of(caller: Caller, rig: str) -> Iterator[Connection]:
+def _turn_of(caller: CallingRig, rig: str) -> Iterator[Connection]:
     if rig != caller.grant.name:
         raise RequestRefusedError("sync.other_rig", 403, token=caller.grant.name, rig=rig)
     with turn_of_rig(caller.store, rig) as connection:
@@ -110,62 +106,41 @@ def _held(mark: Mark, holdings: Holdings, lang: Lang) -> Held:
     )
 
 
-# The routes for rigs. No body is read before its token is checked.
-
-BODY_S = 600.0
-_MOST_MARKS = 3_000_000  # three bytes, `[],`, take up sixty in memory
-_MOST_PROBLEMS = 3
-
-
 class _OfAnyRelease(BaseModel):
     """All that a later format may be relied on to keep."""
 
     format: str
 
 
-def rig_routes(store: Store, clerks: Executor, lang: Lang) -> list[Route]:
-    def route(call: Call[AskT, AnswerT], answer: Callable[[Caller, AskT], AnswerT]) -> Route:
-        return Route(call.path, _endpoint(call, answer, store, clerks, lang), methods=["POST"])
+def rig_routes(store: Store, workers: Executor, lang: Lang) -> list[Route]:
+    """Each answer takes the database's time, and so is made by one of the `workers`."""
+
+    def route(call: Call[AskT, AnswerT], answer: Callable[[CallingRig, AskT], AnswerT]) -> Route:
+        def respond(caller: CallingRig, body: bytes) -> str:
+            return answer(caller, _parse(call.asks, body, caller.grant.name)).model_dump_json()
+
+        async def endpoint(request: Request) -> Response:
+            scope = request.scope
+            caller = CallingRig(store, await _rigs_grant(scope, store), guards.asked_language(scope) or lang)
+            guards.refuse_other_types(scope)
+            body = await guards.read_body(scope, request.receive, call.most_bytes, BODY_S)
+            said = await asyncio.get_running_loop().run_in_executor(workers, respond, caller, body)
+            return Response(said, media_type="application/json")
+
+        return Route(call.path, endpoint, methods=["POST"])
 
     return [route(ENQUIRE, enquire), route(ADD, add), route(FETCH, fetch)]
 
 
-def _endpoint(
-    call: Call[AskT, AnswerT],
-    answer: Callable[[Caller, AskT], AnswerT],
-    store: Store,
-    clerks: Executor,
-    lang: Lang,
-) -> Callable[[Request], Awaitable[Response]]:
-    def attend(caller: Caller, body: bytes) -> str:
-        return answer(caller, _parse(call.asks, body, caller.grant.name)).model_dump_json()
-
-    async def endpoint(request: Request) -> Response:
-        scope = request.scope
-        caller = Caller(store, await _rigs_grant(scope, store), asked_language(scope) or lang)
-        refuse_other_types(scope)
-        body = await read_body(scope, request.receive, call.most_bytes, BODY_S)
-        said = await asyncio.get_running_loop().run_in_executor(clerks, attend, caller, body)
-        return Response(said, media_type="application/json")
-
-    return endpoint
-
-
 async def _rigs_grant(scope: Scope, store: Store) -> Grant:
-    if (authorization := header(scope, "authorization")) is None:
-        raise RequestRefusedError("access.no_token", 401)
-    token = bearer(authorization)
-    grant = grant_for(token, await run_in_threadpool(OfficeTokens(store).grants)) if token else None
-    if grant is None:
-        raise RequestRefusedError("access.unknown_token", 401)
+    grant = await guards.authenticate(scope, partial(run_in_threadpool, OfficeTokens(store).grants))
     if grant.role != "rig":
         raise RequestRefusedError("sync.not_a_rigs_token", 403)
     return grant
 
 
 def _parse(model: type[AskT], body: bytes, rig: str) -> AskT:
-    if sum(body.count(mark) for mark in b",[{") > _MOST_MARKS:
-        raise RequestRefusedError("access.many_values", 413)
+    guards.refuse_many_values(body, _MOST_VALUES)
     try:
         return model.model_validate_json(body)
     except ValidationError as error:
@@ -176,23 +151,7 @@ def _parse(model: type[AskT], body: bytes, rig: str) -> AskT:
     if details[0]["type"] == "json_invalid":
         raise RequestRefusedError("refused.not_json", 422)
     shortened = (d | {"loc": [p if isinstance(p, int) else p[:70] for p in d["loc"]]} for d in details)
-    raise RequestRefusedError("refused.malformed", 422, problems=tuple(map(describe, shortened)))
-
-
-# The OpenAPI document of the rigs' routes.
-
-_CALLS: tuple[Call[Any, Any], ...] = (ENQUIRE, ADD, FETCH)
-_REF = "#/components/schemas/{model}"
-_REFUSALS = {
-    "401": "There is no token, or it is wrong or revoked.",
-    "403": "The token is not this rig's, or the records are not.",
-    "408": "The body came too slowly.",
-    "409": "The records are altered, of a later format, or do not follow what the office holds.",
-    "413": "The body is too large.",
-    "415": "The body is not sent as JSON.",
-    "422": "The body is malformed.",
-    "503": "The office cannot use its database.",
-}
+    raise guards.malformed(map(describe, shortened))
 
 
 def description_route() -> Route:
@@ -202,25 +161,20 @@ def description_route() -> Route:
 @cache
 def _document() -> str:
     models: list[type[BaseModel]] = [Problem, *(m for call in _CALLS for m in (call.asks, call.answers))]
-    _, schemas = models_json_schema([(model, "validation") for model in models], ref_template=_REF)
-    token = {"token": {"type": "http", "scheme": "bearer"}}
+    _, schemas = models_json_schema([(model, "validation") for model in models], ref_template=SCHEMA_REF)
     document = {
         "openapi": "3.1.0",
         "info": {"title": "rampit office", "version": VERSION},
         "paths": {call.path: {"post": _operation(call)} for call in _CALLS},
-        "components": {"schemas": schemas["$defs"], "securitySchemes": token},
+        "components": {"schemas": schemas["$defs"], "securitySchemes": TOKEN_SCHEME},
         "security": [{"token": []}],
     }
     return json.dumps(document)
 
 
 def _operation(call: Call[Any, Any]) -> dict[str, object]:
-    refusals = {status: _body(Problem) | {"description": why} for status, why in _REFUSALS.items()}
+    done = json_content(call.answers.__name__) | {"description": "Done."}
     return {
-        "requestBody": _body(call.asks) | {"required": True},
-        "responses": {"200": _body(call.answers) | {"description": "Done."}, **refusals},
+        "requestBody": json_content(call.asks.__name__) | {"required": True},
+        "responses": {"200": done, **documented_refusals(_REFUSALS)},
     }
-
-
-def _body(model: type[BaseModel]) -> dict[str, object]:
-    return {"content": {"application/json": {"schema": {"$ref": _REF.format(model=model.__name__)}}}}

@@ -1,22 +1,21 @@
-"""What a request must pass before a route sees it: limits on its body, and checks against other sites'
-pages.
-"""
+"""What a request must pass before a route sees it: its token, limits on its body, no foreign web page."""
 
 import asyncio
 import re
-from collections.abc import Awaitable, Callable, Collection, MutableMapping
+from collections.abc import Awaitable, Callable, Iterable, MutableMapping
 from typing import Any
 
 from rampit_schemas.errors import RampitError
-from rampit_schemas.texts import LANGUAGES, Lang
-
-# The little of ASGI that the guards need.
+from rampit_schemas.texts import LANGUAGES, Lang, Phrase
+from rampit_services.http.tokens import Grant, bearer, grant_for
 
 Scope = MutableMapping[str, Any]
 Message = MutableMapping[str, Any]
 Receive = Callable[[], Awaitable[Message]]
 Send = Callable[[Message], Awaitable[None]]
 App = Callable[[Scope, Receive, Send], Awaitable[None]]
+
+_LOOPBACK_NAMES = ("127.0.0.1", "localhost", "[::1]")
 
 
 class RequestRefusedError(RampitError):
@@ -39,7 +38,13 @@ def asked_language(scope: Scope) -> Lang | None:
     return next((lang for code in asked for lang in LANGUAGES if lang == code), None)
 
 
-# Takes in a request's body within limits of size and time.
+async def authenticate(scope: Scope, grants: Callable[[], Awaitable[list[Grant]]]) -> Grant:
+    """The grant of the request's token. `grants` are read only for a token of our form."""
+    if (authorization := header(scope, "authorization")) is None:
+        raise RequestRefusedError("access.no_token", 401)
+    if (token := bearer(authorization)) and (grant := grant_for(token, await grants())):
+        return grant
+    raise RequestRefusedError("access.unknown_token", 401)
 
 
 async def read_body(scope: Scope, receive: Receive, most_bytes: int, within_s: float) -> bytes:
@@ -54,7 +59,7 @@ async def read_body(scope: Scope, receive: Receive, most_bytes: int, within_s: f
 
 
 def replaying(body: bytes, receive: Receive) -> Receive:
-    """For the application behind the guard: the body that was read, then news of the connection."""
+    """For the application behind the guard: the body that was read, then what becomes of the connection."""
     unread: list[Message] = [{"type": "http.request", "body": body}]
 
     async def replay() -> Message:
@@ -65,6 +70,16 @@ def replaying(body: bytes, receive: Receive) -> Receive:
 
 def too_large(most_bytes: int) -> RequestRefusedError:
     return RequestRefusedError("access.large_body", 413, most_kib=most_bytes // 1024)
+
+
+def malformed(problems: Iterable[Phrase]) -> RequestRefusedError:
+    return RequestRefusedError("refused.malformed", 422, problems=tuple(problems))
+
+
+def refuse_many_values(body: bytes, most: int) -> None:
+    """Counted before the JSON is parsed, since three bytes, `[],`, take up sixty in memory."""
+    if sum(body.count(mark) for mark in b",[{") > most:
+        raise RequestRefusedError("access.many_values", 413)
 
 
 async def _gather(receive: Receive, most_bytes: int) -> bytes:
@@ -78,22 +93,20 @@ async def _gather(receive: Receive, most_bytes: int) -> bytes:
     raise RequestRefusedError("access.cut_off", 400)
 
 
-# Keeps a web page from using a service through the browser that shows it.
-
-LOOPBACK_NAMES = ("127.0.0.1", "localhost", "[::1]")
-
-
 def refuse_other_sites(scope: Scope) -> None:
-    """A browser says where a request comes from, in headers that a page cannot set."""
+    """Keeps a web page from using the service through the browser that shows it.
+
+    A browser says where a request comes from, in headers that a page cannot set.
+    """
     sources = filter(None, (header(scope, "origin"), header(scope, "referer")))
     foreign = any(source.split("/")[2:3] != [header(scope, "host")] for source in sources)
     if foreign or header(scope, "sec-fetch-site") not in (None, "none", "same-origin"):
         raise RequestRefusedError("access.web_page", 403)
 
 
-def refuse_other_hosts(scope: Scope, names: Collection[str] = LOOPBACK_NAMES) -> None:
+def refuse_other_hosts(scope: Scope) -> None:
     """A page that has pointed its own DNS name at this computer is no other site, but sends that name."""
-    if re.sub(r":\d+$", "", header(scope, "host") or "").lower() not in names:
+    if re.sub(r":\d+$", "", header(scope, "host") or "").lower() not in _LOOPBACK_NAMES:
         raise RequestRefusedError("access.other_host", 403)
 
 

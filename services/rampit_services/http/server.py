@@ -1,14 +1,16 @@
-"""Limits on a listener's connections, which an ASGI application cannot see or end by itself.
-
-uvicorn.Config(attended(app), http=Doorway(Limits()).around(H11Protocol))
-"""
+"""Runs uvicorn on a socket, with limits on its connections that an ASGI application cannot set itself."""
 
 import asyncio
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+import socket
+from collections.abc import AsyncIterator, Callable, Iterator
+from contextlib import asynccontextmanager, contextmanager
 from dataclasses import dataclass
 from typing import Any, cast
 
+import uvicorn
+from uvicorn.protocols.http.h11_impl import H11Protocol
+
+from rampit_schemas.errors import ungrouped
 from rampit_services.http.guards import App, Receive, Scope, Send
 
 
@@ -22,46 +24,82 @@ class ConnectionLimits:
     read_bytes: int = 4096  # parsed in one turn of the event loop, even if cut into chunks of a byte
 
 
+@asynccontextmanager
+async def run_server(
+    app: App, listener: socket.socket, limits: ConnectionLimits, grace_s: int, **options: Any
+) -> AsyncIterator[None]:
+    """At the end, requests get `grace_s` to finish, and are then cut off. `options` are uvicorn's."""
+    limiter = ConnectionLimiter(limits)
+    config = uvicorn.Config(
+        _counting_requests(app),
+        http=limiter.protocol,  # type: ignore[arg-type]
+        ws="none",
+        backlog=limits.connections,
+        timeout_keep_alive=int(limits.idle_s) + 1,  # the limiter's timer comes first
+        timeout_graceful_shutdown=2 * grace_s,
+        server_header=False,
+        access_log=False,
+        log_config=None,
+        log_level="error",  # or a stranger's garbage could fill the log
+        **options,
+    )
+    server = _Server(config)
+    with ungrouped():
+        async with asyncio.TaskGroup() as tasks:
+            serving = tasks.create_task(server.serve([listener]))
+            try:
+                yield
+            finally:
+                server.should_exit = True
+                await asyncio.wait([serving], timeout=grace_s)
+                limiter.clear()  # a stuck client must not keep the service from stopping
+                await asyncio.wait([serving])
+
+
+class _Server(uvicorn.Server):
+    @contextmanager
+    def capture_signals(self) -> Iterator[None]:
+        yield  # they are the caller's
+
+
 class ConnectionLimiter:
     def __init__(self, limits: ConnectionLimits) -> None:
         self.limits = limits
-        self.inside: list[_Connection] = []
+        self.connections: list[_Connection] = []
 
-    def around(self, http: Callable[..., asyncio.Protocol]) -> Any:
-        """Stands in for the server's protocol class. `app_state` becomes each request's `scope["state"]`."""
-
-        def connect(*, app_state: dict[str, Any], **arguments: Any) -> _Connection:
-            return _Connection(self, lambda own: http(app_state=app_state | {"connection": own}, **arguments))
-
-        return connect
+    def protocol(self, *, app_state: dict[str, Any], **arguments: Any) -> "_Connection":
+        """Stands in for uvicorn's protocol class. `app_state` becomes each request's `scope["state"]`."""
+        return _Connection(
+            self, lambda own: H11Protocol(app_state=app_state | {"connection": own}, **arguments)
+        )
 
     def admit(self, connection: "_Connection") -> None:
         """When it is full, the oldest with nothing to do gives way. That may be the newcomer."""
-        self.inside.append(connection)
-        if len(self.inside) > self.limits.connections:
-            next(each for each in self.inside if each.is_idle).drop()
+        self.connections.append(connection)
+        if len(self.connections) > self.limits.connections:
+            next(each for each in self.connections if each.is_idle).drop()
 
     def clear(self) -> None:
-        for connection in list(self.inside):
+        for connection in list(self.connections):
             connection.drop()
 
 
-def attended(app: App) -> App:
+def _counting_requests(app: App) -> App:
     """Tells each connection when it has a request in hand, and so is not idle."""
 
-    async def attend(scope: Scope, receive: Receive, send: Send) -> None:
+    async def counted(scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
             return await app(scope, receive, send)
         with scope["state"]["connection"].serving():
             return await app(scope, receive, send)
 
-    return attend
+    return counted
 
 
 class _Connection(asyncio.BufferedProtocol):
-    def __init__(self, doorway: ConnectionLimiter, http: Callable[["_Connection"], asyncio.Protocol]) -> None:
-        self._doorway, self._http, self._buffer = doorway, http(self), bytearray(doorway.limits.read_bytes)
-        self._requests, self._unsent, self._is_over = 0, 0, False
+    def __init__(self, limiter: ConnectionLimiter, http: Callable[["_Connection"], asyncio.Protocol]) -> None:
+        self._limiter, self._http, self._buffer = limiter, http(self), bytearray(limiter.limits.read_bytes)
+        self._requests, self._unsent, self._is_closed = 0, 0, False
         self._timer: asyncio.TimerHandle | None = None
 
     @property
@@ -84,8 +122,8 @@ class _Connection(asyncio.BufferedProtocol):
         self._transport = cast(asyncio.Transport, transport)
         self._transport.set_write_buffer_limits(0)  # so that any unsent byte is heard of
         self._http.connection_made(transport)
-        self._doorway.admit(self)
-        self._watch()
+        self._limiter.admit(self)
+        self._restart_timer()
 
     def connection_lost(self, exc: Exception | None) -> None:
         self._leave()
@@ -99,37 +137,37 @@ class _Connection(asyncio.BufferedProtocol):
 
     def pause_writing(self) -> None:
         self._http.pause_writing()
-        self._watch()
+        self._restart_timer()
 
     def resume_writing(self) -> None:
         self._http.resume_writing()
-        self._watch()
+        self._restart_timer()
 
     def _count(self, change: int) -> None:
         self._requests += change
-        if self._is_over:
+        if self._is_closed:
             self._leave()
-        self._watch()
+        self._restart_timer()
 
-    def _watch(self) -> None:
+    def _restart_timer(self) -> None:
         self._stop_timer()
-        self._unsent, limits = self._transport.get_write_buffer_size(), self._doorway.limits
-        if (self._unsent or self.is_idle) and not self._is_over:
+        self._unsent, limits = self._transport.get_write_buffer_size(), self._limiter.limits
+        if (self._unsent or self.is_idle) and not self._is_closed:
             within_s = limits.stuck_s if self._unsent else limits.idle_s
             self._timer = asyncio.get_running_loop().call_later(within_s, self._time_is_up)
 
     def _time_is_up(self) -> None:
         if self._transport.get_write_buffer_size() < self._unsent:
-            self._watch()  # slow, but not stuck
+            self._restart_timer()  # slow, but not stuck
         else:
             self.drop()
 
     def _leave(self) -> None:
         """Its place is free only once its request has ended, or hanging up would be a way to queue more."""
         self._stop_timer()
-        self._is_over = True
-        if not self._requests and self in self._doorway.inside:
-            self._doorway.inside.remove(self)
+        self._is_closed = True
+        if not self._requests and self in self._limiter.connections:
+            self._limiter.connections.remove(self)
 
     def _stop_timer(self) -> None:
         if self._timer:

@@ -18,6 +18,7 @@ from rampit_schemas.config.folder import write_whole
 from rampit_schemas.decoding import read_text
 from rampit_schemas.errors import RampitError, UnwritableFileError
 
+TOKEN_VARIABLE = "RAMPIT_TOKEN"
 _PREFIX = "rampit_"
 _TOKEN = re.compile(rf"{_PREFIX}[0-9a-f]{{40}}")
 
@@ -73,16 +74,13 @@ def grant_for(token: str, grants: Iterable[Grant]) -> Grant | None:
     return matching[0] if matching else None
 
 
-# A rig's tokens, in a file of their own since `rig.toml` is copied into the journal.
-
-TOKEN_VARIABLE = "RAMPIT_TOKEN"
-
-
-class _Stored(Model):
+class _StoredTokens(Model):
     tokens: list[Grant]
 
 
 class TokenFile:
+    """A rig's tokens, in a file of their own since `rig.toml` is copied into the journal."""
+
     roles = ("view", "command")
 
     def __init__(self, site: Path) -> None:
@@ -92,29 +90,29 @@ class TokenFile:
         if not os.path.lexists(self.path):
             return []
         try:
-            return _Stored.model_validate_json(read_text(self.path, limit_mb=1)).tokens
+            return _StoredTokens.model_validate_json(read_text(self.path, limit_mb=1)).tokens
         except ValidationError:
             raise RampitError("token.damaged", file=self.path) from None
 
     def add(self, grant: Grant) -> bool:
-        with self._alone():
+        with self._locked():
             held = self.grants()
             if is_new := all(other.name != grant.name for other in held):
                 self._write([*held, grant])
             return is_new
 
     def revoke(self, name: str) -> bool:
-        with self._alone():
+        with self._locked():
             held = self.grants()
             if is_held := any(grant.name == name for grant in held):
                 self._write([grant for grant in held if grant.name != name])
             return is_held
 
     def _write(self, grants: list[Grant]) -> None:
-        write_whole(self.path, _Stored(tokens=grants).model_dump_json(indent=2) + "\n")
+        write_whole(self.path, _StoredTokens(tokens=grants).model_dump_json(indent=2) + "\n")
 
     @contextmanager
-    def _alone(self) -> Iterator[None]:
+    def _locked(self) -> Iterator[None]:
         """Of two changes at once, one could otherwise bring back what the other revoked."""
         from filelock import FileLock
 
