@@ -7,8 +7,9 @@ from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from functools import cache, partial
 
 from rampit_calc.works.pit.advice import advise
+from rampit_daemon.acquisition.lamp import DARK, AdviceLamp
 from rampit_daemon.acquisition.samples import SampleProcessor
-from rampit_daemon.acquisition.sensing import DARK, STALE_S, AdviceLamp, Sensing
+from rampit_daemon.acquisition.sensing import STALE_S, Sensing
 from rampit_daemon.acquisition.staff import StaffReadings, reads_backsight
 from rampit_daemon.commands.context import CommandContext
 from rampit_daemon.commands.dispatch import carry_out

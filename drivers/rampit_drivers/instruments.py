@@ -1,25 +1,24 @@
 """All of a rig's instruments, as the daemon sees them."""
 
 import asyncio
-from collections.abc import Awaitable, Callable
-from dataclasses import dataclass
-from functools import partial
-from typing import NoReturn, Protocol, Self
+from typing import Any, NamedTuple, NoReturn, Self
 
-from rampit_drivers.devices.feed import LoadScale, Monitor, PositionScale, SampleFeed
-from rampit_drivers.devices.lamp import RelayLamp
+from rampit_drivers.devices import DRIVER_OF
+from rampit_drivers.devices.driver import Driver, DriverContext, Listener
+from rampit_drivers.devices.lamp import LampDriver
+from rampit_drivers.devices.level import LevelDriver
 from rampit_drivers.devices.plausibility import FrozenValueCheck
-from rampit_drivers.devices.sensors import TalkingSensor, asked_sensor, modbus_station
 from rampit_drivers.errors import PortError
 from rampit_drivers.lines.bus import Bus, Unpaced
 from rampit_drivers.lines.port import Port
-from rampit_drivers.polling import LevelListener, PollTask, Reading, Signalling, follow, poll
+from rampit_drivers.polling import poll
 from rampit_drivers.wiring import rig_profiles
 from rampit_schemas.clock import Clock
 from rampit_schemas.config.folder import SiteFolder
 from rampit_schemas.config.rig import RigConfig
 from rampit_schemas.errors import RampitError
-from rampit_schemas.sensors.samples import DeviceHealth, Output, Role, Sample, StaffReading
+from rampit_schemas.sensors.kinds import DETECTOR_CHANNELS
+from rampit_schemas.sensors.samples import DeviceHealth, Output, Role, StaffReading
 from rampit_schemas.texts import phrase
 
 _REOPEN_S = 0.25
@@ -27,25 +26,11 @@ _REOPEN_S = 0.25
 _REAL_SHARE = 0.1
 
 
-class Listener(Protocol):
-    """Called in the event loop, so it must be quick."""
-
-    def on_sample(self, sample: Sample) -> None: ...
-
-    def on_staff(self, reading: StaffReading) -> None:
-        """A reading pushed by a key press on the level."""
-
-    def on_health(self, health: DeviceHealth) -> None:
-        """A device's state has changed."""
-
-
-@dataclass(frozen=True)
-class _PolledLine:
+class _DeviceLine(NamedTuple):
     name: str
-    port: Port
-    clock: Clock
-    monitors: list[Monitor]
-    work: Callable[[], Awaitable[None]]
+    bus: Bus
+    drivers: list[Driver[Any]]
+    is_polled: bool
 
 
 class Instruments:
@@ -60,18 +45,20 @@ class Instruments:
         *,
         wait_for_ports: bool = False,
     ) -> None:
-        self._rig, self._site, self._clock, self._listener = rig, site, clock, listener
-        self._wait_for_ports = wait_for_ports
-        self._step_s = 1 / rig.poll_hz
-        self._profiles = rig_profiles(rig, site)
-        self._monitors = {
-            role: Monitor(role, device.profile, clock, listener.on_health)
-            for role, device in rig.devices.items()
-        }
-        self._feeds = self._make_feeds()
-        self._lamp: RelayLamp | None = None
-        self._level: LevelListener | None = None
-        self._lines = [self._make_line(name) for name in dict.fromkeys(d.line for d in rig.devices.values())]
+        self._site, self._wait_for_ports, self._step_s = site, wait_for_ports, 1 / rig.poll_hz
+        profiles, context = rig_profiles(rig, site), DriverContext(listener, self._step_s, FrozenValueCheck())
+        paced = {device.line for role, device in rig.devices.items() if role in DETECTOR_CHANNELS}
+        self._drivers: dict[Role, Driver[Any]] = {}
+        lines: dict[str, _DeviceLine] = {}
+        for role, device in rig.devices.items():
+            if (name := device.line) not in lines:
+                bus = Bus(Port(rig.lines[name]), clock if name in paced else Unpaced(clock))
+                lines[name] = _DeviceLine(name, bus, [], profiles[role].shares_a_line)
+            self._drivers[role] = DRIVER_OF[role](device, profiles[role], lines[name].bus, context)
+            lines[name].drivers.append(self._drivers[role])
+        self._lines = list(lines.values())
+        self._lamp = lamp if isinstance(lamp := self._drivers.get("lamp"), LampDriver) else None
+        self._level = level if isinstance(level := self._drivers.get("level"), LevelDriver) else None
         self._tasks: list[asyncio.Task[NoReturn]] = []
 
     async def __aenter__(self) -> Self:
@@ -82,7 +69,7 @@ class Instruments:
             self._close_ports()
             raise
         self._tasks = [
-            asyncio.create_task(self._keep(line), name=f"line {line.name}") for line in self._lines
+            asyncio.create_task(self._run_line(line), name=f"line {line.name}") for line in self._lines
         ]
         return self
 
@@ -97,12 +84,11 @@ class Instruments:
             self._close_ports()
 
     def health(self) -> tuple[DeviceHealth, ...]:
-        return tuple(monitor.health() for monitor in self._monitors.values())
+        return tuple(driver.monitor.health() for driver in self._drivers.values())
 
     def turns(self) -> dict[str, int]:
         """A line's count rises while its loop lives, whatever its devices do. A level's may rightly sleep."""
-        level = self._monitors.get("level")
-        return {line.name: line.port.turns for line in self._lines if level not in line.monitors}
+        return {line.name: line.bus.port.turns for line in self._lines if self._level not in line.drivers}
 
     def show(self, lit: frozenset[Output], until_s: float) -> None:
         """Light these outputs, and none once the clock has passed `until_s`."""
@@ -124,46 +110,11 @@ class Instruments:
         never: asyncio.Future[NoReturn] = asyncio.get_running_loop().create_future()
         await never
 
-    def _make_feeds(self) -> dict[Role, SampleFeed]:
-        scales: dict[Role, LoadScale | PositionScale] = {}
-        if self._rig.load:
-            scales["load"] = LoadScale(self._rig.load)
-        if self._rig.position:
-            scales["position"] = PositionScale(self._rig.position, self._profiles["position"].wrap_counts)
-        frozen, deliver = FrozenValueCheck(), self._listener.on_sample
-        return {
-            role: SampleFeed(scale, self._monitors[role], frozen, deliver) for role, scale in scales.items()
-        }
-
-    def _make_line(self, name: str) -> _PolledLine:
-        roles = [role for role, device in self._rig.devices.items() if device.line == name]
-        port, profile = Port(self._rig.lines[name]), self._profiles[roles[0]]
-        clock = self._clock if self._feeds.keys() & roles else Unpaced(self._clock)
-        work: Callable[[], Awaitable[None]]
-        if profile.shares_a_line:
-            bus = Bus(port, clock)
-            work = partial(poll, bus, [self._make_duty(bus, role) for role in roles], self._step_s)
-        elif profile.role == "level":
-            self._level = LevelListener(port, profile, self._monitors["level"], self._listener.on_staff)
-            work = self._level.attend
-        else:
-            work = partial(
-                follow, TalkingSensor(port, profile, clock), self._feeds[roles[0]], clock, self._step_s
-            )
-        return _PolledLine(name, port, clock, [self._monitors[role] for role in roles], work)
-
-    def _make_duty(self, bus: Bus, role: Role) -> PollTask:
-        profile = self._profiles[role]
-        if role == "lamp" and self._rig.lamp:
-            self._lamp = RelayLamp(modbus_station(bus, profile.address), self._rig.lamp.coils, self._clock)
-            return Signalling(self._lamp, self._monitors[role])
-        return Reading(asked_sensor(bus, profile), self._feeds[role], self._step_s)
-
     async def _open_ports(self) -> None:
         problems = []
         for line in self._lines:
             try:
-                await line.port.open()
+                await line.bus.port.open()
             except PortError as error:
                 problems.append(phrase("value.at_key", key=f"lines.{line.name}.port", cause=error.phrase))
         if problems:
@@ -171,19 +122,21 @@ class Instruments:
 
     def _close_ports(self) -> None:
         for line in self._lines:
-            line.port.close()
+            line.bus.port.close()
 
-    async def _keep(self, line: _PolledLine) -> NoReturn:
+    async def _run_line(self, line: _DeviceLine) -> NoReturn:
         while True:
-            line.port.turns += 1
+            line.bus.port.turns += 1
             try:
-                await line.port.open()
-                await line.work()
+                await line.bus.port.open()
+                await (
+                    poll(line.bus, line.drivers, self._step_s) if line.is_polled else line.drivers[0].attend()
+                )
             except PortError as error:
-                line.port.close()
-                for monitor in line.monitors:
-                    monitor.failed(error)
+                line.bus.port.close()
+                for driver in line.drivers:
+                    driver.monitor.failed(error)
             for _ in range(round(_REOPEN_S / self._step_s)):
-                until_s = line.clock.monotonic() + self._step_s
+                until_s = line.bus.clock.monotonic() + self._step_s
                 await asyncio.sleep(_REAL_SHARE * self._step_s)
-                await line.clock.pace(until_s)
+                await line.bus.clock.pace(until_s)

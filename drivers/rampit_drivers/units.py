@@ -1,10 +1,9 @@
 """From an instrument's unit to ours."""
 
-from typing import Literal
+from typing import get_args
 
 from rampit_schemas.base import G
-
-Unit = Literal["kN", "m", "count", "coil"]
+from rampit_schemas.sensors.kinds import Unit
 
 FOOT_M = 0.3048
 CONVERSIONS: dict[str, tuple[float, Unit]] = {
@@ -13,12 +12,10 @@ CONVERSIONS: dict[str, tuple[float, Unit]] = {
     "t": (G, "kN"),
     "lb": (0.45359237 * G / 1e3, "kN"),
     "N": (1e-3, "kN"),
-    "kN": (1.0, "kN"),
-    "m": (1.0, "m"),
     "mm": (1e-3, "m"),
     "ft": (FOOT_M, "m"),
     "in": (FOOT_M / 12, "m"),
-    "count": (1, "count"),
+    **{unit: (1.0, unit) for unit in get_args(Unit)},
 }
 
 

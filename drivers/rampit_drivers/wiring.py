@@ -1,20 +1,22 @@
 """Checks that devices suit their roles and their lines, before any port is opened."""
 
 import os
-from collections.abc import Iterator
 from itertools import combinations
 
+from rampit_drivers.devices import DRIVER_OF
+from rampit_drivers.devices.driver import Misfits
 from rampit_drivers.errors import PortError
 from rampit_drivers.lines.port import is_modbus_tcp, network_address
 from rampit_drivers.profiles import Profile, load_profile, profile_files
 from rampit_schemas.config.folder import SiteFolder
-from rampit_schemas.config.rig import DeviceConfig, LineConfig, LoadConfig, PositionConfig, RigConfig
+from rampit_schemas.config.rig import LineConfig, RigConfig
 from rampit_schemas.errors import RampitError
+from rampit_schemas.sensors.kinds import DeviceConfig
 from rampit_schemas.sensors.samples import Role
-from rampit_schemas.texts import Phrase, phrase
+from rampit_schemas.texts import phrase
 
-Problems = Iterator[tuple[str, Phrase]]
-
+# The settings that, where a kind of device has them, stand in for its profile's.
+_OVERRIDES = {"address", "unit", "wrap_counts"}
 _ADDRESSES = {"modbus": range(1, 248), "tenso-m": range(1, 254), "dimetix": range(100)}
 
 
@@ -29,8 +31,7 @@ def rig_profiles(rig: RigConfig, site: SiteFolder) -> dict[Role, Profile]:
     return profiles
 
 
-def misfits_on(line: LineConfig, profile: Profile) -> Problems:
-    """Each with the setting at fault."""
+def misfits_on(line: LineConfig, profile: Profile) -> Misfits:
     try:
         network_address(line)
     except PortError as error:
@@ -49,21 +50,16 @@ def misfits_on(line: LineConfig, profile: Profile) -> Problems:
 
 
 def _as_fitted(profile: Profile, device: DeviceConfig) -> Profile:
-    given = {
-        "address": device.address,
-        "unit": device.unit if isinstance(device, LoadConfig) else None,
-        "wrap_counts": device.wrap_counts if isinstance(device, PositionConfig) else None,
-    }
-    return profile.model_copy(update={key: value for key, value in given.items() if value is not None})
+    return profile.model_copy(update=device.model_dump(include=_OVERRIDES, exclude_none=True))
 
 
-def _refuse(site: SiteFolder, found: Problems) -> None:
+def _refuse(site: SiteFolder, found: Misfits) -> None:
     problems = tuple(phrase("value.at_key", key=key, cause=cause) for key, cause in dict(found).items())
     if problems:
         raise RampitError("file.wrong_values", file=site.rig_file, problems=problems)
 
 
-def _unknown_profiles(rig: RigConfig, site: SiteFolder) -> Problems:
+def _unknown_profiles(rig: RigConfig, site: SiteFolder) -> Misfits:
     known = profile_files(site.profiles_folder)
     for role, device in rig.devices.items():
         if device.profile not in known:
@@ -73,7 +69,7 @@ def _unknown_profiles(rig: RigConfig, site: SiteFolder) -> Problems:
             )
 
 
-def _misfits(rig: RigConfig, profiles: dict[Role, Profile]) -> Problems:
+def _misfits(rig: RigConfig, profiles: dict[Role, Profile]) -> Misfits:
     for role, device in rig.devices.items():
         if profiles[role].role != role:
             yield (
@@ -82,16 +78,12 @@ def _misfits(rig: RigConfig, profiles: dict[Role, Profile]) -> Problems:
             )
         for key, cause in misfits_on(rig.lines[device.line], profiles[role]):
             yield f"{role}.{key}" if key == "address" else f"lines.{device.line}.{key}", cause
-    if rig.load and rig.load.unit and profiles["load"].tells_its_unit:
-        yield "load.unit", phrase("device.tells_its_unit")
-    if rig.position and rig.position.wrap_counts and profiles["position"].reading_unit != "count":
-        yield "position.wrap_counts", phrase("device.not_a_counter")
-    if rig.lamp and not rig.lamp.coils:
-        yield "lamp.coils", phrase("value.string_too_short")
+        for key, cause in DRIVER_OF[role].misfits(device, profiles[role]):
+            yield f"{role}.{key}", cause
     yield from _clashes(rig, profiles)
 
 
-def _clashes(rig: RigConfig, profiles: dict[Role, Profile]) -> Problems:
+def _clashes(rig: RigConfig, profiles: dict[Role, Profile]) -> Misfits:
     for (first, one), (role, other) in combinations(rig.devices.items(), 2):
         if one.line != other.line:
             if _same_port(rig.lines[one.line], rig.lines[other.line]):

@@ -9,10 +9,11 @@ import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import NamedTuple, get_args
+from typing import NamedTuple
 
 from rampit_schemas.decoding import decode, read_bytes
 from rampit_schemas.errors import RampitError, UnwritableFileError
+from rampit_schemas.sensors.kinds import DETECTOR_CHANNELS
 from rampit_schemas.sensors.samples import Channel, Sample
 
 __all__ = ["Note", "Row", "TraceNote", "read_trace", "write_trace"]
@@ -21,7 +22,7 @@ TIME_DIGITS = 4
 MEMORY_PREFIX = "memory."
 
 _COLUMNS = ("t_s", "channel", "value")
-_CHANNELS: dict[str, Channel] = {name: name for name in get_args(Channel)}
+_CHANNELS: dict[str, Channel] = {name: name for name in DETECTOR_CHANNELS.values()}
 _NOTES = ("restart", "load_lag_s", "mass_t", "wait", "lying")
 _LIMIT_MB = 256
 _HEADER_WITHIN_LINES = 20

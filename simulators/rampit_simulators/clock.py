@@ -8,14 +8,15 @@ from datetime import datetime, timedelta
 
 from rampit_schemas.clock import Clock
 
-# A clock that moves only when told to, so that sample times are exact on a busy machine.
-
 # A real sleep overshoots by about a millisecond. So much lateness is made good; a stall is not.
 _CATCH_UP_S = 0.02
 
 
 class SimulatedClock:
-    """With a `speed` it runs at most that many times faster than life; with None, as fast as it is polled."""
+    """A clock that moves only when told to, so that sample times are exact on a busy machine.
+
+    With a `speed` it runs at most that many times faster than life; with None, as fast as it is polled.
+    """
 
     def __init__(self, start: datetime, speed: float | None = None) -> None:
         if speed is not None and not speed > 0:
@@ -73,9 +74,6 @@ class SimulatedClock:
         self._due_real_s = max(due_s, real_s - _CATCH_UP_S)
         self._throttled_to_s = target_s
         return max(0.0, due_s - real_s)
-
-
-# Passing time on either kind of clock.
 
 
 async def spend(clock: Clock, seconds: float) -> None:

@@ -6,17 +6,21 @@ from typing import Literal
 from rampit_simulators.ground import SimulatedGround
 from rampit_simulators.spec import RigSpec
 
-# The winch: driven through speed ramps, or spun by the rope with its brake off.
-
 STEP_S = 0.005
 _BRAKE_RELEASE_S = 0.15
 _ENGINE_DROOP = 0.04  # the share of its speed that the engine loses under the rammer's weight
 _SHEAVE_REVERSAL_M = 0.005  # rope travel over which a sheave's friction changes side
 _THERE_M = 0.001
 
+SLACK_M = 0.3  # what is paid out over a rammer that is left lying
+_SAG_TENSION_KN = 3.0  # the pull of the hook and the rope's own weight, which keeps the sag finite
+
 
 class Winch:
-    """`level_m` is where the rammer's base would hang if nothing stretched."""
+    """The winch: driven through speed ramps, or spun by the rope with its brake off.
+
+    `level_m` is where the rammer's base would hang if nothing stretched.
+    """
 
     def __init__(self, spec: RigSpec, level_m: float) -> None:
         self.level_m = level_m
@@ -75,14 +79,11 @@ class Winch:
         self.speed_m_s = min(0.0, self.speed_m_s + gain_m_s)
 
 
-# The rammer on its rope: a mass on a spring that cannot push, over ground that grips it.
-
-SLACK_M = 0.3  # what is paid out over a rammer that is left lying
-_SAG_TENSION_KN = 3.0  # the pull of the hook and the rope's own weight, which keeps the sag finite
-
-
 class Crane:
-    """`level_m` is that of the rammer's base. `tension_kn` acts on the rammer, so it leaves out the tare."""
+    """The rammer on its rope: a mass on a spring that cannot push, over ground that grips it.
+
+    `level_m` is that of the rammer's base. `tension_kn` acts on the rammer, so it leaves out the tare.
+    """
 
     def __init__(self, spec: RigSpec, ground: SimulatedGround) -> None:
         self.state: Literal["lying", "hanging", "falling", "sinking"] = "lying"

@@ -9,11 +9,24 @@ from rampit_simulators.crane import SLACK_M, Crane
 from rampit_simulators.ground import SimulatedGround
 from rampit_simulators.spec import RigSpec
 
-# The lamp as the operator sees it.
+Script = Iterator[None]
+
+GLANCE_S = 0.02  # a script is resumed so often
+ALL_CLEAR_S = 2.0
+_CREEP_FROM_M = 0.12
+_CLEARANCE_M = 0.8
+_SWING_PERIOD_S = 5.5  # a pendulum of 7.5 m
+
+_CAREFUL_SCATTER_M = 0.015
+_LEAST_HEIGHT_M = 0.15
+_LOW_DROP_M = 1.0
 
 
 class SeenLamp:
-    """The foreman's hand signals, while he gives any, stand in for the lights."""
+    """The lamp as the operator sees it.
+
+    The foreman's hand signals, while he gives any, stand in for the lights.
+    """
 
     def __init__(self) -> None:
         self.lights: frozenset[Output] = frozenset()
@@ -42,18 +55,9 @@ class SeenLamp:
         return self._t_s - self._last_seen_s.get(output, -math.inf) > seconds
 
 
-# The operator's hands: single movements of the crane, each a script that yields until it is over.
-
-Script = Iterator[None]
-
-GLANCE_S = 0.02  # a script is resumed so often
-ALL_CLEAR_S = 2.0
-_CREEP_FROM_M = 0.12
-_CLEARANCE_M = 0.8
-_SWING_PERIOD_S = 5.5  # a pendulum of 7.5 m
-
-
 class Levers:
+    """Single movements of the crane, each a script that yields until it is over."""
+
     def __init__(
         self, spec: RigSpec, rng: Random, crane: Crane, ground: SimulatedGround, lamp: SeenLamp
     ) -> None:
@@ -174,14 +178,9 @@ class Levers:
         return self._spec.creep_m_s * self._rng.uniform(0.7, 1.3)
 
 
-# The operator's head: when to lift, how high, and when to drop. He goes by the lamp and by calls.
-
-_CAREFUL_SCATTER_M = 0.015
-_LEAST_HEIGHT_M = 0.15
-_LOW_DROP_M = 1.0
-
-
 class Operator:
+    """Decides when to lift, how high, and when to drop. He goes by the lamp and by calls."""
+
     def __init__(self, spec: RigSpec, rng: Random, crane: Crane, levers: Levers, lamp: SeenLamp) -> None:
         self.called_drop_m: float | None = None
         self.waiting_aloft = False

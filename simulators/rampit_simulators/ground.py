@@ -13,8 +13,6 @@ from pydantic import TypeAdapter, ValidationError
 from rampit_schemas.errors import RampitError
 from rampit_simulators.spec import RigSpec, Soil
 
-# One hole in the ground, and what a blow, a portion of stone, a turn or a backfill does to it.
-
 _QUAKE_M = 0.004  # the ground springs back by so much, and that work makes no set
 _SLICE_M = 0.001
 _SUCTION_KPA, _STONE_SUCTION_KPA = 15.0, 3.0
@@ -22,6 +20,10 @@ _TURNED_SHARE = 0.6  # a turned rammer cuts only the corners that the first pass
 _BACKFILL_SHARE = 0.75
 _LOOSE_STONE_SHARE, _RAMMED_STONE_SHARE = 0.2, 0.8  # of the soil's resistance at the mark
 _STIFFENING_BY_PORTION = 1.25
+
+SITE_LEVEL_M = 100.0
+_FLOOR_UNEVENNESS_M = 0.12
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EROFS)
 
 
 @dataclass
@@ -41,7 +43,10 @@ class Stone:
 
 @dataclass
 class TruePit:
-    """`tilt` is the slope of the rammer's top along two axes; `grip_kn` holds the rammer after a blow."""
+    """One hole in the ground, and what a blow, a portion of stone, a turn or a backfill does to it.
+
+    `tilt` is the slope of the rammer's top along two axes; `grip_kn` holds the rammer after a blow.
+    """
 
     name: str
     floor_level_m: float
@@ -129,13 +134,6 @@ class TruePit:
         self.tilt = (self.tilt[0] + slope * math.cos(bearing), self.tilt[1] + slope * math.sin(bearing))
 
 
-# All that outlasts a run: the pits, the truth about each blow, and where the instruments stand.
-
-SITE_LEVEL_M = 100.0
-_FLOOR_UNEVENNESS_M = 0.12
-_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EROFS)
-
-
 @dataclass
 class TrueBlow:
     """`blow` counts through the pit. `t_s` is the impact, on the clock of the run that struck it.
@@ -171,7 +169,7 @@ class Truth:
 
 
 class SimulatedGround:
-    """With a `file` it is found as it was left, and saved at each change."""
+    """All that outlasts a run. With a `file` it is found as it was left, and saved at each change."""
 
     def __init__(self, spec: RigSpec, seed: int, first_pit: str, file: Path | None = None) -> None:
         self._spec = spec

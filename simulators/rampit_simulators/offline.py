@@ -13,13 +13,17 @@ from rampit_simulators.ground import SimulatedGround, TrueBlow, Truth
 from rampit_simulators.sensors import Sensors
 from rampit_simulators.spec import RigSpec
 
-# Ground, crane, crew and sensors together, worked out only as far as someone has asked.
-
 _STEPS_A_GLANCE = round(GLANCE_S / STEP_S)
+
+_JITTER = 0.05  # of the polling period
+_MOST_BLOWS = 60  # where the ground refuses
 
 
 class Physics:
-    """It moves in fixed steps, so what happens does not depend on when or how often it is read."""
+    """Ground, crane, crew and sensors, worked out only as far as someone has asked.
+
+    It moves in fixed steps, so what happens does not depend on when or how often it is read.
+    """
 
     def __init__(
         self, spec: RigSpec, seed: int, first_pit: str, ground_file: Path | None = None, start_s: float = 0.0
@@ -44,15 +48,10 @@ class Physics:
             self.sensors.step(reached_s)
 
 
-# The simulated rig with no lines and no event loop: samples come straight from its sensors.
-
-_JITTER = 0.05  # of the polling period
-_MOST_BLOWS = 60  # where the ground refuses
-
-
 class OfflineRig:
-    """Poll it, and answer through `lamp.show` and `crew`. The rammer lies on `first_pit` until `crew.start`.
+    """The simulated rig with no lines and no event loop: samples come straight from its sensors.
 
+    Poll it, and answer through `lamp.show` and `crew`. The rammer lies on `first_pit` until `crew.start`.
     Positions are calibrated as the installer would; loads keep the hook's tare.
     """
 

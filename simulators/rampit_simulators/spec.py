@@ -8,8 +8,6 @@ from rampit_schemas.base import G
 from rampit_schemas.sensors.samples import PositionMount
 from rampit_schemas.works.design import Rammer
 
-# How hard the ground is, as the force that resists the rammer at each depth.
-
 _LAYER_EDGE_M = 0.08  # the plug of compacted soil under the base feels a layer before it gets there
 
 

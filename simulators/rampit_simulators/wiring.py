@@ -1,19 +1,14 @@
-"""The installer's work: instruments on the crane, their lines, and the `rig.toml` that describes them."""
+"""The simulated instruments on the crane, their lines, and the `rig.toml` that describes them."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import Literal, get_args
+from typing import Any, Literal, NamedTuple, get_args
 
 from rampit_schemas.clock import Clock
-from rampit_schemas.config.rig import (
-    DeviceConfig,
-    LampConfig,
-    LineConfig,
-    LoadConfig,
-    PositionConfig,
-    RigConfig,
-)
+from rampit_schemas.config.rig import LineConfig, RigConfig
+from rampit_schemas.sensors.kinds import SENSOR_OF
 from rampit_schemas.sensors.samples import Output, Role
 from rampit_simulators import devices
 from rampit_simulators.devices import Device, RelayModule, SerialLine
@@ -22,39 +17,20 @@ from rampit_simulators.offline import Physics
 from rampit_simulators.spec import RigSpec
 
 _COILS: dict[Output, int] = {output: coil for coil, output in enumerate(get_args(Output))}
-_BUS_ADDRESSES: dict[Role, int] = {"load": 1, "position": 2, "lamp": 3}
 # A round of both sensors is 48 bytes, two turnarounds and two silences: 10 ms of a period of 25.
 _BUS_BAUD = 115200
-_OWN_LINE_BAUD = {
-    "tenso-m": 19200,
-    "and-ascii": 9600,
-    "dimetix-dls": 19200,
-    "leica-gsi": 9600,
-    "dini-m5": 9600,
-}
 _TIMEOUT_S = 0.25
 _PRESET_COUNTS = 2**23  # far from where an encoder wraps
 _LASER_LEVEL_M = SITE_LEVEL_M + 14.0  # it looks down from the head of the mast
 _CAPACITY_OVER_MASS = 3.2
 
-_Source = Callable[[], float]
-_TRANSMITTERS: dict[str, Callable[[_Source, int], Device]] = {
-    "laumas-tlb": devices.LaumasTransmitter,
-    "flintec-dad141": devices.FlintecTransmitter,
-    "owen-mv110-1td": devices.OwenTransmitter,
-    "tenso-m": devices.TensoTransmitter,
-    "and-ascii": lambda load_kn, _: devices.AndIndicator(load_kn),
-}
-_ENCODERS: dict[str, Callable[[_Source, int], Device]] = {
-    "lika-em58": devices.LikaEncoder,
-    "briter-brt": devices.BriterEncoder,
-}
-_LEVELS = {"leica-gsi": devices.LeicaLevel, "dini-m5": devices.DiniLevel}
+Source = Callable[[], float]
+Fitted = tuple[Device, dict[str, object]]  # a device, and the settings of its kind for `rig.toml`
 
 
 @dataclass(frozen=True)
 class Profiles:
-    """The instruments that a rig carries. None leaves one out."""
+    """The instruments that a rig carries, by role. None leaves one out."""
 
     load: Literal["laumas-tlb", "flintec-dad141", "owen-mv110-1td", "tenso-m", "and-ascii"] | None = (
         "laumas-tlb"
@@ -62,6 +38,15 @@ class Profiles:
     position: Literal["lika-em58", "briter-brt", "dimetix-dls"] | None = "lika-em58"
     level: Literal["leica-gsi", "dini-m5"] | None = "leica-gsi"
     lamp: Literal["modbus-relay"] | None = "modbus-relay"
+
+
+class SimulatedModel(NamedTuple):
+    """A make of device, as its profile names it. With `baud` it has a line of its own."""
+
+    role: Role
+    profile: str
+    fit: Callable[["Wiring"], Fitted]
+    baud: int | None = None
 
 
 class Wiring:
@@ -73,17 +58,17 @@ class Wiring:
     def __init__(
         self, spec: RigSpec, profiles: Profiles, physics: Physics, clock: Clock, catch_up: Callable[[], float]
     ) -> None:
+        self.spec, self.physics, self.clock, self.catch_up = spec, physics, clock, catch_up
         self.devices: dict[Role, Device] = {}
-        self._spec = spec
-        self._physics = physics
-        self._clock = clock
-        self._catch_up = catch_up
         self._on_line: dict[str, list[Device]] = {}
         self._bauds: dict[str, int] = {}
-        self._load = self._fit_load(profiles.load) if profiles.load else None
-        self._position = self._fit_position(profiles.position) if profiles.position else None
-        self._level = self._fit_level(profiles.level) if profiles.level else None
-        self._lamp = self._fit_lamp(profiles.lamp) if profiles.lamp else None
+        self._tables: dict[str, Any] = {}
+        models: dict[tuple[str, str], SimulatedModel] = {
+            (model.role, model.profile): model for model in MODELS
+        }
+        for role, profile in vars(profiles).items():
+            if profile:
+                self._connect(models[role, profile])
 
     @property
     def lit(self) -> frozenset[Output]:
@@ -91,18 +76,27 @@ class Wiring:
         closed = relay.closed if isinstance(relay, RelayModule) else ()
         return frozenset(output for output, coil in _COILS.items() if coil in closed)
 
+    def load_kn(self) -> float:
+        return self.physics.sensors.load_kn(self.catch_up())
+
+    def position_m(self) -> float:
+        return self.physics.sensors.position_m(self.catch_up())
+
+    def counts(self, reading_m: float) -> float:
+        return _PRESET_COUNTS + reading_m / self.spec.position_step_m
+
     def counted_m(self) -> float:
         """The rope that the encoder's count stands for."""
-        return self._counts(self._position_m()) * self._spec.position_step_m
+        return self.counts(self.position_m()) * self.spec.position_step_m
 
     def lines(self, ports: Path) -> dict[str, SerialLine]:
         return {
-            name: SerialLine(ports / name, on_line, self._clock, baud=self._bauds[name])
+            name: SerialLine(ports / name, on_line, self.clock, baud=self._bauds[name])
             for name, on_line in self._on_line.items()
         }
 
     def config(self, name: str, ports: Path) -> RigConfig:
-        spec = self._spec
+        spec = self.spec
         return RigConfig(
             name=name,
             simulated=True,
@@ -114,58 +108,60 @@ class Wiring:
                 line: LineConfig(port=str(ports / line), baud=baud, timeout_s=_TIMEOUT_S)
                 for line, baud in self._bauds.items()
             },
-            load=self._load,
-            position=self._position,
-            level=self._level,
-            lamp=self._lamp,
+            **self._tables,
         )
 
-    def _fit_load(self, profile: str) -> LoadConfig:
-        """The tare is read with the hook empty. The gain error is what calibration fails to find."""
-        spec = self._spec
-        device = _TRANSMITTERS[profile](self._load_kn, _BUS_ADDRESSES["load"])
-        tare_kn = round(spec.tare_kn * (1 + spec.gain_error), 2)
-        return LoadConfig(
-            **dict(self._connect("load", profile, device)), tare_kn=tare_kn, lag_s=spec.load_lag_s
-        )
-
-    def _fit_position(self, profile: str) -> PositionConfig:
-        if profile not in _ENCODERS:
-            return self._fit_laser(profile)
-        device = _ENCODERS[profile](lambda: self._counts(self._position_m()), _BUS_ADDRESSES["position"])
-        place = dict(self._connect("position", profile, device))
-        if table := self._physics.sensors.layer_table():
-            rows = tuple((round(self._counts(reading_m)), round(true_m, 4)) for reading_m, true_m in table)
-            return PositionConfig(**place, table=rows)
-        return PositionConfig(**place, scale=self._spec.position_step_m)
-
-    def _fit_laser(self, profile: str) -> PositionConfig:
-        if self._spec.sensor != "carriage":
-            raise ValueError(f"{profile} sees the carriage, so the spec needs sensor='carriage'")
-        head_m = _LASER_LEVEL_M + self._physics.truth.first_zero_m
-        device = devices.DimetixLaser(lambda: head_m - self._position_m())
-        return PositionConfig(**dict(self._connect("position", profile, device)), scale=-1.0)
-
-    def _fit_level(self, profile: str) -> DeviceConfig:
-        survey = self._physics.crew.survey
-        return self._connect("level", profile, _LEVELS[profile](survey.read, lambda: survey.distance_m))
-
-    def _fit_lamp(self, profile: str) -> LampConfig:
-        relay = RelayModule(self._clock, _BUS_ADDRESSES["lamp"])
-        return LampConfig(**dict(self._connect("lamp", profile, relay)), coils=_COILS)
-
-    def _connect(self, role: Role, profile: str, device: Device) -> DeviceConfig:
-        line = role if profile in _OWN_LINE_BAUD else "bus"
-        self.devices[role] = device
+    def _connect(self, model: SimulatedModel) -> None:
+        device, settings = model.fit(self)
+        line = model.role if model.baud else "bus"
+        self.devices[model.role] = device
         self._on_line.setdefault(line, []).append(device)
-        self._bauds[line] = _OWN_LINE_BAUD.get(profile, _BUS_BAUD)
-        return DeviceConfig(line=line, profile=profile, address=getattr(device, "address", None))
+        self._bauds[line] = model.baud or _BUS_BAUD
+        place = {"line": line, "profile": model.profile, "address": getattr(device, "address", None)}
+        self._tables[model.role] = SENSOR_OF[model.role].settings.model_validate(place | settings)
 
-    def _load_kn(self) -> float:
-        return self._physics.sensors.load_kn(self._catch_up())
 
-    def _position_m(self) -> float:
-        return self._physics.sensors.position_m(self._catch_up())
+def _transmitter(make: Callable[[Source], Device], rig: Wiring) -> Fitted:
+    """The tare is read with the hook empty. The gain error is what calibration fails to find."""
+    tare_kn = round(rig.spec.tare_kn * (1 + rig.spec.gain_error), 2)
+    return make(rig.load_kn), {"tare_kn": tare_kn, "lag_s": rig.spec.load_lag_s}
 
-    def _counts(self, reading_m: float) -> float:
-        return _PRESET_COUNTS + reading_m / self._spec.position_step_m
+
+def _encoder(make: Callable[[Source, int], Device], rig: Wiring) -> Fitted:
+    device = make(lambda: rig.counts(rig.position_m()), 2)
+    if table := rig.physics.sensors.layer_table():
+        return device, {"table": [(round(rig.counts(read_m)), round(true_m, 4)) for read_m, true_m in table]}
+    return device, {"scale": rig.spec.position_step_m}
+
+
+def _laser(rig: Wiring) -> Fitted:
+    if rig.spec.sensor != "carriage":
+        raise ValueError("dimetix-dls sees the carriage, so the spec needs sensor='carriage'")
+    head_m = _LASER_LEVEL_M + rig.physics.truth.first_zero_m
+    return devices.DimetixLaser(lambda: head_m - rig.position_m()), {"scale": -1.0}
+
+
+def _level(make: Callable[..., Device], rig: Wiring) -> Fitted:
+    survey = rig.physics.crew.survey
+    return make(survey.read, lambda: survey.distance_m), {}
+
+
+def _relay(rig: Wiring) -> Fitted:
+    return RelayModule(rig.clock, address=3), {"coils": _COILS}
+
+
+MODELS = (
+    SimulatedModel("load", "laumas-tlb", partial(_transmitter, devices.LaumasTransmitter)),
+    SimulatedModel("load", "flintec-dad141", partial(_transmitter, devices.FlintecTransmitter)),
+    SimulatedModel(
+        "load", "owen-mv110-1td", partial(_transmitter, partial(devices.OwenTransmitter, address=1))
+    ),
+    SimulatedModel("load", "tenso-m", partial(_transmitter, devices.TensoTransmitter), baud=19200),
+    SimulatedModel("load", "and-ascii", partial(_transmitter, devices.AndIndicator), baud=9600),
+    SimulatedModel("position", "lika-em58", partial(_encoder, devices.LikaEncoder)),
+    SimulatedModel("position", "briter-brt", partial(_encoder, devices.BriterEncoder)),
+    SimulatedModel("position", "dimetix-dls", _laser, baud=19200),
+    SimulatedModel("level", "leica-gsi", partial(_level, devices.LeicaLevel), baud=9600),
+    SimulatedModel("level", "dini-m5", partial(_level, devices.DiniLevel), baud=9600),
+    SimulatedModel("lamp", "modbus-relay", _relay),
+)

@@ -4,7 +4,7 @@ from dataclasses import asdict
 from random import Random
 
 from rampit_calc.detector import Detector, DetectorConfig, Impact
-from rampit_daemon.acquisition.sensing import AdviceLamp
+from rampit_daemon.acquisition.lamp import AdviceLamp
 from rampit_schemas.records.blows import Blow, Gap, SetMeasured
 from rampit_simulators import NOISY, UNTIDY, WORN, OfflineRig, random_spec
 from tests.calc.story import Story, site_with

@@ -7,13 +7,14 @@ from types import SimpleNamespace
 import pytest
 from typer.testing import CliRunner
 
+from rampit.dialogue import finding_text
 from rampit.main import build_app
 from rampit_daemon import serve
 from rampit_daemon.commissioning import doctor as checks
 from rampit_daemon.commissioning.bench import open_bench
 from rampit_daemon.commissioning.doctor import examine
 from rampit_daemon.commissioning.history import save
-from rampit_daemon.commissioning.search import Search
+from rampit_daemon.commissioning.search import LineSearch
 from rampit_drivers import profile_files
 from rampit_journal.write.writer import sole_writer
 from rampit_schemas.config.folder import SiteFolder
@@ -34,7 +35,7 @@ def said(findings, verdict="fault"):
         if finding.verdict == verdict:
             message = finding.phrase.render("en").replace("\xa0", " ")
             found[finding.subject] = f"{found.get(finding.subject, '')}{message}. "
-            assert finding.as_text("ru") != finding.as_text("en")
+            assert finding_text(finding, "ru") != finding_text(finding, "en")
     return found
 
 
@@ -270,7 +271,7 @@ def test_the_search_finds_addresses_and_baud_by_reads(tmp_path):
     with open_yard(tmp_path, rewire=only_at_9600) as yard:
         yard.edit("lines.bus", timeout_s=0.1)
         sent, progress = functions_sent(yard), []
-        search = Search(open_bench(yard.folder, yard.clock, None), "bus", progress.append)
+        search = LineSearch(open_bench(yard.folder, yard.clock, None), "bus", progress.append)
         yard.runner.run(search.run())
     assert [found.as_json() for found in search.found] == [
         {"address": 1, "baud": 9600, "parity": "N", "profiles": ("briter-brt", "laumas-tlb")},
@@ -283,7 +284,7 @@ def test_the_search_finds_addresses_and_baud_by_reads(tmp_path):
 
 def test_a_level_s_line_has_nothing_to_search(tmp_path):
     with open_yard(tmp_path, profiles=EVERYTHING) as yard, pytest.raises(RampitError, match="no bus address"):
-        Search(open_bench(yard.folder, yard.clock, None), "level", print)
+        LineSearch(open_bench(yard.folder, yard.clock, None), "level", print)
 
 
 def doctor(*arguments):

@@ -7,9 +7,9 @@ from datetime import UTC, datetime
 
 import tomlkit
 
+from rampit.dialogue import ConsoleDialogue
 from rampit_daemon.commissioning.calibration import calibrate_rig
 from rampit_daemon.commissioning.doctor import examine
-from rampit_daemon.commissioning.findings import Dialogue
 from rampit_schemas.config.folder import SiteFolder
 from rampit_simulators import Profiles, RigSpec, SimulatedClock, SimulatedRig
 from tests.calc.calibration.handling import Handling
@@ -53,7 +53,9 @@ class Yard:
     def calibrate(self, answers, *steps, lang="en"):
         """An answer that is a function is what he does, and gives what he then types."""
         self._answers = list(answers)
-        calibrate_rig(self.folder, self.clock, Dialogue(self, lang), self.runner, steps)
+        dialogue = ConsoleDialogue(lang)
+        dialogue.show, dialogue.read = self.show, self.read
+        calibrate_rig(self.folder, self.clock, dialogue, self.runner, steps)
         assert self._answers == [], self.said
 
     @property

@@ -163,7 +163,7 @@ async def test_the_daemon_follows_it_through_a_replug(name, tmp_path):
 
 async def test_the_daemon_is_told_of_its_silence(name, tmp_path, monkeypatch):
     monkeypatch.setattr("rampit_drivers.devices.level.WAKING_S", 0.02)
-    monkeypatch.setattr("rampit_drivers.polling.SILENCE_S", 0.1)
+    monkeypatch.setattr("rampit_drivers.devices.gauge.SILENCE_S", 0.1)
     hookup = Hookup(name, tmp_path)
     hookup.device.faults.dead = True
     async with hookup.polling():

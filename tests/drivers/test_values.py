@@ -7,9 +7,10 @@ import os
 import pytest
 
 from rampit_drivers import Instruments, Probe, load_profile
-from rampit_drivers.devices.feed import PositionScale
 from rampit_drivers.devices.plausibility import FrozenValueCheck, LeapCheck
-from rampit_schemas.config.rig import LineConfig, PositionConfig
+from rampit_drivers.devices.position import PositionScale
+from rampit_schemas.config.rig import LineConfig
+from rampit_schemas.sensors.kinds import PositionConfig
 from rampit_simulators import devices
 from tests.drivers.bench import Bench, until
 
@@ -105,16 +106,16 @@ async def test_a_frozen_sensor_is_found_within_a_blow_and_withheld(bench, victim
     ],
 )
 def test_a_steady_value_is_not_a_frozen_one(load_kn, position_m):
-    watch = FrozenValueCheck()
+    check = FrozenValueCheck()
     for t_s in (step / 50 for step in range(1000)):
-        assert not watch.is_frozen("load_kn", t_s, load_kn(t_s))
-        assert not watch.is_frozen("position_m", t_s, position_m(t_s))
+        assert not check.is_frozen("load_kn", t_s, load_kn(t_s))
+        assert not check.is_frozen("position_m", t_s, position_m(t_s))
 
 
 def test_a_spike_costs_one_sample_and_a_free_fall_none():
-    watch = LeapCheck()
+    check = LeapCheck()
     fall_m = [20 - 9.81 * (step / 50) ** 2 / 2 + 500 * (step == 30) for step in range(100)]
-    assert [step for step, height_m in enumerate(fall_m) if watch.leap_m(step / 50, height_m)] == [30]
+    assert [step for step, height_m in enumerate(fall_m) if check.leap_m(step / 50, height_m)] == [30]
 
 
 async def test_a_probe_that_was_left_waiting_gives_no_old_line(bench):

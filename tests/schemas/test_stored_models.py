@@ -10,12 +10,13 @@ from pydantic import BaseModel
 from rampit_calc.works.pit.planning import design_pit
 from rampit_schemas import RigConfig, SiteConfig, api, config
 from rampit_schemas.base import Extension
-from rampit_schemas.config.rig import LineConfig, LoadConfig
+from rampit_schemas.config.rig import LineConfig
 from rampit_schemas.config.site import LimitSettings, RammerSettings, StageSettings
 from rampit_schemas.records import Body, Correction
 from rampit_schemas.records.blows import Blow
 from rampit_schemas.records.job import RigConfigured
 from rampit_schemas.records.pits import PitBegun, RammerChanged, StageBegun
+from rampit_schemas.sensors.kinds import LoadConfig
 from rampit_schemas.works.advice import Advice
 from rampit_schemas.works.design import PlannedPit, Rammer
 

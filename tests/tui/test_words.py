@@ -12,7 +12,7 @@ import rampit_tui
 from rampit_schemas.api.answers import Phase
 from rampit_schemas.api.commands import Command
 from rampit_schemas.errors import RampitError
-from rampit_schemas.sensors.samples import DeviceHealth, Role
+from rampit_schemas.sensors.samples import DeviceHealth
 from rampit_schemas.texts import LANGUAGES, catalogue, template
 from rampit_schemas.works.design import StageKind
 from rampit_tui import fields
@@ -37,7 +37,7 @@ def test_every_key_that_the_terminal_asks_for_exists():
     areas = "|".join((*AREAS, "words", "journal", "refused", "correction"))
     keys = set(re.findall(rf"""["']((?:{areas})\.\w+)["']""", SOURCE))
     keys |= {f"tui_menu.{name}" for name in ACTIONS} | {f"tui_menu.group_{name}" for name in MENU}
-    keys |= {f"tui.key_{kind}" for kind in get_args(StageKind)} | {f"tui.role_{r}" for r in get_args(Role)}
+    keys |= {f"tui.key_{kind}" for kind in get_args(StageKind)}
     keys |= {f"tui.phase_{phase}" for phase in get_args(Phase) if phase != "unknown"}
     keys |= {f"tui.device_{state}" for state in get_args(DeviceHealth.model_fields["state"].annotation)}
     assert len(keys) > 300

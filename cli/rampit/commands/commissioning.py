@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from rampit.dialogue import ConsoleDialogue, finding_text, wrapped
 from rampit.options import (
     EXIT_FAULT_FOUND,
     EXIT_INTERRUPTED,
@@ -56,10 +57,10 @@ async def _examine(folder: SiteFolder, report: "_FindingPrinter", lift: bool) ->
 async def _search(folder: SiteFolder, report: "_FindingPrinter", line: str) -> None:
     from rampit_daemon.commissioning.bench import open_bench
     from rampit_daemon.commissioning.doctor import insist_on_site
-    from rampit_daemon.commissioning.search import Search
+    from rampit_daemon.commissioning.search import LineSearch
 
     insist_on_site(folder)
-    search = Search(open_bench(folder, SystemClock(), None), line, report.progress)
+    search = LineSearch(open_bench(folder, SystemClock(), None), line, report.progress)
     report.call(phrase("doctor.searching", line=line))
     try:
         await search.run()
@@ -81,11 +82,9 @@ class _FindingPrinter:
     def add(self, finding: "DoctorFinding") -> None:
         self._findings.append(finding)
         if not self._as_json:
-            typer.echo(finding.as_text(self._lang))
+            typer.echo(finding_text(finding, self._lang))
 
     def call(self, words: Phrase) -> None:
-        from rampit_daemon.commissioning.findings import wrapped
-
         typer.echo(f"\n{wrapped(words.render(self._lang))}\n", err=True)
 
     def progress(self, words: Phrase | None) -> None:
@@ -94,17 +93,24 @@ class _FindingPrinter:
 
     def close(self, finished: bool) -> int:
         """Gives the number of faults."""
-        from rampit_daemon.commissioning.findings import count, summary, wrapped
-
-        faults, warnings = count(self._findings, "fault"), count(self._findings, "warning")
+        verdicts = [finding.verdict for finding in self._findings]
+        faults, warnings = verdicts.count("fault"), verdicts.count("warning")
         if self._as_json:
-            findings = [finding.as_json(self._lang) for finding in self._findings]
+            findings = [self._json(finding) for finding in self._findings]
             totals = {"finished": finished, "faults": faults, "warnings": warnings}
             print_json({**totals, "findings": findings, **self.extra})
         else:
-            words = summary(self._findings) if finished else phrase("doctor.interrupted")
+            outcome = "faults_found" if faults else "warnings_only" if warnings else "all_well"
+            words = phrase(
+                f"doctor.{outcome if finished else 'interrupted'}", faults=faults, warnings=warnings
+            )
             typer.echo(f"\n{wrapped(words.render(self._lang))}")
         return faults
+
+    def _json(self, finding: "DoctorFinding") -> dict[str, str]:
+        subject, verdict, words = finding
+        message = words.render(self._lang).replace("\xa0", " ")
+        return {"subject": subject, "verdict": verdict, "code": words.key, "message": message}
 
 
 class CalibrationStep(StrEnum):
@@ -123,10 +129,9 @@ def calibrate(
     import asyncio
 
     from rampit_daemon.commissioning.calibration import calibrate_rig
-    from rampit_daemon.commissioning.findings import Dialogue
 
     with speaking(lang, site) as language, asyncio.Runner() as runner:
-        dialogue, only = Dialogue(_Prompts(), language), [each.value for each in step or ()]
+        dialogue, only = ConsoleDialogue(language), [each.value for each in step or ()]
         try:
             calibrate_rig(SiteFolder(site), SystemClock(), dialogue, runner, only, rammer)
         except EOFError:
@@ -136,23 +141,3 @@ def calibrate(
             typer.echo()
             dialogue.say("calibrate.unchanged")
             raise typer.Exit(EXIT_INTERRUPTED) from None
-
-
-class _Prompts:
-    def show(self, lines: str) -> None:
-        typer.echo(lines)
-
-    def read(self, prompt: str) -> str:
-        _forget_typeahead()
-        try:
-            return input(prompt)
-        except UnicodeDecodeError:  # half of a Cyrillic letter, left by a backspace
-            return "?"
-
-
-def _forget_typeahead() -> None:
-    """A second press of Enter must not answer the next question before the crane has moved."""
-    import termios
-
-    if sys.stdin.isatty():
-        termios.tcflush(sys.stdin, termios.TCIFLUSH)

@@ -10,10 +10,11 @@ import typer
 from pydantic import ValidationError
 
 from rampit.options import JsonOption, LangOption, print_json, speaking
-from rampit_schemas.base import G, Model
+from rampit_schemas.base import Model
 from rampit_schemas.config.folder import read_toml
 from rampit_schemas.config.rig import LineConfig
 from rampit_schemas.errors import RampitError, cause_of
+from rampit_schemas.sensors.kinds import SENSOR_OF, reading_words
 from rampit_schemas.texts import Lang, phrase, text
 
 if TYPE_CHECKING:
@@ -22,12 +23,6 @@ if TYPE_CHECKING:
 ModelT = TypeVar("ModelT", bound=Model)
 _READABLE_S = 0.2
 _PORT_RETRY_S = 0.5
-_WORDING = {
-    "kN": "device.load_read",
-    "m": "device.metres_read",
-    "count": "device.counts_read",
-    "coil": "device.coil_read",
-}
 
 
 def read(
@@ -50,7 +45,7 @@ def read(
         device = _device(profile, _given(address=address, unit=unit))
         framing = _given(baud=baud, parity=parity, bits=bits, stop_bits=stop_bits)
         settings = {"port": port, "timeout_s": timeout_s, **framing}
-        unit_assumed = device.role == "load" and not (unit or device.tells_its_unit)
+        unit_assumed = _may_set_unit(device) and not (unit or device.tells_its_unit)
         asyncio.run(
             _poll(
                 device,
@@ -59,6 +54,10 @@ def read(
                 _ReadingPrinter(as_json, language, device.unit if unit_assumed else None),
             )
         )
+
+
+def _may_set_unit(profile: "Profile") -> bool:
+    return "unit" in SENSOR_OF[profile.role].settings.model_fields
 
 
 def _given(**options: object) -> dict[str, object]:
@@ -70,8 +69,8 @@ def _device(name: str, options: Mapping[str, object]) -> "Profile":
 
     is_file = name.endswith(".toml") or "/" in name
     profile = read_toml(Path(name), Profile) if is_file else load_profile(name, Path("profiles"))
-    if "unit" in options and (profile.role != "load" or profile.tells_its_unit):
-        cause = phrase("device.tells_its_unit" if profile.role == "load" else "device.not_a_load")
+    if "unit" in options and (not _may_set_unit(profile) or profile.tells_its_unit):
+        cause = phrase("device.tells_its_unit" if _may_set_unit(profile) else "device.not_a_load")
         raise RampitError("value.at_key", key="--unit", cause=cause)
     return _checked(Profile, {**profile.model_dump(), **options})
 
@@ -133,10 +132,9 @@ class _ReadingPrinter(NamedTuple):
         value = round(reading.value, 9) + 0.0  # adding zero takes the sign off -0
         shown = int(value) if reading.unit in ("count", "coil") and value.is_integer() else value
         if self.as_json:
-            staff = reading.staff.model_dump(exclude={"staff_m"}) if reading.staff else {}
-            print_json({"value": shown, "unit": reading.unit, **staff})
+            print_json({"value": shown, "unit": reading.unit, **reading.details})
         else:
-            typer.echo(self._text(_WORDING[reading.unit], value=shown, kg=1000 * value / G))
+            typer.echo(reading_words(shown, reading.unit).render(self.lang))
 
     def error(self, error: RampitError) -> None:
         if self.as_json:

@@ -1,4 +1,4 @@
-"""Feeds samples to the detector, and hands what it finds to the desk."""
+"""Feeds samples to the detector, and submits what it finds for recording."""
 
 from collections.abc import Callable
 from functools import partial
@@ -6,20 +6,23 @@ from functools import partial
 from rampit_calc.detector import DetectorConfig, Impact, PickUp
 from rampit_calc.evidence import Recorder, quantise
 from rampit_calc.works.corrections import SHORTEST_CYCLE_S
-from rampit_daemon.acquisition.sensing import CHANNELS, STALE_S, Sensing
+from rampit_daemon.acquisition.sensing import DETECTOR_SENSORS, STALE_S, Sensing
 from rampit_daemon.recording.own_records import record_gap, record_impact, record_pick_up
 from rampit_daemon.recording.transactions import Job
 from rampit_schemas.api.answers import Phase
 from rampit_schemas.config.rig import RigConfig
+from rampit_schemas.sensors.kinds import DETECTOR_CHANNELS
 from rampit_schemas.sensors.samples import Channel, Sample
 from rampit_schemas.works.advice import Advice
 
 GAP_S = 1.0
 _UNMOVED_M = 0.003
-_SENSORS = {channel: sensor for sensor, channel in CHANNELS.items()}
+_SENSORS = {DETECTOR_CHANNELS[sensor]: sensor for sensor in DETECTOR_SENSORS}
 
 
 class SampleProcessor:
+    """Keeps the latest sample of every channel. Only those of `sensing` reach the detector."""
+
     def __init__(
         self,
         rig: RigConfig,
@@ -52,7 +55,7 @@ class SampleProcessor:
         if silence_s > (GAP_S if before else SHORTEST_CYCLE_S):  # a sensor may take a moment to start
             self._note_gap(before, sample, silence_s)
         for event in self._recorder.feed(quantise(sample)):
-            self._hand_in(event)
+            self._submit_event(event)
 
     def fresh_until_s(self) -> float:
         """When the oldest of the readings in use goes stale."""
@@ -78,7 +81,7 @@ class SampleProcessor:
         self._moved_unseen |= sample.channel == "position_m" and not unmoved
         self._submit(partial(record_gap, _SENSORS[sample.channel], silence_s, unmoved=unmoved))
 
-    def _hand_in(self, event: Impact | PickUp) -> None:
+    def _submit_event(self, event: Impact | PickUp) -> None:
         if isinstance(event, Impact):
             self._submit(partial(record_impact, event, self._advice()))
         else:

@@ -2,7 +2,7 @@
 
 from rampit_calc import late
 from rampit_calc.works.pit.alarms import shift_alarms
-from rampit_daemon.acquisition.sensing import Sensing
+from rampit_daemon.acquisition.sensing import DETECTOR_SENSORS, Sensing
 from rampit_daemon.recording.own_records import give_up_on_bottom, give_up_on_set, record_gap
 from rampit_daemon.recording.transactions import RigTransaction
 from rampit_daemon.state.clock import confirm, record_jump
@@ -50,12 +50,13 @@ def set_aside(command: SetAside, sitting: RigTransaction) -> None:
     if sensors == before:
         return
     sitting.write(SensorsSetAside(sensors=tuple(sorted(sensors))))
-    if lost := sensors - before:
+    if lost := (sensors - before).intersection(DETECTOR_SENSORS):
         give_up_on_set("no_position" if "position" in lost else "no_load", sitting)
         if not Sensing.of(sitting.rig, tuple(sensors)).measures_depth:
             give_up_on_bottom(sitting)
-    for sensor in sorted(before - sensors):
-        record_gap(sensor, None, sitting)
+    for sensor in DETECTOR_SENSORS:
+        if sensor in before - sensors:
+            record_gap(sensor, None, sitting)
 
 
 def _set_clock(command: OpenShift | SetTime, sitting: RigTransaction) -> float:

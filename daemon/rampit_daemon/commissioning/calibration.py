@@ -6,9 +6,8 @@ from functools import partial
 
 from rampit_daemon.commissioning import calibration_steps
 from rampit_daemon.commissioning.bench import Bench, open_bench
-from rampit_daemon.commissioning.calibration_steps import CalibrationRun, position
+from rampit_daemon.commissioning.calibration_run import CalibrationRun, Dialogue, SettingChange
 from rampit_daemon.commissioning.doctor import insist_on_site
-from rampit_daemon.commissioning.findings import Dialogue
 from rampit_daemon.commissioning.history import STEPS, save, steps_for
 from rampit_journal import read_journal
 from rampit_journal.write.writer import sole_writer
@@ -19,7 +18,6 @@ from rampit_schemas.config.site import SiteConfig
 from rampit_schemas.errors import RampitError
 from rampit_schemas.records import kinds_with
 from rampit_schemas.records.traits import Trait
-from rampit_schemas.texts import Lang, number, text
 from rampit_schemas.works.design import Rammer
 
 
@@ -38,14 +36,13 @@ def calibrate_rig(
     steps, (name, rammer) = _chosen(bench.rig, only), _rammer(site, rammer_name)
     with sole_writer(folder.journal_file):
         _insist_on_no_open_pit(bench)
-        runner.run(
-            bench.listen([role for role in bench.sensors if _needs(steps, role)], 0.0)
-        )  # opens the ports
-        sitting = CalibrationRun(bench, dialogue, runner, rammer.lifted_t)
+        needed = [role for role in bench.sensors if _needs(steps, role)]
+        runner.run(bench.listen(needed, 0.0))  # opens the ports
+        run = CalibrationRun(bench, dialogue, runner, rammer.lifted_t)
         dialogue.say("calibrate.begin", rig=bench.rig.name, rammer=name, mass_t=rammer.lifted_t)
-        done = _walk(sitting, steps, rammer)
-        if done and _is_approved(dialogue, bench.rig, sitting.bench.rig, done):
-            save(sitting.bench, done)
+        done = _do_steps(run, steps, rammer)
+        if done and dialogue.approves(_changes(bench.rig, run.bench.rig, done)):
+            save(run.bench, done)
             dialogue.say("calibrate.saved", site=folder.path)
         else:
             dialogue.say("calibrate.unchanged")
@@ -82,49 +79,37 @@ def _insist_on_no_open_pit(bench: Bench) -> None:
                 raise RampitError("calibrate.pit_open")
 
 
-def _walk(sitting: CalibrationRun, steps: Sequence[str], rammer: Rammer) -> list[str]:
+def _do_steps(run: CalibrationRun, steps: Sequence[str], rammer: Rammer) -> list[str]:
     """Gives the steps that found a value."""
     doers: dict[str, Callable[[CalibrationRun], None]] = {
         "tare": calibration_steps.tare,
         "span": calibration_steps.span,
-        "position": partial(position, drop_m=rammer.drop_m),
+        "position": partial(calibration_steps.position, drop_m=rammer.drop_m),
         "lag": calibration_steps.lag,
     }
     done = []
     for place, step in enumerate(steps, start=1):
-        name = text(f"calibrate.step_{step}", sitting.dialogue.lang)
-        sitting.dialogue.heading("calibrate.heading", n=place, of=len(steps), step=name)
-        if _try(sitting, doers[step]):
+        run.dialogue.begin_step(step, place, len(steps))
+        if _try(run, doers[step]):
             done.append(step)
     return done
 
 
-def _try(sitting: CalibrationRun, step: Callable[[CalibrationRun], None]) -> bool:
+def _try(run: CalibrationRun, step: Callable[[CalibrationRun], None]) -> bool:
     while True:
         try:
-            step(sitting)
+            step(run)
         except RampitError as error:
-            sitting.dialogue.say("calibrate.failed", cause=error.message(sitting.dialogue.lang).rstrip("."))
-            if not sitting.dialogue.agrees("calibrate.again"):
+            if not run.dialogue.retries(error):
                 return False
         else:
             return True
 
 
-def _is_approved(dialogue: Dialogue, old: RigConfig, new: RigConfig, done: Sequence[str]) -> bool:
-    lang = dialogue.lang
-    dialogue.heading("calibrate.result")
-    rows = [("", text("calibrate.old", lang), text("calibrate.new", lang))]
-    for role, keys in map(STEPS.__getitem__, done):
-        for key in keys:
-            was, now = (getattr(getattr(rig, role), key) for rig in (old, new))
-            if (was, now) != ((), ()):
-                rows.append((f"{role}.{key}", _shown(was, lang), _shown(now, lang)))
-    dialogue.show("\n".join(f"{key:16}{was:>16}{now:>16}" for key, was, now in rows) + "\n")
-    return dialogue.agrees("calibrate.save")
-
-
-def _shown(value: float | tuple[object, ...], lang: Lang) -> str:
-    if isinstance(value, tuple):
-        return text("calibrate.rows", lang, n=len(value)) if value else number(None, lang)
-    return number(value, lang)
+def _changes(old: RigConfig, new: RigConfig, done: Sequence[str]) -> list[SettingChange]:
+    changes = (
+        SettingChange(f"{role}.{key}", getattr(old.devices[role], key), getattr(new.devices[role], key))
+        for role, keys in map(STEPS.__getitem__, done)
+        for key in keys
+    )
+    return [change for change in changes if (change.old, change.new) != ((), ())]

@@ -1,24 +1,22 @@
-"""Checks each port and each device on its own, and the sample rate achieved."""
+"""Checks each port and each device on its own."""
 
-from collections.abc import AsyncIterator, Iterator, Sequence
+from collections.abc import AsyncIterator, Sequence
 from pathlib import Path
 from statistics import median
 
-from rampit_daemon.commissioning.bench import CHANNELS, Bench, BenchReadings
+from rampit_daemon.commissioning.bench import Bench, BenchReadings
 from rampit_daemon.commissioning.findings import DoctorFinding, failure, fault, ok, warning
 from rampit_daemon.commissioning.plausibility import nonsense_in, other_readings, shown, take_readings
-from rampit_drivers import DeviceError, PortError, Probe, Profile, SilenceError, profile_files
+from rampit_drivers import DeviceError, PortError, Probe, SilenceError, profile_files
 from rampit_drivers.errors import NoSuchRegisterError, SensorFaultError
 from rampit_schemas.base import G
-from rampit_schemas.config.rig import LineConfig
 from rampit_schemas.errors import RampitError
-from rampit_schemas.sensors.samples import DeviceHealth, Role, Sample
+from rampit_schemas.sensors.kinds import SENSOR_OF
+from rampit_schemas.sensors.samples import DeviceHealth, Role
 from rampit_schemas.texts import Phrase, phrase
 
-# Each port and each device on its own.
-
 _STABLE_NAMES = Path("/dev/serial/by-path")
-_LEVEL_WAIT_S = 10.0
+_HEALTH_WAIT_S = 10.0
 _STREAM_WAIT_S, _STREAMED = 4.0, 5
 _LAMP_TRIES = 3
 # Shares of a rammer's weight: what passes for a slack rope, and for that rammer hanging.
@@ -43,8 +41,8 @@ async def check_device(bench: Bench, role: Role) -> AsyncIterator[DoctorFinding]
     try:
         if role == "lamp":
             yield await _check_lamp(bench)
-        elif role == "level":
-            yield health_finding((await bench.listen([role], _LEVEL_WAIT_S, _has_spoken)).health[role])
+        elif not SENSOR_OF[role].channels:
+            yield health_finding((await bench.listen([role], _HEALTH_WAIT_S, _has_spoken)).health[role])
         else:
             readings = await sensible_readings(bench, role)
             yield ok(
@@ -60,13 +58,14 @@ async def check_device(bench: Bench, role: Role) -> AsyncIterator[DoctorFinding]
 
 async def sensible_readings(bench: Bench, role: Role) -> list[float]:
     """Raises what is wrong with them, and what would mend it."""
-    readings = await (_asked if bench.profiles[role].shares_a_line else _streamed)(bench, role)
+    streams = role in bench.sensors and not bench.profiles[role].shares_a_line
+    readings = await (_streamed if streams else _probed)(bench, role)
     if nonsense := nonsense_in(bench, role, readings):
         raise misread(bench, role, nonsense, await other_readings(bench, role))
     return readings
 
 
-async def _asked(bench: Bench, role: Role) -> list[float]:
+async def _probed(bench: Bench, role: Role) -> list[float]:
     try:
         async with _probe(bench, role) as probe:
             return await take_readings(probe)
@@ -167,74 +166,3 @@ def is_a_rammer(bench: Bench, load_kn: float) -> bool:
 
 def masses(bench: Bench) -> tuple[Phrase, ...]:
     return tuple(phrase("doctor.in_tonnes", mass_t=weight_kn / G) for weight_kn in bench.weights_kn)
-
-
-# The rate achieved against the rate needed, and whether the baud rate is to blame.
-
-LEAST_HZ = 15
-LISTENING_S = 3.0
-_ENOUGH = 0.85  # of poll_hz
-_BAUDS = (19200, 38400, 57600, 115200)
-_TURNAROUND_S = 0.001
-_GAP_BYTES, _SHORTEST_GAP_S = 3.5, 0.00175
-_MODBUS_BYTES, _TENSO_BYTES = 13, 16  # a request and its reply, without any registers
-_LAMP_BYTES, _LAMP_EXCHANGES_HZ = 16, 4
-_SPARE = 1.1  # a recommended baud rate must leave room for retries
-_LOSSY = 0.01
-
-
-def check_baud(bench: Bench, name: str) -> DoctorFinding | None:
-    """By arithmetic, so it needs no device to answer."""
-    line, needed_hz = bench.rig.lines[name], bench.rig.poll_hz
-    profiles = [bench.profiles[role] for role in bench.roles_on(name)]
-    polled = [profile for profile in profiles if profile.shares_a_line]
-    if line.port.startswith("tcp://") or not any(profile.role in CHANNELS for profile in polled):
-        return None
-    most_hz = _most_hz(line, line.baud, polled)
-    if most_hz >= _ENOUGH * needed_hz:
-        return None
-    better = next((baud for baud in _BAUDS if _most_hz(line, baud, polled) >= _SPARE * needed_hz), None)
-    key = "doctor.baud_too_slow" if better else "doctor.no_baud_will_do"
-    return fault(f"lines.{name}", key, baud=line.baud, most_hz=most_hz, needed_hz=needed_hz, better=better)
-
-
-def check_rates(bench: Bench, heard: BenchReadings) -> Iterator[DoctorFinding]:
-    for role, health in heard.health.items():
-        samples = heard.of(role)
-        yield rate_finding(bench, role, _rate_hz(samples))
-        if health.errors > _LOSSY * len(samples):
-            yield warning(role, "doctor.lossy", lost=health.errors, of=health.errors + len(samples))
-
-
-def rate_finding(bench: Bench, role: Role, rate_hz: float) -> DoctorFinding:
-    polled = bench.profiles[role].shares_a_line
-    needed_hz = max(bench.rig.poll_hz, LEAST_HZ) if polled else LEAST_HZ
-    figures = {"rate_hz": rate_hz, "needed_hz": needed_hz}
-    too_few = round(rate_hz) < LEAST_HZ
-    if not too_few and rate_hz >= _ENOUGH * needed_hz:
-        return ok(role, "doctor.rate_well", **figures)
-    # A sensor on the carriage reads the depth at rest, so a slow one only blurs the drop.
-    at_rest = role == "position" and bench.rig.sensor == "carriage"
-    kind = fault if too_few and not (at_rest and rate_hz) else warning
-    if not polled:
-        return kind(role, "doctor.slow_stream", **figures)
-    baud_to_blame = check_baud(bench, bench.rig.devices[role].line) or bench.rig.poll_hz < LEAST_HZ
-    return kind(role, "doctor.slow_as_said" if baud_to_blame else "doctor.slow_poll", **figures)
-
-
-def _rate_hz(samples: Sequence[Sample]) -> float:
-    span_s = samples[-1].t_s - samples[0].t_s if samples else 0.0
-    # A sensor that fell silent midway must not be judged by its good half.
-    return (len(samples) - 1) / span_s if span_s > LISTENING_S * 2 / 3 else len(samples) / LISTENING_S
-
-
-def _most_hz(line: LineConfig, baud: int, profiles: Sequence[Profile]) -> float:
-    byte_s = (1 + line.bits + (line.parity != "N") + line.stop_bits) / baud
-    pause_s = _TURNAROUND_S + max(_GAP_BYTES * byte_s, _SHORTEST_GAP_S)
-    round_s = sum(_bytes(profile) * byte_s + pause_s for profile in profiles if profile.role != "lamp")
-    has_lamp = any(profile.role == "lamp" for profile in profiles)
-    return max(0.0, 1 - has_lamp * _LAMP_EXCHANGES_HZ * (_LAMP_BYTES * byte_s + pause_s)) / round_s
-
-
-def _bytes(profile: Profile) -> int:
-    return _MODBUS_BYTES + 2 * profile.registers.count if profile.registers else _TENSO_BYTES

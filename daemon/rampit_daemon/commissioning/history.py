@@ -19,12 +19,11 @@ from rampit_schemas.errors import RampitError
 from rampit_schemas.records import Draft, Record
 from rampit_schemas.records.job import RigConfigured
 from rampit_schemas.records.rig import StoredRigConfig
+from rampit_schemas.sensors.samples import Role
 from rampit_schemas.texts import phrase
 
-# The calibrations in the journal.
-
 # Each step, in the order done, with the table of `rig.toml` and the keys that it sets.
-STEPS = {
+STEPS: dict[str, tuple[Role, tuple[str, ...]]] = {
     "tare": ("load", ("tare_kn",)),
     "span": ("load", ("gain",)),
     "position": ("position", ("scale", "table")),
@@ -64,9 +63,6 @@ def _last_by_step(chain: Chain) -> dict[str, tuple[Record, StoredRigConfig]]:
 def _values(rig: StoredRigConfig, step: str) -> list[object]:
     role, keys = STEPS[step]
     return [getattr(getattr(rig, role), key, None) for key in ("profile", "unit", *keys)]
-
-
-# Puts a calibration into `rig.toml` and the journal: into both, or neither.
 
 
 def save(bench: Bench, steps: Sequence[str]) -> None:

@@ -9,6 +9,7 @@ from typing import Any
 from rampit_daemon.commissioning.bench import Bench
 from rampit_drivers import DeviceError, Probe, Profile, SilenceError
 from rampit_schemas.base import G
+from rampit_schemas.sensors.kinds import reading_words
 from rampit_schemas.sensors.samples import Role
 from rampit_schemas.texts import Phrase, phrase
 
@@ -18,6 +19,7 @@ _HEAVIEST_KN = 100 * G  # the most that site.toml takes for a rammer
 _MOST_WEIGHTS, _LEAST_WEIGHTS = 5.0, -1.0
 _SPECK = 1e-7  # no instrument resolves so little; half of a float read as the whole does
 _LEAP_M, _LEAP_COUNTS, _HIGH_WORD = 2.0, 2**15, 2**16
+_AS_DISPLAYED = {"kN": "doctor.in_kg", "count": "doctor.in_counts", "m": "doctor.in_metres"}
 
 
 async def take_readings(probe: Probe) -> list[float]:
@@ -39,7 +41,8 @@ async def take_readings(probe: Probe) -> list[float]:
 def nonsense_in(bench: Bench, role: Role, readings: Sequence[float]) -> Phrase | None:
     if sum(0 < abs(reading) < _SPECK for reading in readings) > 1:
         return phrase("doctor.speck")
-    return _load_nonsense(bench, readings) if role == "load" else _position_nonsense(bench, readings)
+    check = {"load": _load_nonsense, "position": _position_nonsense}.get(role)
+    return check(bench, readings) if check else None
 
 
 def moves_by_high_word(readings: Sequence[float]) -> bool:
@@ -51,9 +54,8 @@ def moves_by_high_word(readings: Sequence[float]) -> bool:
 def shown(bench: Bench, role: Role, readings: Sequence[float]) -> Phrase:
     """As the device's own display would have it."""
     reading, unit = median(readings), bench.profiles[role].reading_unit
-    if unit == "kN":
-        return phrase("doctor.in_kg", kg=1000 * reading / G)
-    return phrase("doctor.in_counts" if unit == "count" else "doctor.in_metres", value=reading)
+    key = _AS_DISPLAYED.get(unit)
+    return phrase(key, value=reading, kg=1000 * reading / G) if key else reading_words(reading, unit)
 
 
 async def other_readings(bench: Bench, role: Role) -> tuple[Phrase, ...]:

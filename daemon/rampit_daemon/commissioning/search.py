@@ -33,7 +33,7 @@ class FoundDevice(NamedTuple):
         return {"address": self.address, **framing, "profiles": self.profiles}
 
 
-class Search:
+class LineSearch:
     """The usual addresses at every setting, then the rest, until it has all devices of `rig.toml`."""
 
     def __init__(self, bench: Bench, name: str, progress: Callable[[Phrase], None]) -> None:

@@ -6,14 +6,20 @@ from rampit_drivers.codecs.frames import Frame, LineSplitter, Query, quoted
 from rampit_drivers.errors import BadLineError, DeviceError, SensorFaultError
 from rampit_drivers.units import converted
 
-# A&D's standard format, as in `ST,GS,+0012.34kg`. It has no checksum, so every column is checked.
-
 _LINE = re.compile(rb"(?:ST|US),(?:(?:GS|NT|G |N ),)?(?P<number>[-+][\d.,]{7})(?P<unit>[ A-Za-z]{2,3})")
 _NUMBER = re.compile(rb"[-+]\d+\.?\d*")
 _UNITS = {b"kg": "kg", b"g": "g", b"t": "t", b"lb": "lb", b"N": "N", b"kN": "kN"}
 
+MEASURE = Query(b"g", b"g", 14)
+STOP = Query(b"c", b"?", 5)
+
+_ANSWER = re.compile(rb"g(\d{1,2})(?:[gh]([-+]\d{8})|@E(\d{3})|\?)")
+_ERRORS = {255: "device.weak_signal", 256: "device.strong_signal", 330: "device.distance_jump"}
+
 
 class AndCodec:
+    """A&D's standard format, as in `ST,GS,+0012.34kg`. It has no checksum, so every column is checked."""
+
     start = stop = b""
 
     def decode(self, line: bytes) -> float | None:
@@ -27,21 +33,15 @@ class AndCodec:
         return converted(float(number), _UNITS[found["unit"].strip()])
 
 
-# Dimetix distance sensors: `s0g` measures once, `s0h` tracks, `s0c` stops.
-
-MEASURE = Query(b"g", b"g", 14)
-STOP = Query(b"c", b"?", 5)
-
-_ANSWER = re.compile(rb"g(\d{1,2})(?:[gh]([-+]\d{8})|@E(\d{3})|\?)")
-_ERRORS = {255: "device.weak_signal", 256: "device.strong_signal", 330: "device.distance_jump"}
-
-
 def metres(data: bytes) -> float:
     return int(data) / 10_000
 
 
 class DimetixCodec:
-    """Both a framing, for single measurements, and the codec of a stream, for tracking."""
+    """Dimetix distance sensors: `s0g` measures once, `s0h` tracks, `s0c` stops.
+
+    Both a framing, for single measurements, and the codec of a stream, for tracking.
+    """
 
     def __init__(self, address: int) -> None:
         self._address = address

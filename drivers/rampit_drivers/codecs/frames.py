@@ -5,10 +5,10 @@ from typing import NamedTuple, Protocol
 from rampit_drivers.errors import DeviceError
 from rampit_schemas.sensors.samples import StaffReading, SurveyPoint
 
-# What the protocols of question and answer have in common.
-
 # What an RS-485 line with no bias resistors makes up as a driver turns on or off.
 STRAY_BYTES = b"\x00\xff"
+
+_LONGEST_LINE = 1024
 
 
 class Query(NamedTuple):
@@ -36,12 +36,9 @@ class Framing(Protocol):
         """This device's frames that `data` completes. Echoes, noise and other devices are passed over."""
 
 
-# Cuts a stream into lines, whichever of CR and LF ends them.
-
-_LONGEST_LINE = 1024
-
-
 class LineSplitter:
+    """Cuts a stream into lines, whichever of CR and LF ends them."""
+
     def __init__(self) -> None:
         self._unfinished = b""
 
@@ -64,10 +61,9 @@ def printable(written: str) -> str:
     return "".join(char if char.isprintable() else "\ufffd" for char in written)
 
 
-# One line from a level or a total station, whatever its format.
-
-
 class SurveyRecord(NamedTuple):
+    """One line from a level or a total station, whatever its format."""
+
     point: str | None = None
     staffs_m: tuple[float, ...] = ()
     distance_m: float | None = None

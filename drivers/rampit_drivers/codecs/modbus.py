@@ -1,4 +1,4 @@
-"""Modbus frames, and a block of registers as a value. pymodbus builds the requests and checks the CRC."""
+"""Modbus. pymodbus builds the requests and checks the CRC; finding the reply among noise is done here."""
 
 import math
 import struct
@@ -20,8 +20,6 @@ from rampit_drivers.errors import (
 from rampit_drivers.profiles import LAYOUTS, Bits, Code, Registers
 from rampit_drivers.units import converted
 
-# Modbus. pymodbus builds the requests and checks the CRC; finding the reply among noise is done here.
-
 _LONGEST_FRAME = 260
 _RTU_OVERHEAD = 3
 _READS, _WRITE_COIL, _WRITE_COILS = (1, 3, 4), 5, 15
@@ -35,6 +33,10 @@ _REGISTER_READS = {
     3: register_message.ReadHoldingRegistersRequest,
     4: register_message.ReadInputRegistersRequest,
 }
+
+MeaningT = TypeVar("MeaningT")
+
+_FAULTS = {"sensor": "device.sensor_fault", "range": "device.out_of_range"}
 
 
 def read_registers(function: int, first: int, count: int) -> Query:
@@ -168,15 +170,8 @@ class TcpFraming:
         return []
 
 
-# A block of registers to a value, as a profile describes it.
-
-MeaningT = TypeVar("MeaningT")
-
-_FAULTS = {"sensor": "device.sensor_fault", "range": "device.out_of_range"}
-
-
 class RegisterDecoder:
-    """Gives kN, m or counts. `unit` holds unless the device tells its own."""
+    """A block of registers to a value in our unit. `unit` holds unless the device tells its own."""
 
     def __init__(self, block: Registers, unit: str) -> None:
         self._block, self._unit = block, unit

@@ -1,36 +1,72 @@
 """The lamp and the horn, on the coils of a relay module."""
 
-from collections.abc import Mapping
 from contextlib import suppress
 
 from rampit_drivers.codecs import modbus
-from rampit_drivers.devices.feed import PATIENCE
+from rampit_drivers.devices.driver import Driver, DriverContext, Misfits, RawReading, Reader
 from rampit_drivers.errors import DeviceError, PortError
-from rampit_drivers.lines.bus import Station
-from rampit_schemas.clock import Clock
+from rampit_drivers.health import PATIENCE
+from rampit_drivers.lines.bus import Bus
+from rampit_drivers.lines.sensors import modbus_station, read_coils
+from rampit_drivers.profiles import Profile
+from rampit_schemas.sensors.kinds import LAMP, LampConfig
 from rampit_schemas.sensors.samples import Output
+from rampit_schemas.texts import phrase
 
-REWRITE_S = 0.5
 
+class LampDriver(Driver[LampConfig]):
+    """Writes the coils at each change, and again and again for the module's watchdog."""
 
-class RelayLamp:
-    def __init__(self, station: Station, coils: Mapping[Output, int], clock: Clock) -> None:
-        self._station, self._coils, self._clock = station, coils, clock
-        self._runs = _runs(sorted(coils.values()))
+    spec = LAMP
+
+    def __init__(self, settings: LampConfig, profile: Profile, bus: Bus, context: DriverContext) -> None:
+        super().__init__(settings, profile, bus, context)
+        self.period_s *= 2  # each write is read back
+        self._station, self._coils, self._clock = (
+            modbus_station(bus, profile.address),
+            settings.coils,
+            bus.clock,
+        )
+        self._runs = _runs(sorted(self._coils.values()))
         self._lit: frozenset[Output] = frozenset()
         self._until_s = 0.0
         self._tried: frozenset[Output] | None = None
         # Some modules know only function 05. Until 15 has worked, each failure tries the other way.
         self._one_by_one = self._takes_many = False
 
+    @staticmethod
+    def misfits(settings: LampConfig, profile: Profile) -> Misfits:
+        if not settings.coils:
+            yield "coils", phrase("value.string_too_short")
+
+    @staticmethod
+    def reader(bus: Bus, profile: Profile) -> Reader:
+        async def read() -> RawReading:
+            t_s, station = bus.clock.monotonic(), modbus_station(bus, profile.address)
+            return RawReading(t_s, (await read_coils(station, 0, 1))[0], "coil")
+
+        return read
+
     @property
-    def has_news(self) -> bool:
-        return self._wanted() != self._tried
+    def due_s(self) -> float:
+        return self.next_s if self._wanted() == self._tried else -1.0
 
     def show(self, lit: frozenset[Output], until_s: float) -> None:
         self._lit, self._until_s = lit, until_s
 
-    async def write(self) -> None:
+    async def do(self) -> None:
+        await self._write()
+        self.monitor.well()
+
+    async def darken(self) -> None:
+        """For the last time. If the module cannot be reached, its watchdog must do it."""
+        self.show(frozenset(), 0.0)
+        for _ in range(PATIENCE):
+            with suppress(DeviceError, PortError):
+                await self._write()
+                return
+
+    async def _write(self) -> None:
         self._tried = self._wanted()
         closed = {coil for output, coil in self._coils.items() if output in self._tried}
         try:
@@ -40,14 +76,6 @@ class RelayLamp:
             self._one_by_one = not (self._one_by_one or self._takes_many)
             raise
         self._takes_many = not self._one_by_one
-
-    async def darken(self) -> None:
-        """For the last time. If the module cannot be reached, its watchdog must do it."""
-        self.show(frozenset(), 0.0)
-        for _ in range(PATIENCE):
-            with suppress(DeviceError, PortError):
-                await self.write()
-                return
 
     def _wanted(self) -> frozenset[Output]:
         return self._lit if self._clock.monotonic() <= self._until_s else frozenset()
@@ -63,8 +91,7 @@ class RelayLamp:
 
     async def _read_back(self, closed: set[int]) -> None:
         for run in self._runs:
-            reply = await self._station.ask(modbus.read_coils(run[0], len(run)))
-            for coil, is_on in zip(run, modbus.coil_states(reply.data, len(run)), strict=True):
+            for coil, is_on in zip(run, await read_coils(self._station, run[0], len(run)), strict=True):
                 if is_on != (coil in closed):
                     raise DeviceError("device.coil_disobeys", coil=coil)
 

@@ -2,19 +2,26 @@
 
 import asyncio
 import re
+from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 from typing import NoReturn
 
 from rampit_drivers.codecs import gsi, zeiss
 from rampit_drivers.codecs.frames import LineSplitter, SurveyRecord, quoted
+from rampit_drivers.devices.driver import Driver, DriverContext, RawReading, Reader
 from rampit_drivers.errors import BadLineError, DeviceError, PortError, SilenceError
+from rampit_drivers.lines.bus import Bus
 from rampit_drivers.lines.port import Port
+from rampit_drivers.polling import until_first_ends
 from rampit_drivers.profiles import Profile
+from rampit_schemas.sensors.kinds import LEVEL, DeviceConfig
 from rampit_schemas.sensors.samples import StaffReading
+from rampit_schemas.texts import phrase
 
 MEASURING_S = 20.0
 WAKING_S = 1.0
+GREETING_S = 10.0
 _WAKE_TRIES = 3
 _STALE_LINE_S = 2.0
 _WAKE, _STAY_ON, _MEASURE = "a", "SET/95/0", "GET/M/WI32/WI330"
@@ -150,7 +157,87 @@ class GsiOnlineLevel(PushingLevel):
         return gsi.decode(line, exact=True)
 
 
-def level_on(port: Port, profile: Profile, pushed: Heard) -> PushingLevel:
+class LevelDriver(Driver[DeviceConfig]):
+    """Keeps a level awake and its health known, and hands on what it pushes."""
+
+    spec = LEVEL
+
+    def __init__(self, settings: DeviceConfig, profile: Profile, bus: Bus, context: DriverContext) -> None:
+        super().__init__(settings, profile, bus, context)
+        self._level = _level_on(bus.port, profile, self._pushed)
+        self._deliver = context.listener.on_staff
+        self._pushes = False
+
+    @staticmethod
+    def reader(bus: Bus, profile: Profile) -> Reader:
+        return _LevelReader(bus, profile).read
+
+    async def attend(self) -> None:
+        if isinstance(self._level, GsiOnlineLevel):
+            await until_first_ends(self._level.listen(), self._keep_awake(self._level))
+        else:
+            self.monitor.well(phrase("device.level_unchecked"))
+            await self._level.listen()
+
+    async def measure(self) -> StaffReading:
+        try:
+            reading = await self._level.measure()
+        except SilenceError as error:
+            self.monitor.failed(error)
+            raise
+        self.monitor.well()
+        return reading
+
+    async def _keep_awake(self, level: GsiOnlineLevel) -> NoReturn:
+        while True:
+            try:
+                await level.greet()
+            except SilenceError as error:
+                if not self._pushes:  # a level that is set to push may ignore all commands
+                    self.monitor.failed(error)
+            else:
+                self._pushes = False
+                self.monitor.well()
+            await asyncio.sleep(GREETING_S)
+
+    def _pushed(self, heard: StaffReading | DeviceError) -> None:
+        if isinstance(heard, DeviceError):
+            self.monitor.failed(heard)
+        else:
+            self._pushes = True
+            self.monitor.well()
+            self._deliver(heard)
+
+
+class _LevelReader:
+    """Gives whichever comes first: a pushed record, or the answer to our own measurement."""
+
+    def __init__(self, bus: Bus, profile: Profile) -> None:
+        self._level, self._clock = _level_on(bus.port, profile, self._pushed), bus.clock
+        self._waiting: deque[StaffReading | DeviceError] = deque()
+        self._push = asyncio.Event()
+
+    async def read(self) -> RawReading:
+        if not self._waiting:
+            self._push.clear()
+            await until_first_ends(self._level.listen(), self._push.wait(), self._measure())
+        if isinstance(heard := self._waiting.popleft(), DeviceError):
+            raise heard
+        return RawReading(self._clock.monotonic(), heard.staff_m, "m", heard)
+
+    async def _measure(self) -> None:
+        if isinstance(self._level, GsiOnlineLevel):
+            self._waiting.append(await self._level.measure())
+        else:
+            await asyncio.sleep(MEASURING_S)
+            raise SilenceError("device.nothing_pushed", seconds=MEASURING_S)
+
+    def _pushed(self, heard: StaffReading | DeviceError) -> None:
+        self._waiting.append(heard)
+        self._push.set()
+
+
+def _level_on(port: Port, profile: Profile, pushed: Heard) -> PushingLevel:
     return GsiOnlineLevel(port, pushed) if profile.protocol == "gsi" else PushingLevel(port, pushed)
 
 

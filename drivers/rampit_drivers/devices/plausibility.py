@@ -50,12 +50,19 @@ class _LiftAndRelease:
         return self._held and t_s - self._loaded_to_s >= _SLACK_S
 
 
+# For each channel that can be found frozen: the other one, and what that must see meanwhile.
+_WITNESSES: dict[Channel, tuple[Channel, type[_UpAndDown | _LiftAndRelease]]] = {
+    "load_kn": ("position_m", _UpAndDown),
+    "position_m": ("load_kn", _LiftAndRelease),
+}
+
+
 class _Stillness:
     """A run of one value, and what the other sensor saw meanwhile."""
 
     def __init__(self, channel: Channel, t_s: float, value: float) -> None:
         self.value, self.last_s = value, t_s
-        self.witness = _UpAndDown() if channel == "load_kn" else _LiftAndRelease()
+        self.witness = _WITNESSES[channel][1]()
         self.frozen = False
 
 
@@ -64,11 +71,13 @@ class FrozenValueCheck:
         self._runs: dict[Channel, _Stillness] = {}
 
     def is_frozen(self, channel: Channel, t_s: float, value: float) -> bool:
+        if channel not in _WITNESSES:
+            return False
         run = self._runs.get(channel)
         if not run or run.value != value or (t_s - run.last_s > _GAP_S and not run.frozen):
             run = self._runs[channel] = _Stillness(channel, t_s, value)
         run.last_s = t_s
-        other = self._runs.get("position_m" if channel == "load_kn" else "load_kn")
+        other = self._runs.get(_WITNESSES[channel][0])
         if other and t_s - other.last_s <= _GAP_S and other.witness.proven(t_s, value):
             other.frozen = True
         return run.frozen

@@ -11,10 +11,18 @@ from rampit_drivers.lines.port import Port
 from rampit_schemas.clock import Clock
 from rampit_schemas.records.job import Boot
 
-# A line of question and answer, shared by several devices.
-
-# Modbus RTU ends a frame with this much silence.
 _GAP_BYTES, _SHORTEST_GAP_S = 3.5, 0.00175
+_MOST_DEBTS = 64
+# A device may ignore the fence, so now and then the question itself is tried, and its answer dropped.
+_FENCES_IN_A_ROW = 3
+_SETTLING_TIMEOUTS, _SHORTEST_SETTLING_S = 2, 0.4
+# Against a reply that overtakes others: after a debt is written off, each reply must stand alone.
+_WARY_S, _LINGER_S = 10.0, 0.004
+
+
+def frame_gap_s(byte_s: float) -> float:
+    """The silence with which Modbus RTU ends a frame."""
+    return max(_GAP_BYTES * byte_s, _SHORTEST_GAP_S)
 
 
 class Bus:
@@ -22,7 +30,8 @@ class Bus:
         self.port = port
         self.clock = clock
         self.free_at_s = 0.0
-        self._gap_s = port.byte_s and max(_GAP_BYTES * port.byte_s, _SHORTEST_GAP_S)
+        self.stations: dict[int, Station] = {}  # of Modbus, by address
+        self._gap_s = port.byte_s and frame_gap_s(port.byte_s)
 
     async def turn(self) -> bytes:
         """Wait out the gap after the last frame. Gives whatever came unasked."""
@@ -35,7 +44,7 @@ class Bus:
 
 
 class Unpaced:
-    """A clock for a line that carries no sensor: it tells the time, and waits without setting the pace."""
+    """The clock of a line that does not feed the detector: it waits without setting the pace."""
 
     def __init__(self, clock: Clock) -> None:
         self._clock = clock
@@ -53,22 +62,6 @@ class Unpaced:
         await asyncio.sleep(max(0.0, until_s - self.monotonic()))
 
 
-# Asks one device on a bus, and never takes a late reply for a fresh one.
-#
-# A reply does not say which request it answers; only its shape does. A device answers in order, or
-# not at all. So the shapes of unanswered requests are kept as debts, and each frame pays off the
-# oldest debt that it fits, with all before it. While a reply of the wanted shape is owed, the device
-# is first asked a `fence`: a harmless question of another shape, whose answer proves that the late
-# one has come or never will.
-
-_MOST_DEBTS = 64
-# A device may ignore the fence, so now and then the question itself is tried, and its answer dropped.
-_FENCES_IN_A_ROW = 3
-_SETTLING_TIMEOUTS, _SHORTEST_SETTLING_S = 2, 0.4
-# Against a reply that overtakes others: after a debt is written off, each reply must stand alone.
-_WARY_S, _LINGER_S = 10.0, 0.004
-
-
 class Reply(NamedTuple):
     """`t_s` is when the request had crossed the wire, which is when a device reads its sensor."""
 
@@ -77,6 +70,15 @@ class Reply(NamedTuple):
 
 
 class Station:
+    """Asks one device on a bus, and never takes a late reply for a fresh one.
+
+    A reply does not say which request it answers; only its shape does. A device answers in order, or
+    not at all. So the shapes of unanswered requests are kept as debts, and each frame pays off the
+    oldest debt that it fits, with all before it. While a reply of the wanted shape is owed, the device
+    is first asked a `fence`: a harmless question of another shape, whose answer proves that the late
+    one has come or never will.
+    """
+
     def __init__(self, bus: Bus, framing: Framing, timeout_s: float) -> None:
         self._bus, self._port, self._clock = bus, bus.port, bus.clock
         self._framing = framing

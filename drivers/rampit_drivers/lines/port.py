@@ -11,8 +11,8 @@ from urllib.parse import urlsplit
 from rampit_drivers.errors import PortError, PortSettingsError
 from rampit_schemas.config.rig import LineConfig
 
-# Opens a serial device or a socket, and says why when it cannot.
-
+_MOST_UNREAD = 4096
+_SMALLEST_BACKLOG, _MOST_READS = 256, 256
 _CONNECT_S = 1.0
 # A gateway that lost power says no goodbye; the kernel must give it up for us.
 _DEAD_PEER_OPTIONS = {"TCP_KEEPIDLE": 2, "TCP_KEEPINTVL": 1, "TCP_USER_TIMEOUT": 3000}
@@ -35,6 +35,10 @@ class Handle(Protocol):
 
 def is_modbus_tcp(line: LineConfig) -> bool:
     return line.port.startswith("tcp://")
+
+
+def byte_time_s(line: LineConfig) -> float:
+    return 0.0 if is_modbus_tcp(line) else (1 + line.bits + (line.parity != "N") + line.stop_bits) / line.baud
 
 
 def network_address(line: LineConfig) -> tuple[str, int] | None:
@@ -116,17 +120,12 @@ def _insist_on_framing(descriptor: int, line: LineConfig) -> None:
         )
 
 
-# Bytes in and out of one port, without ever blocking the event loop.
-
-_MOST_UNREAD = 4096
-_SMALLEST_BACKLOG, _MOST_READS = 256, 256
-
-
 class Port:
+    """Bytes in and out of one line. It can be opened again after it was lost."""
+
     def __init__(self, line: LineConfig) -> None:
         self.line = line
-        bits = 1 + line.bits + (line.parity != "N") + line.stop_bits
-        self.byte_s = 0.0 if is_modbus_tcp(line) else bits / line.baud
+        self.byte_s = byte_time_s(line)
         self.turns = 0  # of the loop that attends to it, for the watchdog
         self._handle: Handle | None = None
         self._unread = b""

@@ -1,34 +1,23 @@
-"""Each kind of device is a TOML file: here, or in a site's `profiles` folder."""
+"""Each make of device is a TOML file: here, or in a site's `profiles` folder."""
 
 import struct
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, get_args
 
 from pydantic import Field, model_validator
 
-from rampit_drivers.units import CONVERSIONS, Unit
+from rampit_drivers.units import CONVERSIONS
 from rampit_schemas.base import Model, invalid
 from rampit_schemas.config.folder import read_toml
 from rampit_schemas.errors import RampitError
+from rampit_schemas.sensors.kinds import SENSOR_OF, Unit, WireProtocol
 from rampit_schemas.sensors.samples import LoadUnit, Role
-
-# What a profile's TOML file may say.
 
 LAYOUTS = {"int16": ">h", "uint16": ">H", "int32": ">i", "uint32": ">I", "float32": ">f"}
 
 Address = Annotated[int, Field(ge=0, le=0xFFFF)]
 Order = Literal["high_first", "low_first"]
-WireProtocol = Literal["modbus", "tenso-m", "and-ascii", "dimetix", "gsi", "m5"]
-
-_ROLES: dict[WireProtocol, tuple[Role, ...]] = {
-    "modbus": ("load", "position", "lamp"),
-    "tenso-m": ("load",),
-    "and-ascii": ("load",),
-    "dimetix": ("position",),
-    "gsi": ("level",),
-    "m5": ("level",),
-}
-_UNITS: dict[Role, tuple[Unit, ...]] = {"load": ("kN",), "position": ("m", "count")}
+DeviceUnit = Literal[LoadUnit, "mm", Unit]
 
 
 class Number(Model):
@@ -102,16 +91,15 @@ class Profile(Model):
     protocol: WireProtocol = "modbus"
     rests_on: Annotated[tuple[Literal["manual", "code", "files", "trial"], ...], Field(min_length=1)]
     address: Annotated[int, Field(ge=0, le=255)] = 1
-    unit: Literal[LoadUnit, "m", "mm", "count"] | None = None
+    unit: DeviceUnit | None = None
     wrap_counts: Annotated[int, Field(ge=2)] | None = None
     line: UsualLine = Field(default_factory=UsualLine)
     registers: Registers | None = None
 
     @property
     def reading_unit(self) -> Unit:
-        if self.role in _UNITS and self.unit:
-            return CONVERSIONS[self.unit][1]
-        return "coil" if self.role == "lamp" else "m"
+        spec = SENSOR_OF[self.role]
+        return CONVERSIONS[self.unit][1] if spec.channels and self.unit else spec.units[0]
 
     @property
     def shares_a_line(self) -> bool:
@@ -124,14 +112,15 @@ class Profile(Model):
 
     @model_validator(mode="after")
     def _fits_its_role(self) -> Self:
-        if self.role not in _ROLES[self.protocol]:
+        spec = SENSOR_OF[self.role]
+        if self.protocol not in spec.protocols:
             raise invalid("device.protocol_not_for_role", protocol=self.protocol, role=self.role)
-        if (self.protocol == "modbus" and self.role != "lamp") != (self.registers is not None):
+        if bool(self.protocol == "modbus" and spec.channels) != (self.registers is not None):
             raise invalid("device.registers_needed")
-        if self.role in _UNITS and not (self.unit and self.reading_unit in _UNITS[self.role]):
-            raise invalid("device.unit_not_for_role", role=self.role)
-        if self.role == "position" and self.tells_its_unit:
-            raise invalid("device.unit_not_for_role", role=self.role)
+        units = [unit for unit in get_args(DeviceUnit) if CONVERSIONS[unit][1] in spec.units]
+        told = self.registers.unit.by_code if self.registers and self.registers.unit else ()
+        if spec.channels and not {self.unit, *told} <= {*units}:
+            raise invalid("device.unit_not_for_role", role=self.role, units=", ".join(units))
         return self
 
 

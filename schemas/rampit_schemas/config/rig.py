@@ -3,19 +3,18 @@
 import re
 from datetime import datetime
 from ipaddress import ip_address
-from itertools import pairwise
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 from urllib.parse import urlsplit
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, Field, create_model, model_validator
 
 from rampit_schemas.base import Extension, Line, Model, Name, invalid
 from rampit_schemas.records import rig as stored
+from rampit_schemas.sensors.kinds import SENSORS, DeviceConfig
 from rampit_schemas.sensors.samples import Role
 from rampit_schemas.texts import Phrase
 
-# A rig's link to its office: how `rig.toml` sets it up, and how it is doing.
-
+LOOPBACK = stored.LOOPBACK
 TOKEN_FILE, CA_FILE = "office.token", "office-ca.pem"
 
 
@@ -58,40 +57,8 @@ class SyncReport(Model):
     no_link: bool = False
 
 
-# `rig.toml`: the lines, the devices on them and their calibration.
-
-LOOPBACK = stored.LOOPBACK
-
-
 class LineConfig(Extension, stored.StoredLineConfig):
     pass
-
-
-class DeviceConfig(Extension, stored.StoredDeviceConfig):
-    pass
-
-
-class LoadConfig(DeviceConfig, stored.StoredLoadConfig):
-    pass
-
-
-class PositionConfig(DeviceConfig, stored.StoredPositionConfig):
-    @model_validator(mode="after")
-    def _rises_or_falls(self) -> Self:
-        steps = [(b[0] - a[0], b[1] - a[1]) for a, b in pairwise(self.table)]
-        if self.scale == 0:
-            raise invalid("value.zero_scale")
-        if len(self.table) == 1 or any(run <= 0 or rise * steps[0][1] <= 0 for run, rise in steps):
-            raise invalid("value.table_not_monotonic")
-        return self
-
-
-class LampConfig(DeviceConfig, stored.StoredLampConfig):
-    @model_validator(mode="after")
-    def _one_output_a_coil(self) -> Self:
-        if len(set(self.coils.values())) < len(self.coils):
-            raise invalid("value.coil_twice")
-        return self
 
 
 def _ip_address(host: str) -> str:
@@ -116,24 +83,18 @@ class ApiConfig(Extension, stored.StoredApiConfig):
         return self
 
 
-class RigConfig(Extension, stored.StoredRigConfig):
+_DEVICE_TABLES: dict[str, Any] = {spec.role: (spec.settings | None, None) for spec in SENSORS}
+_DeviceTables = create_model("_DeviceTables", __base__=Model, **_DEVICE_TABLES)
+
+
+class RigConfig(_DeviceTables, Extension, stored.StoredRigConfig):
     api: ApiConfig = Field(default_factory=ApiConfig)
     office: Uplink | None = None
     lines: dict[Name, LineConfig] = Field(default_factory=dict)  # type: ignore[assignment]
-    load: LoadConfig | None = None
-    position: PositionConfig | None = None
-    level: DeviceConfig | None = None
-    lamp: LampConfig | None = None
 
     @property
     def devices(self) -> dict[Role, DeviceConfig]:
-        by_role: dict[Role, DeviceConfig | None] = {
-            "load": self.load,
-            "position": self.position,
-            "level": self.level,
-            "lamp": self.lamp,
-        }
-        return {role: device for role, device in by_role.items() if device}
+        return {spec.role: device for spec in SENSORS if (device := getattr(self, spec.role))}
 
     @model_validator(mode="after")
     def _lines_exist(self) -> Self:

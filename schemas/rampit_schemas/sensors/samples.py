@@ -10,6 +10,7 @@ PositionMount = Literal["rope", "carriage"]
 LoadUnit = Literal["kg", "g", "t", "lb", "N", "kN"]
 Role = Literal["load", "position", "level", "lamp"]
 Output = Literal["go", "last", "stop", "hold", "shot", "horn"]
+DeviceState = Literal["ok", "starting", "no_port", "silent", "faulty", "frozen"]
 
 
 class Sample(NamedTuple):
@@ -36,7 +37,7 @@ class SurveyPoint(Model):
 class DeviceHealth(Model):
     role: Role
     profile: str
-    state: Literal["ok", "starting", "no_port", "silent", "faulty", "frozen"]
+    state: DeviceState
     cause: Phrase | None = None
     rate_hz: float | None = None
     errors: int = 0

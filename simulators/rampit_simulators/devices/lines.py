@@ -14,8 +14,6 @@ from rampit_simulators.clock import spend, wait
 from rampit_simulators.devices.device import Device, TextDevice
 from rampit_simulators.devices.modbus import sealed
 
-# The cable between the computer and its devices: the time that bytes take, and what befalls them.
-
 _BITS_A_BYTE = 10
 _TURNAROUND_S = 0.001
 
@@ -32,6 +30,8 @@ class LineFaults:
 
 
 class Wire:
+    """The cable between the computer and its devices: the time that bytes take, and what befalls them."""
+
     def __init__(self, devices: Sequence[Device], clock: Clock, baud: int, write: Write) -> None:
         self.clock = clock
         self.faults = LineFaults()
@@ -105,9 +105,6 @@ class Wire:
             frame = frame[len(frame) // 2 :]
             await asyncio.sleep(self.faults.split_s)
         write(frame + self.faults.stray)
-
-
-# The ends of a wire that a driver can open: a serial port, or a socket on this machine.
 
 
 class _Line:

@@ -7,11 +7,12 @@ from rampit_schemas.base import G
 from rampit_schemas.clock import Clock
 from rampit_simulators.devices.device import Device
 
-# The server's side of Modbus RTU.
-
 ILLEGAL_FUNCTION, ILLEGAL_ADDRESS, ILLEGAL_VALUE = 1, 2, 3
 _SHORTEST_REQUEST = 8
 _COUNTED_FUNCTIONS = (15, 16)
+
+_READ, _WRITE_ONE, _WRITE_MANY = 1, 5, 15
+_ON, _OFF = 0xFF00, 0x0000
 
 
 def _crc_of_byte(crc: int) -> int:
@@ -36,6 +37,8 @@ def refusal(function: int, code: int) -> bytes:
 
 
 class ModbusDevice(Device):
+    """The server's side of Modbus RTU."""
+
     def __init__(self, address: int) -> None:
         super().__init__()
         self.address = address
@@ -93,10 +96,9 @@ class RegisterDevice(ModbusDevice):
         return (low, high) if self.faults.swapped_words else (high, low)
 
 
-# Load transmitters on Modbus. Each takes the load in kN and is set to weigh in kilograms.
-
-
 class _Transmitter(RegisterDevice):
+    """Takes the load in kN, and is set to weigh in kilograms."""
+
     def __init__(self, load_kn: Callable[[], float], address: int = 1) -> None:
         super().__init__(address)
         self._load_kn = load_kn
@@ -146,11 +148,8 @@ class OwenTransmitter(_Transmitter):
         return dict(enumerate(self._words("f", weight_kg), start=0x46))
 
 
-# Absolute encoders on Modbus. Each takes its shaft's position in counts, and wraps it itself.
-
-
 class LikaEncoder(RegisterDevice):
-    """A Lika EM58: 4096 counts a turn, 16384 turns."""
+    """A Lika EM58: 4096 counts a turn, 16384 turns. Takes its shaft's position in counts, and wraps it."""
 
     functions = (4,)
     _WRAP = 4096 * 16384
@@ -177,14 +176,11 @@ class BriterEncoder(RegisterDevice):
         return dict(enumerate(self._words("I", round(self._sense(self._counts)) % self._wrap_counts)))
 
 
-# A relay module with plain coils and a watchdog.
-
-_READ, _WRITE_ONE, _WRITE_MANY = 1, 5, 15
-_ON, _OFF = 0xFF00, 0x0000
-
-
 class RelayModule(ModbusDevice):
-    """Drops every coil when not written for `watchdog_s`. Frozen, it confirms writes and ignores them."""
+    """A relay module with plain coils and a watchdog.
+
+    Drops every coil when not written for `watchdog_s`. Frozen, it confirms writes and ignores them.
+    """
 
     def __init__(
         self, clock: Clock, address: int = 1, *, size: int = 8, watchdog_s: float | None = 2.0

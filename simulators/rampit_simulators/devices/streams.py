@@ -8,7 +8,9 @@ from rampit_schemas.base import G
 from rampit_simulators.clock import wait
 from rampit_simulators.devices.device import Device, DeviceLink, TextDevice
 
-# Sensors that send lines of text at their own pace.
+_WEIGH, _ERROR = 0xC3, 0xEE
+_MINUS, _STABLE, _OVERLOAD, _ONE_DECIMAL = 0x80, 0x10, 0x08, 0x01
+_LONGEST_FRAME = 255
 
 
 class AndIndicator(TextDevice):
@@ -69,13 +71,6 @@ class DimetixLaser(TextDevice):
         return f"{command}{round(self._sense(self._distance_m) * 10_000):+09}"
 
 
-# A transmitter that speaks Tenso-M's own protocol.
-
-_WEIGH, _ERROR = 0xC3, 0xEE
-_MINUS, _STABLE, _OVERLOAD, _ONE_DECIMAL = 0x80, 0x10, 0x08, 0x01
-_LONGEST_FRAME = 255
-
-
 def _crc(body: bytes) -> int:
     """The remainder of the whole message, as one polynomial, by x^8 + x^6 + x^5 + x^3 + 1."""
     rest = int.from_bytes(body, "big") << 8
@@ -85,7 +80,7 @@ def _crc(body: bytes) -> int:
 
 
 class TensoTransmitter(Device):
-    """Takes the load in kN and weighs in tenths of a kilogram."""
+    """A transmitter on Tenso-M's own protocol. Takes the load in kN and weighs in tenths of a kilogram."""
 
     def __init__(self, load_kn: Callable[[], float], address: int = 1) -> None:
         super().__init__()

@@ -17,7 +17,7 @@ from rampit_calc.detector import Impact
 from rampit_calc.evidence import Recorder
 from rampit_daemon.recording.transactions import TransactionRunner
 from rampit_drivers import Instruments
-from rampit_drivers.devices.sensors import Raw
+from rampit_drivers.lines.sensors import Raw
 from tests.benchmarks.stand.board import BRAKES, DECIDED, LEAP_S, REPLIED_S, RESTS, SEEN, TIME_S, open_board
 
 _ROUND_S = 0.025  # of the wire's time: enough for both sensors and the lamp
@@ -82,7 +82,7 @@ def hand_feeds_to(clock):
     enter = Instruments.__aenter__
 
     def entering(instruments):
-        clock.feeds = instruments._feeds
+        clock.feeds = instruments._drivers
         return enter(instruments)
 
     Instruments.__aenter__ = entering

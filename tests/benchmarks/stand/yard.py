@@ -131,7 +131,7 @@ async def _serving_leaps(rig, board):
 
 def _readings(rig, t_s, for_s):
     """What the devices would have answered."""
-    physics, counts, turn_s = rig._physics, rig._wiring._counts, 0.5 / POLL_HZ
+    physics, counts, turn_s = rig._physics, rig._wiring.counts, 0.5 / POLL_HZ
     physics.lamp.show(rig.lit)
     for _ in range(round(for_s * POLL_HZ)):
         physics.advance_to(t_s := t_s + turn_s)

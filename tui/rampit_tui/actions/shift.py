@@ -14,13 +14,14 @@ from rampit_schemas.api.commands import (
 )
 from rampit_schemas.clock import marked
 from rampit_schemas.errors import RefusedError
+from rampit_schemas.sensors.kinds import DETECTOR_CHANNELS, SENSORS
 from rampit_schemas.sensors.samples import DeviceHealth
 from rampit_schemas.texts import phrase
 from rampit_tui.actions.context import ActionContext
 from rampit_tui.fields import ChoiceField, TypedField, date_and_time, number, staff_reading, staff_readings
 from rampit_tui.screens.dialog import Notice
 from rampit_tui.screens.form import Values
-from rampit_tui.view import View, capital, day_and_time
+from rampit_tui.view import View, day_and_time
 
 
 def _yes_or_no(view: View, name: str, label: str, hint: str | None = None) -> ChoiceField:
@@ -73,10 +74,9 @@ async def close_shift(context: ActionContext) -> None:
 async def set_aside(context: ActionContext) -> None:
     say = context.say
     use = {False: say("form.in_use"), True: say("form.set_aside")}
-    fields = [
-        ChoiceField("load", "form.load_sensor", use, "load" in context.state.set_aside),
-        ChoiceField("position", "form.position_sensor", use, "position" in context.state.set_aside),
-    ]
+    shown = {*DETECTOR_CHANNELS, *context.state.set_aside, *(device.role for device in context.live.devices)}
+    roles = [spec.role for spec in SENSORS if spec.can_be_set_aside and spec.role in shown]
+    fields = [ChoiceField(role, f"sensor.{role}", use, role in context.state.set_aside) for role in roles]
 
     def build(aside: Values) -> SetAside:
         return SetAside.model_validate({"sensors": [sensor for sensor in aside if aside[sensor]]})
@@ -100,7 +100,7 @@ def _device(context: ActionContext, device: DeviceHealth) -> Text:
     facts.append(view.say("form.errors", count=device.errors))
     colour = view.palette.good if device.state == "ok" else view.palette.bad
     return Text.assemble(
-        (capital(view.say(f"words.role_{device.role}")), "bold"),
+        (view.say(f"sensor.{device.role}"), "bold"),
         f" ({device.profile}): ",
         (view.say(f"tui.device_{device.state}"), colour),
         f" · {' · '.join(facts)}",

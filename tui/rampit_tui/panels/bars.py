@@ -160,7 +160,7 @@ def paint_health(view: View, width: int, height: int) -> list[Text]:
 
 
 def _device(view: View, device: DeviceHealth) -> Text:
-    colours, name = view.palette, view.say(f"tui.role_{device.role}")
+    colours, name = view.palette, view.say(f"sensor.{device.role}_short")
     if view.state and device.role in view.state.set_aside:
         return Text(f"– {name}", colours.warn)
     if device.state == "ok":

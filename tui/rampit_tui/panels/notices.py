@@ -77,10 +77,8 @@ def _reminders(view: View, state: State, live: Live, width: int) -> Iterator[lis
         )
     for device in live.devices:
         if device.state not in ("ok", "starting") and device.role not in state.set_aside:
-            role, fault = view.say(f"words.role_{device.role}"), view.say(f"tui.device_{device.state}")
-            yield _notice(
-                f"× {capital(role)}: {fault}", view.say("tui.see_key"), width, colours.bad, "devices"
-            )
+            role, fault = view.say(f"sensor.{device.role}"), view.say(f"tui.device_{device.state}")
+            yield _notice(f"× {role}: {fault}", view.say("tui.see_key"), width, colours.bad, "devices")
     if state.strays:
         yield _notice(
             view.say("tui.strays", count=len(state.strays)),

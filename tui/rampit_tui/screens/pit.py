@@ -10,6 +10,7 @@ from textual.binding import BindingType
 from textual.containers import Horizontal
 
 from rampit_schemas.errors import RampitError
+from rampit_schemas.sensors.kinds import DETECTOR_CHANNELS
 from rampit_schemas.works.pit import Pit
 from rampit_tui.actions.context import ActionContext
 from rampit_tui.panels.banner import paint_banner
@@ -64,8 +65,8 @@ class RammingPage(PageScreen):
         view, pit = self.view, self.view.open_pit
         if pit and pit.held:
             return Key("H", view.say("tui.key_release"), "app.do('hold')", due=True)
-        sensors = {device.role for device in view.live.devices} & {"load", "position"} if view.live else None
-        if view.state and sensors is not None and sensors <= set(view.state.set_aside):
+        fitted = {device.role for device in view.live.devices} if view.live else None
+        if view.state and fitted is not None and fitted & DETECTOR_CHANNELS.keys() <= {*view.state.set_aside}:
             return Key("B", view.say("tui.key_blow"), "app.do('add_blow')")
         return Key("H", view.say("tui.key_hold"), "app.do('hold')")
 

@@ -20,7 +20,7 @@ _LASER_TIMEOUT_S = 4.0
 
 
 class Raw(NamedTuple):
-    """In kN, m or counts, before calibration."""
+    """In its profile's `reading_unit`, before calibration."""
 
     t_s: float
     value: float
@@ -30,21 +30,28 @@ class AskedSensor:
     def __init__(
         self, station: Station, query: Query, fence: Query | None, decode: Callable[[bytes], float]
     ) -> None:
-        self.station = station
+        self._station = station
         self._query, self._fence, self._decode = query, fence, decode
 
     async def read(self) -> Raw:
-        reply = await self.station.ask(self._query, self._fence)
+        reply = await self._station.ask(self._query, self._fence)
         return Raw(reply.t_s, self._decode(reply.data))
 
 
 def modbus_station(bus: Bus, address: int) -> Station:
+    """The same one for each call, since it remembers the replies that are owed."""
     line = bus.port.line
     framing = modbus.TcpFraming(address) if is_modbus_tcp(line) else modbus.RtuFraming(address)
-    return Station(bus, framing, line.timeout_s)
+    return bus.stations.setdefault(address, Station(bus, framing, line.timeout_s))
 
 
-def asked_sensor(bus: Bus, profile: Profile) -> AskedSensor:
+async def read_coils(station: Station, first: int, count: int) -> tuple[bool, ...]:
+    reply = await station.ask(modbus.read_coils(first, count))
+    return tuple(modbus.coil_states(reply.data, count))
+
+
+def asked_sensor(bus: Bus, profile: Profile) -> AskedSensor | None:
+    """None for one that only streams."""
     timeout_s, unit = bus.port.line.timeout_s, profile.unit or ""
     if block := profile.registers:
         return AskedSensor(
@@ -56,28 +63,30 @@ def asked_sensor(bus: Bus, profile: Profile) -> AskedSensor:
     if profile.protocol == "dimetix":
         station = Station(bus, ascii.DimetixCodec(profile.address), max(timeout_s, _LASER_TIMEOUT_S))
         return AskedSensor(station, ascii.MEASURE, ascii.STOP, ascii.metres)
-    station = Station(bus, tenso.TensoFraming(profile.address), timeout_s)
-    return AskedSensor(station, tenso.WEIGH, None, partial(tenso.decode, unit=unit))
+    if profile.protocol == "tenso-m":
+        station = Station(bus, tenso.TensoFraming(profile.address), timeout_s)
+        return AskedSensor(station, tenso.WEIGH, None, partial(tenso.decode, unit=unit))
+    return None
 
 
 class TalkingSensor:
     def __init__(self, port: Port, profile: Profile, clock: Clock) -> None:
-        self.port, self._clock = port, clock
+        self._port, self._clock = port, clock
         self._codec = ascii.DimetixCodec(profile.address) if profile.protocol == "dimetix" else AndCodec()
         self._lines = LineSplitter()
         self._joined_midway = True
 
     def start(self) -> None:
         self._lines, self._joined_midway = LineSplitter(), True
-        self.port.send(self._codec.start)
+        self._port.send(self._codec.start)
 
     def stop(self) -> None:
         with suppress(PortError):
-            self.port.send(self._codec.stop)
+            self._port.send(self._codec.stop)
 
     async def listen(self, for_s: float) -> list[Raw | DeviceError] | None:
         """What the next bytes complete, each stamped for when its line began. None if nothing came."""
-        data = await self.port.receive(asyncio.get_running_loop().time() + for_s)
+        data = await self._port.receive(asyncio.get_running_loop().time() + for_s)
         if not data:
             return None
         heard = map(partial(self._hear, self._clock.monotonic()), self._lines.feed(data))
@@ -89,4 +98,4 @@ class TalkingSensor:
             value = self._codec.decode(line)
         except DeviceError as error:
             return None if maybe_a_tail and isinstance(error, BadLineError) else error
-        return None if value is None else Raw(now_s - (len(line) + 2) * self.port.byte_s, value)
+        return None if value is None else Raw(now_s - (len(line) + 2) * self._port.byte_s, value)
