@@ -1,8 +1,8 @@
 """The installer's two questions to a version. Other versions' installers ask them too, so keep the form.
 
 `python -m rampit.fitness`: does it load and start on this computer?
-`python -m rampit.fitness site|office FOLDER ru|en`: can it read that folder? Nothing there is changed.
-The exit status is 0 for yes, 3 for a journal of a later format, and any other for no.
+`python -m rampit.fitness site|office FOLDER ru|en`: can it read every record in that folder? None is changed.
+The exit status is 0 for yes, 3 for a journal or a record of a later format, and any other for no.
 """
 
 import importlib
@@ -12,11 +12,14 @@ import socket
 import subprocess
 import sys
 import tempfile
+from contextlib import suppress
 from pathlib import Path
 
 from rampit_journal import read_journal
-from rampit_journal.errors import NewerFormatError
+from rampit_journal.errors import DamagedJournalError, NewerFormatError
+from rampit_journal.read.reader import snapshot
 from rampit_journal.store.location import store_of
+from rampit_journal.store.verify import refuse_newer_records
 from rampit_schemas.config.folder import SiteFolder
 from rampit_schemas.errors import RampitError
 from rampit_schemas.texts import Lang
@@ -28,8 +31,12 @@ _RAMPIT = (sys.executable, "-I", "-m", "rampit")
 
 
 def read(folder: SiteFolder, *, is_a_rig: bool) -> None:
-    with read_journal(store_of(folder)):
+    with read_journal(store := store_of(folder)):
         pass
+    # Damage further in is the same to every version, and no reason to refuse this one.
+    with suppress(DamagedJournalError), snapshot(store) as connection:
+        if connection:
+            refuse_newer_records(connection)
     if is_a_rig:
         folder.site()
         folder.rig()

@@ -4,13 +4,14 @@ The link `leaving` is made first, then `current` is turned. When the new version
 is renamed to `previous`. So after a power cut the links alone tell what is left to do, and `settle` does it.
 """
 
+import shlex
 from pathlib import Path
 from subprocess import CompletedProcess
 
 from . import disk
 from .machine import Scratch, last_words
 from .unpacking import Bundle, unpacked
-from .words import SetupError, language, say, tell
+from .words import SetupError, language, say, tell, words
 
 _NEWER_FORMAT = 3  # an exit status of rampit.fitness
 
@@ -64,7 +65,7 @@ def settle(machine: Scratch) -> None:
     disk.rename(layout.home / "leaving", layout.home / "previous")
     layout.tidy()
     if cause and _fitness(current, machine).returncode == 0:
-        why = last_words(_fitness(left, machine))
+        why = _why_unfit(left, _fitness(left, machine), machine)
         raise SetupError("cannot_go_back", version=current.name, cause=cause, old=left.name, why=why)
     _report(current, machine)
 
@@ -101,7 +102,22 @@ def _refuse_unfit(version: Path, current: Path, machine: Scratch) -> None:
     if fitness.returncode == _NEWER_FORMAT or (
         fitness.returncode and not _fitness(current, machine).returncode
     ):
-        raise SetupError("unfit", version=version.name, cause=last_words(fitness), current=current.name)
+        cause = _why_unfit(version, fitness, machine)
+        raise SetupError("unfit", version=version.name, cause=cause, current=current.name)
+
+
+def _why_unfit(version: Path, fitness: CompletedProcess[str], machine: Scratch) -> str:
+    """Across a format, the only way back is the newest backup that this version can read."""
+    if fitness.returncode != _NEWER_FORMAT:
+        return last_words(fitness)
+    data, cause = machine.layout.data, last_words(fitness)
+    for backup in sorted(data.glob("backups/backup-*"), reverse=True):
+        if _fitness(version, machine, backup).returncode == 0:
+            restore = shlex.join(
+                map(str, (version / "common/rampit", "restore", data, backup, "--drop-newer"))
+            )
+            return words("way_back", cause=cause, backup=backup, unit=machine.layout.service, restore=restore)
+    return words("no_way_back", cause=cause, folder=data / "backups")
 
 
 def _back_up(versions: list[Path], machine: Scratch) -> None:
@@ -116,9 +132,9 @@ def _back_up(versions: list[Path], machine: Scratch) -> None:
     raise SetupError("backup_failed", cause=last_words(done))
 
 
-def _fitness(version: Path, machine: Scratch) -> CompletedProcess[str]:
+def _fitness(version: Path, machine: Scratch, folder: Path | None = None) -> CompletedProcess[str]:
     kind = "office" if machine.layout.office else "site"
-    return machine.python(version, "-m", "rampit.fitness", kind, machine.layout.data, language())
+    return machine.python(version, "-m", "rampit.fitness", kind, folder or machine.layout.data, language())
 
 
 def _report(version: Path, machine: Scratch) -> None:

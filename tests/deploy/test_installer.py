@@ -54,9 +54,10 @@ class Computer(Scratch):
             status = status or 2 * self.disk_full
             self.done += [] if status else [f"backup under {self.named()}"]
         elif len(arguments) > 2:
-            status = status or (
-                3 if self.migrated and "migrates" not in version.name else 2 * self.bad_settings
+            is_newer = (
+                self.migrated and "migrates" not in version.name and not (arguments[3] / "old").exists()
             )
+            status = status or (3 if is_newer else 2 * self.bad_settings)
         return subprocess.CompletedProcess(arguments, status, "", f"cause {status}")
 
     def restart(self, *, prove):
@@ -157,6 +158,17 @@ def test_nothing_goes_back_to_a_version_that_cannot_read_the_journal(rig, instal
             with pytest.raises(SetupError, match="cannot read what is here"):
                 going_back(rig)
     assert rig.named() == "2-migrates-dies"
+
+
+def test_a_rollback_across_a_format_names_the_last_backup_that_the_old_version_reads(rig, install):
+    install(rig, "2-migrates")
+    with pytest.raises(SetupError, match="holds no backup that it can read"):
+        switching.roll_back(rig)
+    for name, written_by in (("backup-0001", "old"), ("backup-0002", "old"), ("backup-0003", "new")):
+        (rig.layout.data / "backups" / name / written_by).mkdir(parents=True)
+    with pytest.raises(SetupError, match=r"versions/1-\w+/common/rampit restore \S+ \S+0002 --drop-newer"):
+        switching.roll_back(rig)
+    assert rig.named() == "2-migrates"
 
 
 def test_a_rollback_in_the_middle_of_an_upgrade_undoes_that_upgrade(rig, install, monkeypatch):

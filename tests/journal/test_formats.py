@@ -7,15 +7,14 @@ from pathlib import Path
 import pytest
 
 from rampit_journal import read_journal
-from rampit_journal.migrations import FORMATS
+from tests.journal.formats import pin
 from tests.journal.upkeep import PAGE, grow, overwrite, query, rows
 from tests.reports.sites import rampit
 
 
-@pytest.fixture(params=FORMATS)
+@pytest.fixture(params=pin.released())
 def site(request, tmp_path):
     fixture = Path(__file__).with_name("formats") / request.param
-    assert fixture.is_dir(), "a new format needs a fixture: python -m tests.journal.formats.make"
     shutil.copytree(fixture, tmp_path / "site")
     assert query(tmp_path / "site/journal.db", "SELECT * FROM alembic_version") == [(request.param,)]
     return tmp_path / "site"

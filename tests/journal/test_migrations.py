@@ -1,4 +1,4 @@
-"""There is one format so far, so these make up a second."""
+"""No format has changed a table so far, so these make up one that does."""
 
 import shutil
 import signal
@@ -9,7 +9,7 @@ import pytest
 
 from rampit_journal import migrations, read_journal, verify_journal
 from rampit_journal.salvage.restoring import mend
-from rampit_journal.write import office, writer
+from rampit_journal.write import office
 from rampit_schemas.errors import RampitError
 from rampit_simulators import SimulatedClock
 from tests.journal.upkeep import PAGE, backed_up, contents, disk, grow, overwrite, query, rows
@@ -30,7 +30,7 @@ import sys
 from pathlib import Path
 from rampit_journal import migrations
 migrations.SCRIPTS, migrations.FORMATS = Path(sys.argv[1]), (*migrations.FORMATS, sys.argv[2])
-from rampit_journal.writer import write_journal
+from rampit_journal.write.writer import write_journal
 write_journal(Path(sys.argv[3]), "A", False, None).__enter__()
 """
 
@@ -47,8 +47,8 @@ def release(tmp_path, monkeypatch):
         script = SCRIPT.format(next=NEXT, today=TODAY, half_way=half_way)
         (scripts / "versions/made_up.py").write_text(script, encoding="utf-8")
         monkeypatch.setattr(migrations, "SCRIPTS", scripts)
-        for module in (writer, office, migrations):
-            monkeypatch.setattr(module, "FORMATS", (*migrations.FORMATS, NEXT), raising=False)
+        for module in (office, migrations):
+            monkeypatch.setattr(module, "FORMATS", (*migrations.FORMATS, NEXT))
         return scripts
 
     return install

@@ -9,7 +9,7 @@ from pathlib import Path
 from rampit_daemon.recording.buffered_writer import BufferedWriter
 from rampit_journal import Chain, Journal, read_journal
 from rampit_journal.errors import JournalInUseError, StoreError, UnreachableJournalError
-from rampit_journal.migrations import FORMATS, format_of
+from rampit_journal.migrations import format_of, has_todays_tables
 from rampit_journal.read.reader import snapshot
 from rampit_journal.read.schedules import office_revisions, take_revisions, taken_by
 from rampit_journal.salvage.diagnosis import diagnose
@@ -84,14 +84,14 @@ def _writing(writer: JournalWriter) -> BufferedWriter:
 def _standing_by(
     stack: ExitStack, path: Path, rig: RigConfig, clock: Clock, error: RampitError
 ) -> BufferedWriter:
-    """Only a chain that is there, sound and in today's format, can be carried on in memory."""
+    """Only a chain that is there, sound and in today's tables, can be carried on in memory."""
     lock = stack.enter_context(closing(_Lock(path)))
     with suppress(UnreachableJournalError):
         lock.claim()
     if diagnose(path):
         raise error
     with snapshot(path) as connection:
-        is_current = connection is not None and format_of(connection, path) == FORMATS[-1]
+        is_current = connection is not None and has_todays_tables(format_of(connection, path))
         if not is_current or (chain := Journal(connection).chain_of(rig.name)) is None:
             raise error
         author, saved_seq = _Rig(chain.id, rig.name, rig.simulated, clock), chain.head().seq

@@ -11,7 +11,7 @@ from pathlib import Path
 from pydantic import BaseModel
 
 from rampit_journal.read.reader import Head, heads_of, lacking
-from rampit_journal.store.verify import verify_journal
+from rampit_journal.store.verify import stored_faults
 from rampit_schemas.config.folder import SiteFolder
 from rampit_schemas.errors import RampitError
 
@@ -51,7 +51,7 @@ class Backup:
         """Reads all of it."""
         try:
             heads = self.heads
-            return bool(heads) and not verify_journal(self.journal) and not lacking(self.journal, heads)
+            return bool(heads) and not stored_faults(self.journal) and not lacking(self.journal, heads)
         except RampitError:
             return False
 

@@ -28,7 +28,7 @@ from rampit_journal.backups.catalogue import (
 from rampit_journal.backups.files import Room
 from rampit_journal.migrations import format_of
 from rampit_journal.read.reader import heads_in, lacking, snapshot
-from rampit_journal.store.verify import verify_journal
+from rampit_journal.store.verify import stored_faults
 from rampit_schemas.config.folder import SiteFolder, write_whole
 from rampit_schemas.errors import RampitError
 
@@ -133,7 +133,7 @@ def _make(journal: Path, room: Room) -> Backup:
 
 def _blame(journal: Path, shelf: Path) -> RampitError:
     """A copy that fails the check shows a fault either in the journal or in the disk that took it."""
-    if verify_journal(journal):
+    if stored_faults(journal):
         return RampitError("backup.journal_faulty", site=journal.parent)
     return RampitError("backup.copy_faulty", folder=shelf)
 

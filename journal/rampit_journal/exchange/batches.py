@@ -8,6 +8,7 @@ from typing import Any
 
 from sqlalchemy import Connection, Table, insert, literal, select
 
+from rampit_journal.errors import NewerFormatError
 from rampit_journal.exchange.decisions import OFFICE_KINDS, OfficeDecisions
 from rampit_journal.migrations import FORMATS
 from rampit_journal.read.chain import Chain
@@ -26,11 +27,16 @@ Stored = dict[str, Any]
 _ROWS = 1000
 _TEXT_BYTES = 1_000_000  # a batch ends with the record that passes this
 _WITH_EVIDENCE = kinds_with(Trait.EVIDENCE)
+_BEGINS = kinds_with(Trait.BEGINS)
 _c = records.c
 
 
 class BatchError(RampitError):
     """Nothing of the batch was taken."""
+
+
+class NewerBatchError(BatchError, NewerFormatError):
+    """It is sound, and a later release wrote it."""
 
 
 def batch_after(connection: Connection, chain_id: str, seq: int, most_rows: int = _ROWS) -> Batch | None:
@@ -53,7 +59,7 @@ def batch_after(connection: Connection, chain_id: str, seq: int, most_rows: int 
 def checked_rows(batch: Batch) -> list[Stored]:
     """The batch as rows to store, if its hashes hold and this release can read each record."""
     if batch.format not in FORMATS:
-        raise BatchError("office.batch_newer", rig=batch.rig, found=batch.format)
+        raise NewerBatchError("office.batch_newer", rig=batch.rig, found=batch.format)
     rows = [{"chain": batch.chain, "rig": batch.rig, **row.__dict__} for row in batch.rows]
     previous = batch.previous or ""
     for seq, row in enumerate(rows, start=rows[0]["seq"]):
@@ -82,12 +88,12 @@ def _check_record(row: Stored) -> None:
     try:
         record = record_of(row)
     except RampitError:
-        raise BatchError("office.batch_unreadable", rig=row["rig"], seq=row["seq"]) from None
+        raise NewerBatchError("office.batch_unreadable", rig=row["rig"], seq=row["seq"]) from None
     sound = (
         record.body.kind == row["kind"]
         and record.time.tzinfo is not None
         and (record.seq == 1) == (row["kind"] == "chain_begun")
-        and (record.pit == record.seq) == (row["kind"] == "pit_begun")
+        and (record.pit == record.seq) == (row["kind"] in _BEGINS)
         and (record.pit or 0) <= record.seq > (record.ref or 0)
     )
     if not sound:
@@ -227,8 +233,8 @@ def _branch_off(connection: Connection, side: Chain, first: Stored, sides: int) 
 
 def _check_pits(connection: Connection, chain_id: str, rows: list[Stored]) -> None:
     """A record in a pit that was never begun would break every document of the job."""
-    earlier = {row["pit"] for row in rows} - {None} - {r["seq"] for r in rows if r["kind"] == "pit_begun"}
-    begun = select(_c.seq).where(_c.chain == chain_id, _c.seq.in_(earlier), _c.kind.concat("") == "pit_begun")
+    earlier = {row["pit"] for row in rows} - {None} - {r["seq"] for r in rows if r["kind"] in _BEGINS}
+    begun = select(_c.seq).where(_c.chain == chain_id, _c.seq.in_(earlier), _c.kind.concat("").in_(_BEGINS))
     if earlier and (never := earlier - set(connection.scalars(begun))):
         row = next(row for row in rows if row["pit"] in never)
         raise BatchError("office.batch_senseless", rig=row["rig"], seq=row["seq"])

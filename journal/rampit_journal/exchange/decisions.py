@@ -55,7 +55,8 @@ class OfficeDecisions:
 
     @cached_property
     def _said(self) -> list[Record]:
-        return in_time_order(map(record_of, self._connection.execute(_SAID).mappings()))
+        rows = self._connection.execute(_SAID).mappings()
+        return in_time_order(record_of(row, self._connection) for row in rows)
 
     @cached_property
     def _admitted(self) -> set[str]:

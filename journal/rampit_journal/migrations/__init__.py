@@ -4,18 +4,23 @@ No migration may change the hashed columns of `records`, or `evidence`. So check
 a journal of any format as it is stored.
 """
 
+import logging
 import re
 import threading
 from pathlib import Path
 
-from sqlalchemy import Connection, inspect, text
+from sqlalchemy import Connection, column, inspect, table, text, update
 
-from rampit_journal.errors import AlteredJournalError, NewerFormatError, NotAJournalError
+from rampit_journal.errors import AlteredJournalError, DamagedJournalError, NewerFormatError, NotAJournalError
+from rampit_schemas.errors import RampitError
+from rampit_schemas.texts import SPOKEN, locale_language, phrase
 
-FORMATS: tuple[str, ...] = ("0001",)  # oldest first; the last is today's
+FORMATS: tuple[str, ...] = ("0001", "0002")  # oldest first; the last is today's
+MARK_ONLY = frozenset({"0002"})  # formats whose migration changes no table
 SCRIPTS = Path(__file__).parent
 
 _TABLES = {"alembic_version", "records", "evidence"}
+_MARK = table("alembic_version", column("version_num"))
 _ONE_AT_A_TIME = threading.Lock()  # Alembic keeps the running migration in a global
 
 
@@ -39,13 +44,37 @@ def is_later(mark: object) -> bool:
     return isinstance(mark, str) and bool(re.fullmatch("[0-9]{4}", mark)) and mark > FORMATS[-1]
 
 
-def upgrade(connection: Connection) -> None:
-    """Backs an SQLite journal up first. Runs in the caller's transaction, so that it is all or nothing."""
-    if connection.dialect.name == "sqlite" and inspect(connection).has_table("records"):
-        from rampit_journal.backups.making import back_up  # which reads journals, and so needs this module
+def has_todays_tables(stored_format: str | None) -> bool:
+    """If so it can be read as it is, and only its mark has to change before it is written to."""
+    return stored_format in FORMATS and MARK_ONLY.issuperset(FORMATS[FORMATS.index(stored_format) + 1 :])
 
-        back_up(Path(connection.exec_driver_sql("PRAGMA database_list").all()[0].file))
+
+def upgrade(connection: Connection, where: object) -> None:
+    """Backs an SQLite journal up first. Runs in the caller's transaction, so that it is all or nothing."""
+    if (stored_format := format_of(connection, where)) == FORMATS[-1]:
+        return
+    if stored_format and connection.dialect.name == "sqlite":
+        _back_up(Path(connection.exec_driver_sql("PRAGMA database_list").all()[0].file), stored_format)
     migrate(connection, FORMATS[-1])
+
+
+def _back_up(journal: Path, stored_format: str) -> None:
+    """A new mark puts no record at risk. Its backup serves only a rollback, and must not stop the work."""
+    from rampit_journal.backups.making import back_up  # which reads journals, and so needs this module
+
+    try:
+        back_up(journal)
+    except RampitError as error:
+        if isinstance(error, DamagedJournalError) or not has_todays_tables(stored_format):
+            raise
+        warning = phrase("store.upgraded_without_backup", file=journal, cause=error.phrase)
+        logging.getLogger(__name__).warning(warning.render(SPOKEN.get() or locale_language()))
+
+
+def raise_mark(connection: Connection) -> None:
+    """For records that waited in memory. They must not wait for a backup too."""
+    older = [name for name in FORMATS[:-1] if has_todays_tables(name)]
+    connection.execute(update(_MARK).where(_MARK.c.version_num.in_(older)).values(version_num=FORMATS[-1]))
 
 
 def migrate(connection: Connection, to: str) -> None:

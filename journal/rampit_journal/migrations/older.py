@@ -12,8 +12,8 @@ from rampit_schemas.errors import RampitError
 
 @contextmanager
 def as_of_today(connection: Connection | None, path: object) -> Iterator[Connection | None]:
-    """An older journal is migrated in a temporary copy, so it may lie on a write-protected stick."""
-    if connection is None or migrations.format_of(connection, path) == migrations.FORMATS[-1]:
+    """One with other tables is migrated in a temporary copy, so it may lie on a write-protected stick."""
+    if connection is None or migrations.has_todays_tables(migrations.format_of(connection, path)):
         yield connection
         return
     if not isinstance(stored := connection.connection.driver_connection, sqlite3.Connection):

@@ -196,4 +196,5 @@ class Chain:
         return self._connection.execute(query, {"chain": self.id, **values})
 
     def _fetch(self, query: Select[Any], **values: object) -> list[Record]:
-        return sorted(map(record_of, self.ask(query, **values).mappings()), key=lambda record: record.seq)
+        found = (record_of(row, self._connection) for row in self.ask(query, **values).mappings())
+        return sorted(found, key=lambda record: record.seq)

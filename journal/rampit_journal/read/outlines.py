@@ -12,17 +12,16 @@ from rampit_calc.works.kinds import fold_pit
 from rampit_journal.read import register
 from rampit_journal.read.chain import RECORDS, Chain
 from rampit_journal.store.rows import record_of, records
-from rampit_schemas.records import Record
+from rampit_schemas.records import Record, kinds_without
+from rampit_schemas.records.traits import Trait
 from rampit_schemas.works.pit import Pit
 
 Day = tuple[date, bool]  # by the rig's clock, and whether that was in doubt
 
 _PITS_A_QUERY = 500
-_NEED_WHOLE_FOLD = ("correction", "blow_assigned")
-_KINDS = (
-    "pit_begun", "pit_closed", "pit_resumed", "centre_measured", "moisture_noted", "surveyed", "pit_approved",
-    *_NEED_WHOLE_FOLD,
-)  # fmt: skip
+_UNREAD = Trait.DETAIL | Trait.NO_PIT | Trait.UPKEEP
+_KINDS = kinds_without(_UNREAD)
+_NEED_WHOLE_FOLD = kinds_without(_UNREAD | Trait.TURNS | Trait.REMARK)
 
 _c = records.c
 _OF_CHAIN = _c.chain == bindparam("chain")
@@ -69,11 +68,11 @@ def _milestones(chain: Chain, ids: list[int]) -> dict[int, list[Record]]:
     """By pit: its shift, its records of `_KINDS`, and the offices' addenda."""
     by_pit: dict[int, list[Record]] = defaultdict(list)
     rows = chain.ask(_MILESTONES, ids=ids).mappings()
-    for record in sorted(map(record_of, rows), key=lambda record: record.seq):
+    for record in sorted((record_of(row, chain.connection) for row in rows), key=lambda record: record.seq):
         by_pit[record.pit or 0].append(record)
     shift_ids = {found[0].ref for found in by_pit.values()} - {None}
     rows = chain.ask(RECORDS, seqs=list(shift_ids)).mappings()
-    shifts: dict[int | None, list[Record]] = {row["seq"]: [record_of(row)] for row in rows}
+    shifts: dict[int | None, list[Record]] = {row["seq"]: [record_of(row, chain.connection)] for row in rows}
     return {
         pit_id: [*shifts.get(found[0].ref, ()), *found, *chain._rulings.as_own(found[0])]
         for pit_id, found in by_pit.items()

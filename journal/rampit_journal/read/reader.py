@@ -18,7 +18,7 @@ from rampit_journal.migrations.older import as_of_today
 from rampit_journal.read.chain import Chain
 from rampit_journal.store import postgresql
 from rampit_journal.store.location import Store, as_store
-from rampit_journal.store.rows import fork_of, records
+from rampit_journal.store.rows import fork_of, hash_at, records
 from rampit_journal.store.sqlite import reading_engine, worded
 from rampit_schemas.records import Record
 from rampit_schemas.works.pit import Pit
@@ -135,11 +135,6 @@ def heads_in(connection: Connection | None) -> Iterator[Head]:
 def heads_of(path: Path) -> tuple[Head, ...]:
     with snapshot(path) as connection:
         return tuple(heads_in(connection))
-
-
-def hash_at(connection: Connection | None, chain: str, seq: int) -> str | None:
-    query = select(_c.hash).where(_c.chain == chain, _c.seq == seq)
-    return connection.scalar(query) if connection else None
 
 
 def lacking(path: Path, heads: Iterable[Head]) -> list[Head]:

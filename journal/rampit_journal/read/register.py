@@ -8,21 +8,18 @@ from typing import Any, TypeVar
 from pydantic import BaseModel
 from sqlalchemy import ColumnElement, Select, bindparam, exists, select
 
-from rampit_journal.errors import UnreadableRecordError
 from rampit_journal.read.cache import VerdictCache, rules_id
 from rampit_journal.read.chain import Chain
 from rampit_journal.store.rows import records
+from rampit_schemas.records import kinds_with
 from rampit_schemas.records.pits import PitClosed, Verdict
+from rampit_schemas.records.traits import Trait
 from rampit_schemas.works.design import PlannedPit, pit_key
 from rampit_schemas.works.pit import Pit, Status
 
 M = TypeVar("M", bound=BaseModel)
 
-# These cannot change a pit's plan, status or verdict. Nearly every pit gets some after it is closed.
-REMARKS = (
-    "alarm", "alarm_acknowledged", "centre_measured", "concreted", "load_tested",
-    "moisture_noted", "note", "pit_approved", "shaft_sampled", "surveyed",
-)  # fmt: skip
+REMARKS = kinds_with(Trait.REMARK)  # nearly every pit gets some after it is closed
 _c, _other = records.c, records.alias().c
 _RESTING_ON = select(_c.pit).where(_c.chain == bindparam("chain"), _c.ref == bindparam("ref"))
 _PLAN_FIELDS = tuple(PlannedPit.model_fields)
@@ -55,9 +52,7 @@ _LAST_CLOSINGS = _past(_c.seq, _c.pit, _c.hash, _c.body).where(_c.kind == "pit_c
 _WORKED_ON = _past(_c.pit).where(_bears(_c.kind))
 _RENUMBERED = _past(_c.pit).where(_c.kind == "correction", _c.ref == _c.pit)
 # With `concat`, SQLite goes by the few records that have no pit, and not by the many of this kind.
-_OUTSIDE = _past(_c.ref, _c.seq).where(
-    _c.pit.is_(None), _c.kind.concat("").in_(("correction", "set_measured"))
-)
+_OUTSIDE = _past(_c.ref, _c.seq).where(_c.pit.is_(None), _c.kind.concat("").in_(kinds_with(Trait.AMENDS)))
 
 
 def beginnings(chain: Chain, after: int) -> Iterator[tuple[int, PlannedPit, int | None]]:
@@ -92,7 +87,8 @@ def _parsed(model: type[M], body: str, chain: Chain, seq: int) -> M:
     try:
         return model.model_validate_json(body)
     except ValueError:
-        raise UnreadableRecordError("store.unreadable_record", rig=chain.rig, seq=seq) from None
+        record = chain.record(seq)  # converts an old body, and tells a newer one from damage
+        return model.model_validate(record and record.body, from_attributes=True)
 
 
 def pack(plan: PlannedPit) -> PackedPlan:

@@ -19,7 +19,8 @@ from rampit_journal.salvage.account import SalvageReport
 from rampit_journal.salvage.carrying import carry
 from rampit_journal.salvage.found_rows import FoundRows, is_disowned
 from rampit_journal.salvage.pages import file_pages, is_cut_short, wal_pages
-from rampit_journal.store.verify import Claims, follows, is_true_to, verify_journal
+from rampit_journal.store.rows import follows
+from rampit_journal.store.verify import Claims, is_true_to, verify_journal
 from rampit_journal.write.backlog import rescue_file
 from rampit_journal.write.office import new_office_chain
 from rampit_schemas.clock import Clock

@@ -9,11 +9,11 @@ from sqlalchemy import select
 
 from rampit_journal.backups.catalogue import Backup, backups_on, shelf_of
 from rampit_journal.errors import DamagedJournalError, NotAJournalError
-from rampit_journal.read.reader import chains_in, hash_at, heads_in, heads_of, lacking, snapshot
+from rampit_journal.read.reader import chains_in, heads_in, heads_of, lacking, snapshot
 from rampit_journal.salvage.found_rows import as_row
 from rampit_journal.salvage.pages import wal_of, wal_pages
 from rampit_journal.store.location import sqlite_uri
-from rampit_journal.store.rows import records
+from rampit_journal.store.rows import hash_at, records
 from rampit_journal.store.sqlite import mark_of
 from rampit_journal.store.verify import check_file
 from rampit_journal.write.backlog import rescue_file

@@ -12,8 +12,8 @@ from typing import Any
 
 from rampit_journal.migrations import is_later
 from rampit_journal.salvage.pages import DatabasePage, Value, file_pages, wal_pages
-from rampit_journal.store.rows import HASHED
-from rampit_journal.store.verify import COLUMNS, follows
+from rampit_journal.store.rows import HASHED, follows
+from rampit_journal.store.verify import COLUMNS
 
 # The rows picked out of damaged files, kept in a scratch database since there can be a great many.
 

@@ -6,14 +6,24 @@ from collections.abc import Mapping
 from datetime import datetime
 from typing import Any
 
-from pydantic import TypeAdapter
-from sqlalchemy import BigInteger, Boolean, Column, Index, LargeBinary, MetaData, Table, Text
+from sqlalchemy import (
+    BigInteger,
+    Boolean,
+    Column,
+    Connection,
+    Index,
+    LargeBinary,
+    MetaData,
+    Table,
+    Text,
+    select,
+)
 
-from rampit_journal.errors import UnreadableRecordError
-from rampit_schemas.records import Body, Record
+from rampit_journal.errors import NewerFormatError, UnreadableRecordError
+from rampit_schemas.records import Record
+from rampit_schemas.records.reading import read_body
 
-# The tables as they are today. The migrations make them; a test holds the two together.
-
+# The migrations make the tables; a test holds the two together.
 metadata = MetaData()
 
 records = Table(
@@ -65,14 +75,12 @@ contacts = Table(
 )
 
 
-# A record as a row, and the hash that ties it to the row before.
-
 HASHED = (
     "chain", "seq", "rig", "time", "time_doubtful", "uptime_ms", "origin",
     "simulated", "kind", "pit", "ref", "request", "body",
 )  # fmt: skip
 
-_BODY: TypeAdapter[Body] = TypeAdapter(Body)
+_FLAGS = tuple(name for name in HASHED if isinstance(records.c[name].type, Boolean))
 
 
 def trunk_of(chain_id: str) -> str:
@@ -96,10 +104,36 @@ def hash_of(row: Mapping[Any, Any], previous_hash: str) -> str:
     return hashlib.sha256(json.dumps(fields, ensure_ascii=False, separators=(",", ":")).encode()).hexdigest()
 
 
-def record_of(row: Mapping[Any, Any]) -> Record:
+def follows(row: Mapping[Any, Any], previous_hash: str) -> bool:
+    """Whether its hash is true. It may be as it lies in the database, with no conversion of types."""
+    flags = {name: {0: False, 1: True}.get(row[name], row[name]) for name in _FLAGS}
     try:
-        body, time = _BODY.validate_json(row["body"]), datetime.fromisoformat(row["time"])
+        return bool(hash_of({**row, **flags}, previous_hash) == row["hash"])
+    except (TypeError, AttributeError):  # bytes, or a number where a text belongs
+        return False
+
+
+def hash_at(connection: Connection | None, chain: str, seq: int) -> str | None:
+    query = select(records.c.hash).where(records.c.chain == chain, records.c.seq == seq)
+    return connection.scalar(query) if connection else None
+
+
+def is_as_written(row: Mapping[Any, Any], connection: Connection) -> bool:
+    is_placed = isinstance(row["chain"], str) and isinstance(row["seq"], int)
+    return is_placed and follows(row, hash_at(connection, row["chain"], row["seq"] - 1) or "")
+
+
+def newer_record(row: Mapping[Any, Any]) -> NewerFormatError:
+    return NewerFormatError("store.newer_record", rig=row["rig"], seq=row["seq"])
+
+
+def record_of(row: Mapping[Any, Any], connection: Connection | None = None) -> Record:
+    """`connection` is to the journal that holds the row. It tells a later release's record from damage."""
+    try:
+        body, time = read_body(row["body"]), datetime.fromisoformat(row["time"])
     except ValueError:
+        if connection and is_as_written(row, connection):
+            raise newer_record(row) from None
         raise UnreadableRecordError("store.unreadable_record", rig=row["rig"], seq=row["seq"]) from None
     return Record(
         chain=row["chain"],

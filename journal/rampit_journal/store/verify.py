@@ -3,7 +3,7 @@
 import hashlib
 import re
 import sqlite3
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
@@ -12,20 +12,21 @@ from operator import itemgetter
 from pathlib import Path
 from typing import Any, Literal
 
-from sqlalchemy import Boolean, Connection, NullPool, create_engine, text
+from sqlalchemy import Connection, NullPool, create_engine, text
 
 from rampit_journal import migrations
 from rampit_journal.errors import DamagedJournalError
 from rampit_journal.migrations import format_of
 from rampit_journal.read.reader import snapshot
 from rampit_journal.store.location import Store
-from rampit_journal.store.rows import HASHED, hash_of, records
+from rampit_journal.store.rows import HASHED, follows, is_as_written, newer_record
+from rampit_schemas.records.reading import read_body
 
 # Rows as they lie in the database, which someone may have edited or a disk may have garbled.
 
 COLUMNS = (*HASHED, "hash")
 
-_FLAGS = tuple(name for name in HASHED if isinstance(records.c[name].type, Boolean))
+_SELECTED = ", ".join(f"records.{name}" for name in COLUMNS)
 _NAMED_EVIDENCE = re.compile(r'"evidence":"([^"]+)"')  # inside a user's text these quotes would be escaped
 
 
@@ -49,14 +50,6 @@ def text_or_bytes(data: bytes) -> str | bytes:
         return data.decode()
     except UnicodeDecodeError:
         return data
-
-
-def follows(row: Mapping[str, Any], previous_hash: str) -> bool:
-    flags = {name: {0: False, 1: True}.get(row[name], row[name]) for name in _FLAGS}
-    try:
-        return bool(hash_of({**row, **flags}, previous_hash) == row["hash"])
-    except (TypeError, AttributeError):  # bytes, or a number where a text belongs
-        return False
 
 
 def is_true_to(digest: object, data: object) -> bool:
@@ -146,22 +139,46 @@ class Fault:
 def verify_journal(where: Path | Store) -> list[Fault]:
     """Cannot see a chain rewritten whole, or cut short with care: that takes a head hash kept elsewhere.
 
-    A file that is itself damaged raises `RampitError`, as it does when it is read.
+    A damaged file, or a record of a later release, raises `RampitError`, as it does when it is read.
     """
+    with snapshot(where) as connection:
+        return faults_in(connection, where, parsing=True) if connection else []
+
+
+def stored_faults(where: Path) -> list[Fault]:
+    """As `verify_journal`, but parses no body: a copy is good whichever release wrote its records."""
     with snapshot(where) as connection:
         return faults_in(connection, where) if connection else []
 
 
-def faults_in(connection: Connection, where: object) -> list[Fault]:
+def refuse_newer_records(connection: Connection) -> None:
+    """Parses every body. One that cannot be read and fails its hash is damage, and is passed over."""
+    with streamed(connection, "SELECT chain, seq, body FROM records") as rows:
+        for chain, seq, body in rows:
+            try:
+                read_body(body)
+            except ValueError:
+                _refuse_if_newer(connection, chain, seq)
+
+
+def _refuse_if_newer(connection: Connection, chain: str, seq: int) -> None:
+    query = text(f"SELECT {_SELECTED} FROM records WHERE chain = :chain AND seq = :seq")
+    for row in connection.execute(query, {"chain": chain, "seq": seq}).mappings().all():
+        if is_as_written(row, connection):
+            raise newer_record(row)
+
+
+def faults_in(connection: Connection, where: object, *, parsing: bool = False) -> list[Fault]:
     if faults := _row_faults(connection, claims := Claims()):
         return faults
+    if parsing:
+        refuse_newer_records(connection)
     check_file(connection, where)
     return [fault] if (fault := _trace_of_editing(connection, claims, where)) else []
 
 
 def _row_faults(connection: Connection, claims: Claims) -> list[Fault]:
-    columns = ", ".join(f"records.{name}" for name in COLUMNS)
-    with streamed(connection, f"SELECT {columns} FROM records ORDER BY chain, seq") as rows:
+    with streamed(connection, f"SELECT {_SELECTED} FROM records ORDER BY chain, seq") as rows:
         chains = groupby((dict(zip(COLUMNS, row, strict=True)) for row in rows), itemgetter("chain"))
         faults = [_chain_fault(connection, chain, claims) for _, chain in chains]
     return [fault for fault in dict.fromkeys((*faults, _altered_evidence(connection, claims))) if fault]

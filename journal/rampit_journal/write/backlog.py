@@ -17,6 +17,7 @@ from rampit_journal.errors import (
     StoreError,
     UnreadableRecordError,
 )
+from rampit_journal.migrations import FORMATS
 from rampit_journal.store.rows import evidence, metadata, records
 from rampit_journal.store.sqlite import passing_engine, worded
 from rampit_journal.write.standby import Row, Standby, catch_up
@@ -168,8 +169,11 @@ class Rescue:
     def update(self) -> None:
         if self.is_whole:
             return
-        with worded(self.path):
-            metadata.create_all(self._engine, [records, evidence])
+        with worded(self.path), self._engine.begin() as connection:
+            metadata.create_all(connection, [records, evidence])
+            # The journal's own mark may be lost, and an earlier release must not salvage these records.
+            mark = f"SELECT '{FORMATS[-1]}' AS version_num"
+            connection.exec_driver_sql(f"CREATE TABLE IF NOT EXISTS alembic_version AS {mark}")
         standby, traces = self._backlog.standby, self._backlog.traces
         catch_up(self._engine, self.path, standby.batches(self._seq), traces[self._traces :])
         self._seq, self._traces, self._made = standby.seq, len(traces), True

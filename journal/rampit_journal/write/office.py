@@ -37,8 +37,7 @@ class _Office:
 def turn(store: Store) -> Iterator[Connection]:
     """One transaction, with no other writer at work. It makes the journal if there is none."""
     with postgresql.writing(store) if store.url else _sqlite_turn(store) as connection:
-        if format_of(connection, store) != FORMATS[-1]:
-            upgrade(connection)
+        upgrade(connection, store)
         yield connection
 
 

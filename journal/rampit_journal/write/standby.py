@@ -24,6 +24,7 @@ from sqlalchemy import (
 from sqlalchemy.exc import DBAPIError
 
 from rampit_journal.errors import CannotSaveError, InDoubtError, StoreError
+from rampit_journal.migrations import raise_mark
 from rampit_journal.store.rows import evidence, records
 from rampit_journal.store.sqlite import connect_read_only, worded
 
@@ -130,6 +131,7 @@ def catch_up(engine: Engine, path: Path, batches: Iterable[Sequence[Row]], trace
     committing = False
     try:
         with worded(path), engine.begin() as connection:
+            raise_mark(connection)
             for rows in batches:
                 _append_missing(connection, path, rows)
             for data in traces:

@@ -12,7 +12,7 @@ from filelock import FileLock, Timeout
 from sqlalchemy import Connection, Engine, insert, select
 
 from rampit_journal.errors import JournalInUseError
-from rampit_journal.migrations import FORMATS, format_of, upgrade
+from rampit_journal.migrations import upgrade
 from rampit_journal.read.chain import Chain
 from rampit_journal.read.reader import Journal, snapshot
 from rampit_journal.store.location import Store
@@ -46,8 +46,7 @@ class JournalWriter:
         self.path, self.engine = path, engine
         self.rig, self.simulated, self.clock = rig, simulated, clock
         with worded(path), engine.begin() as connection:
-            if format_of(connection, path) != FORMATS[-1]:
-                upgrade(connection)
+            upgrade(connection, path)
             own, home = Journal(connection).chain_of(rig), Store(path).home
             self.chain_id = own.id if own else uuid.uuid4().hex
             if own is None:

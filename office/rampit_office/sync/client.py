@@ -13,8 +13,8 @@ from sqlalchemy import Connection
 
 from rampit_journal.exchange.batches import batch_after, resume_after
 from rampit_journal.migrations import FORMATS
-from rampit_journal.read.reader import Head, hash_at, snapshot
-from rampit_journal.store.rows import trunk_of
+from rampit_journal.read.reader import Head, snapshot
+from rampit_journal.store.rows import hash_at, trunk_of
 from rampit_schemas.api.sync import ADD, ENQUIRE, MOST_MARKS, AnswerT, AskT, Call, Enquiry, Held, Holding
 from rampit_schemas.errors import RampitError
 from rampit_schemas.records.office import Mark

@@ -7,8 +7,8 @@ from typing import Literal
 from sqlalchemy import Connection, delete, insert, select
 
 from rampit_journal.read.chain import Chain
-from rampit_journal.read.reader import Journal, hash_at
-from rampit_journal.store.rows import contacts, fork_of, trunk_of
+from rampit_journal.read.reader import Journal
+from rampit_journal.store.rows import contacts, fork_of, hash_at, trunk_of
 from rampit_schemas.clock import marked
 from rampit_schemas.records import Record
 from rampit_schemas.records.office import Mark

@@ -12,9 +12,9 @@ from rampit_journal.exchange.batches import batch_after, heads_of_sides, take_ba
 from rampit_journal.migrations.older import as_of_today
 from rampit_journal.read.chain import Chain
 from rampit_journal.read.pit_index import PitIndex
-from rampit_journal.read.reader import chains_in, hash_at, snapshot
+from rampit_journal.read.reader import chains_in, snapshot
 from rampit_journal.store.location import Store, store_of
-from rampit_journal.store.rows import evidence, trunk_of
+from rampit_journal.store.rows import evidence, hash_at, trunk_of
 from rampit_journal.store.verify import faults_in
 from rampit_journal.write.office import turn
 from rampit_office.founding import chains_of_copy, open_office

@@ -1,6 +1,6 @@
-"""Makes the fixture of today's format: `python -m tests.journal.formats.make`.
+"""Releases today's format: `python -m tests.journal.formats.make`.
 
-Run it when a format is added, and never again once that format is released.
+It keeps a journal with a record of every kind, and the digest of the format's pin. Neither changes again.
 """
 
 import json
@@ -19,7 +19,8 @@ from rampit_journal.write.office import new_office_chain, turn
 from rampit_schemas.config.folder import SiteFolder
 from rampit_schemas.config.rig import RigConfig
 from rampit_schemas.records import Body, Draft
-from tests.reports.sites import StoryClock, rampit, recording, sql, story, tell
+from tests.journal.formats import pin
+from tests.reports.sites import StoryClock, rampit, recording, story, tell
 
 BODY = TypeAdapter(Body)
 SIGNED = {"author": "Прораб", "reason": "ошибка"}
@@ -126,18 +127,20 @@ def fill(site):
 
 
 def main():
-    fixture = Path(__file__).with_name(FORMATS[-1])
+    if (name := FORMATS[-1]) in pin.released():
+        raise SystemExit(f"Format {name} is released already.")
+    pin.main()
+    fixture = Path(__file__).with_name(name)
     with tempfile.TemporaryDirectory() as scratch:
         fill(site := Path(scratch))
-        kinds = {kind for (kind,) in sql(site, "SELECT kind FROM records")}
-        if lacking := BODY.json_schema()["discriminator"]["mapping"].keys() - kinds:
-            raise SystemExit(f"Add a record of each of these kinds: {sorted(lacking)}")
         shutil.rmtree(fixture, ignore_errors=True)
         shutil.copytree(back_up(site / "journal.db").backup.path, fixture)
     listing = json.dumps(
         json.loads(rampit("journal", fixture, "--json").stdout), ensure_ascii=False, indent=1
     )
     (fixture / "journal.json").write_text(f"{listing}\n", encoding="utf-8")
+    with pin.DIGESTS.open("a", encoding="utf-8") as digests:
+        print(f"{pin.digest(name)}  {pin.pin_file(name).name}", file=digests)
 
 
 if __name__ == "__main__":
