@@ -14,8 +14,8 @@ from rampit_journal.store.location import Store, store_of
 from rampit_journal.store.rows import trunk_of
 from rampit_journal.write.office import turn
 from rampit_office.sync.sources import untouched
-from rampit_schemas.api.sync import OfficeConfig
 from rampit_schemas.config.folder import SiteFolder, sync_folder, write_whole
+from rampit_schemas.config.office import OfficeConfig
 from rampit_schemas.errors import RampitError, UnwritableFileError, cause_of
 from rampit_schemas.texts import Lang, text
 from rampit_services.admin.tokens import OfficeTokens

@@ -7,8 +7,8 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path, PurePath
 
-from rampit_schemas.api.sync import OfficeConfig
 from rampit_schemas.config.folder import SiteFolder, read_toml
+from rampit_schemas.config.office import OfficeConfig
 from rampit_schemas.errors import RampitError
 
 

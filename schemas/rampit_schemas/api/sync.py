@@ -1,34 +1,24 @@
-"""What a rig and an office say to each other under `/api/v1`, and `office.toml`."""
+"""What a rig and an office say to each other under `/api/v1`."""
 
 from dataclasses import dataclass
 from typing import Annotated, Generic, TypeVar
 
-from pydantic import AfterValidator, ConfigDict, Field, StringConstraints
+from pydantic import ConfigDict, Field, StringConstraints
 
-from rampit_schemas.base import Line, Model, Name, invalid
+from rampit_schemas.base import Line, Model, Name
 from rampit_schemas.records import Origin
 from rampit_schemas.records.office import Digest, Mark
 from rampit_schemas.works.design import PlannedPit
-
-# `office.toml`, and what travels between rigs and an office.
 
 MOST_ROWS = 5000
 PITS_A_RECORD = 500  # reading or writing a larger one would hold up the polling
 
 _Count = Annotated[int, Field(ge=0, lt=2**53)]
 _Word = Annotated[str, StringConstraints(pattern=r"^[A-Za-z0-9_:.+-]{1,64}$")]
+AskT = TypeVar("AskT", bound=Model)
+AnswerT = TypeVar("AnswerT", bound=Model)
 
-
-def _postgresql(url: str) -> str:
-    if not url.startswith(("postgresql://", "postgres://")):
-        raise invalid("office.not_postgresql")
-    return url
-
-
-class OfficeConfig(Model):
-    """Without `database`, the journal is `journal.db` in the folder."""
-
-    database: Annotated[Line, AfterValidator(_postgresql)] | None = None
+MOST_MARKS = 64
 
 
 class Row(Model):
@@ -72,14 +62,6 @@ class Revision(Model):
     mark: Mark
     pits: Annotated[tuple[PlannedPit, ...], Field(min_length=1, max_length=PITS_A_RECORD)]
     source: Line = ""
-
-
-# What a rig and an office say to each other under `/api/v1`. docs/sync.md has the routes.
-
-AskT = TypeVar("AskT", bound=Model)
-AnswerT = TypeVar("AnswerT", bound=Model)
-
-MOST_MARKS = 64
 
 
 class Enquiry(Model):
