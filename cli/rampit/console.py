@@ -18,7 +18,7 @@ from rich.text import Text
 from rampit_schemas.config.folder import SiteFolder
 from rampit_schemas.texts import LANGUAGES, Lang, text
 
-_LOOK_S, _READING_S, _LEAVING_S = 0.5, 10, 5
+_POLL_S, _READING_S, _LEAVING_S = 0.5, 10, 5
 
 
 def attend(site: Path, fault_file: Path) -> NoReturn:
@@ -41,15 +41,14 @@ def _run_terminal(site: Path, fault_file: Path) -> None:
         with suppress(subprocess.TimeoutExpired):
             terminal.wait(_LEAVING_S)
         terminal.kill()
-    for _ in range(
-        round(_READING_S / _LOOK_S) if terminal.returncode else 0
-    ):  # its complaint is on the screen
+    pauses = round(_READING_S / _POLL_S) if terminal.returncode else 0  # its complaint is on the screen
+    for _ in range(pauses):
         if not _fault(fault_file):
             _pause()
 
 
 def _pause() -> None:
-    time.sleep(_LOOK_S)
+    time.sleep(_POLL_S)
 
 
 def _fault(file: Path) -> str:

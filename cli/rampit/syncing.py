@@ -1,8 +1,6 @@
 """One sync: the rig's records to the office, then the office's revisions of the schedule to the rig."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
-from pathlib import Path
 
 from rampit.sending import sender_for
 from rampit_journal.read.reader import Head, read_journal
@@ -12,25 +10,15 @@ from rampit_schemas.api.sync import FETCH, MOST_MARKS, RevisionsTaken
 from rampit_schemas.config.folder import SiteFolder
 from rampit_schemas.config.rig import SyncReport
 from rampit_schemas.errors import RampitError
-from rampit_schemas.records.office import Mark
 from rampit_schemas.texts import Lang, Phrase, phrase
 
 
-@dataclass
-class _Folder:
-    """`others` end the chains that a rig's token cannot carry."""
-
-    own: list[Head] = field(default_factory=list)
-    others: list[Mark] = field(default_factory=list)
-    taken: list[str] = field(default_factory=list)
-
-
 class Sync:
-    """What was done before a failure stays done, and is told."""
+    """One sync of a rig with its office. What was done before a failure stays done, and is told."""
 
-    def __init__(self, site: SiteFolder, link: OfficeClient, pace: Pace | None = None) -> None:
-        self._site, self._link, self._rig = site, link, site.rig().name
-        self._pusher = Pusher(site.journal_file, self._rig, link, pace or Pace())
+    def __init__(self, site: SiteFolder, client: OfficeClient, pace: Pace | None = None) -> None:
+        self._site, self._client, self._rig = site, client, site.rig().name
+        self._pusher = Pusher(site.journal_file, self._rig, client, pace or Pace())
         self._fork: int | None = None
         self._pits: set[str] = set()
         self._remarks: list[Phrase] = []
@@ -38,9 +26,8 @@ class Sync:
 
     def run(self, lang: Lang) -> SyncReport:
         try:
-            folder = _look_in(self._site.journal_file, self._rig)
-            self._push(folder)
-            self._take_schedule(folder.taken)
+            taken = self._push()
+            self._take_schedule(taken)
         except RampitError as error:
             self._problem = error
         return SyncReport(
@@ -52,29 +39,39 @@ class Sync:
             no_link=isinstance(self._problem, NoLinkError),
         )
 
-    def _push(self, folder: _Folder) -> None:
-        for head in folder.own:
+    def _push(self) -> list[str]:
+        """Gives the hashes of the revisions that the rig has taken."""
+        own, others = [], []  # a rig's token cannot carry the others
+        with read_journal(self._site.journal_file) as journal:
+            for chain in journal.chains:
+                last = chain.head()
+                if chain.role == "rig" and chain.rig == self._rig:
+                    own.append(Head(chain.id, self._rig, last.seq, last.hash))
+                else:
+                    others.append(last.mark)
+            taken = list(taken_by(writing).values()) if (writing := journal.chain_of(self._rig)) else []
+        for head in own:
             if (held := self._pusher.push(head)).fork:
                 self._fork = held.fork
                 self._problem = RampitError("sync.words", words=printable(held.message or ""))
-        others = folder.others[-MOST_MARKS:]
-        if (others or not folder.own) and len(self._pusher.enquire(others).held) < len(others):
+        others = others[-MOST_MARKS:]
+        if (others or not own) and len(self._pusher.enquire(others).held) < len(others):
             self._remarks.append(phrase("sync.only_by_merge", folder=self._site.path))
+        return taken
 
     def _take_schedule(self, taken: list[str]) -> None:
-        while new := self._link.ask(FETCH, RevisionsTaken(taken=tuple(taken))).revisions:
+        while new := self._client.ask(FETCH, RevisionsTaken(taken=tuple(taken))).revisions:
+            # Most syncs bring no revision, and need not load these.
             from rampit_services.entries.sending import is_at_home
-            from rampit_services.importing.handout import (
-                take,  # most syncs bring none, and need not load the daemon
-            )
+            from rampit_services.importing.handout import take
 
             if not is_at_home(self._site):
-                return self._remarks.append(phrase("sync.not_at_home", folder=self._site.path))
+                self._remarks.append(phrase("sync.not_at_home", folder=self._site.path))
+                return
             if set(taken) & (hashes := {revision.mark.hash for revision in new}):
-                raise RampitError("sync.not_an_office", url=self._link.url, status=200)
+                raise RampitError("sync.not_an_office", url=self._client.url, status=200)
             self._pits.update(take(sender_for(self._site.path), new))
             taken = [*taken, *hashes]
-        return None
 
 
 def lines_of(report: SyncReport, lang: Lang) -> Iterator[str]:
@@ -85,17 +82,3 @@ def lines_of(report: SyncReport, lang: Lang) -> Iterator[str]:
     if report.revised_pits:
         yield phrase("sync.schedule_came", n=report.revised_pits).render(lang)
     yield from report.remarks
-
-
-def _look_in(journal_file: Path, rig: str) -> _Folder:
-    folder = _Folder()
-    with read_journal(journal_file) as journal:
-        for chain in journal.chains:
-            last = chain.head()
-            if chain.role == "rig" and chain.rig == rig:
-                folder.own.append(Head(chain.id, rig, last.seq, last.hash))
-            else:
-                folder.others.append(last.mark)
-        if writing := journal.chain_of(rig):
-            folder.taken = list(taken_by(writing).values())
-    return folder

@@ -1,7 +1,6 @@
 """`rampit design`: the crew's design card, and each of the method's calculations as a subcommand."""
 
 import inspect
-import textwrap
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Annotated, Any, get_args
@@ -10,7 +9,7 @@ import typer
 
 from rampit.options import JsonOption, LangOption, SiteArgument, print_json, speaking
 from rampit_reports.calculations import CALCULATIONS, CalculationInput, calculate, inputs_of
-from rampit_reports.calculations.sheet import WIDTH
+from rampit_reports.calculations.sheet import wrapped
 from rampit_reports.calculations.terms import Term
 from rampit_schemas.decoding import quoted
 from rampit_schemas.errors import RampitError
@@ -91,8 +90,7 @@ def _show(answer: dict[str, object] | str, warnings: Iterable[Phrase], lang: Lan
     else:
         print_json(answer | {"warnings": worded})
     for warning in worded:
-        line = text("design.warning", lang, cause=warning)
-        typer.echo(textwrap.fill(line, WIDTH, subsequent_indent="  ", break_on_hyphens=False), err=True)
+        typer.echo("\n".join(wrapped(text("design.warning", lang, cause=warning), rest="  ")), err=True)
 
 
 SUBCOMMANDS = {"site": site_card} | {calculation: _subcommand(calculation) for calculation in CALCULATIONS}

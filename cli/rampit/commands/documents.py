@@ -4,8 +4,7 @@ import re
 import signal
 import sys
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
-from datetime import date
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -75,12 +74,13 @@ def export(
 ) -> None:
     from rampit_reports import Selection, export_site
     from rampit_reports.export.delivery import MANIFEST, read_manifest
+    from rampit_reports.export.selection import typed_day
 
     with speaking(lang, site) as language, _tidy_when_terminated():
         selection = Selection(
-            shift=_shift(shift), since=_day(since), until=_day(until), pits=tuple(pits or ())
+            shift=_shift(shift), since=typed_day(since), until=typed_day(until), pits=tuple(pits or ())
         )
-        with _json_lines() if progress else _progress_bar() as report:
+        with nullcontext(_print_progress) if progress else _progress_bar() as report:
             context = export_site(site, out, language, report, selection)
         _tell_findings(context)
         if not progress and (manifest := read_manifest(out / MANIFEST)):
@@ -96,16 +96,6 @@ def _shift(given: str | None) -> int | Literal["last"] | None:
     return int(given)
 
 
-def _day(given: str | None) -> date | None:
-    if given is None:
-        return None
-    dotted = re.fullmatch(r"(\d\d?)\.(\d\d?)\.(\d{4})", given)
-    try:
-        return date(*map(int, reversed(dotted.groups()))) if dotted else date.fromisoformat(given)
-    except ValueError:
-        raise RampitError("export.bad_date", given=given) from None
-
-
 def _tell_findings(context: "ExportContext") -> None:
     lines = [finding.render(context.lang) for finding in context.findings]
     if objections := [f"- {objection.line.render(context.lang)}" for objection in context.objections]:
@@ -114,9 +104,8 @@ def _tell_findings(context: "ExportContext") -> None:
         typer.echo(line, err=True)
 
 
-@contextmanager
-def _json_lines() -> Iterator[Callable[[int, int], None]]:
-    yield lambda done, total: print_json({"done": done, "total": total})
+def _print_progress(done: int, total: int) -> None:
+    print_json({"done": done, "total": total})
 
 
 @contextmanager

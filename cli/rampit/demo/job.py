@@ -17,20 +17,24 @@ from rampit_schemas.works.design import Ground, Job, PlannedPit, Shots, StageRul
 from rampit_schemas.works.trial import DensitySample, Shaft
 from rampit_simulators import COMPACTION_SOIL, Layer, RigSpec, SimulatedClock, SimulatedRig, Soil
 
-# What the demo can ram, and what goes wrong meanwhile.
-
 Mishap = Callable[[SimulatedRig, SimulatedClock], Awaitable[None]]
 
 # A fast demo spends its time on exchanges over the pseudo-terminals, so it polls no faster than it needs.
 _RIG = RigSpec(poll_hz=25)
 
+DEFAULT_RIG = "A"
+_ROWS, _PITS_AT_A_TIME, _SPACING_M = 4, 24, 6.0
+_STRIPS = 26
+_DEMO_STAGES: dict[str, dict[str, float]] = {"finish": {"blows": 3}, "portion": {"volume_m3": 0.2}}
+_NATURAL_T_M3, _DENSEST_T_M3 = 1.42, 1.82
+
 
 @dataclass(frozen=True)
 class Scenario:
-    """`mishaps` befall each pit once that blow's set is known. `trial` makes a trial of the first pit."""
+    """What the demo rams. Each of `mishaps` befalls every pit, once the set of that blow is known."""
 
     design: Mapping[str, str | float | None] = field(default_factory=dict)  # changes to the pit as scheduled
-    trial: bool = False
+    trial: bool = False  # of the first pit
     spec: RigSpec = _RIG
     mishaps: Mapping[int, Mishap] = field(default_factory=dict)
 
@@ -52,7 +56,7 @@ async def _load_cell_dies(rig: SimulatedRig, _: SimulatedClock) -> None:
     rig.sensors.load_dead = True
 
 
-_UNTIDY_RIG = replace(
+_FAULTY_RIG = replace(
     _RIG,
     soil=Soil(layer=Layer(top_m=0.55, thickness_m=0.35, factor=0.5)),
     tugs=0.15,
@@ -68,16 +72,8 @@ SCENARIOS = {
     "cross": Scenario({"kind": "cross"}),
     "refusal": Scenario({"kind": "compaction", "depth_m": None}, spec=replace(_RIG, soil=COMPACTION_SOIL)),
     "trial": Scenario(trial=True),
-    "faults": Scenario(spec=_UNTIDY_RIG, mishaps={2: _adapter_falls_out, 9: _load_cell_dies}),
+    "faults": Scenario(spec=_FAULTY_RIG, mishaps={2: _adapter_falls_out, 9: _load_cell_dies}),
 }
-
-
-# The one job that all demos share, and each rig's own pits in it.
-
-DEFAULT_RIG = "A"
-_ROWS, _PITS_AT_A_TIME, _SPACING_M = 4, 24, 6.0
-_STRIPS = 26
-_DEMO_STAGES: dict[str, dict[str, float]] = {"finish": {"blows": 3}, "portion": {"volume_m3": 0.2}}
 
 
 def rig_name(site: SiteFolder, wanted: str | None) -> str:
@@ -157,19 +153,15 @@ def _toml(config: BaseModel, comment: str) -> str:
     return f"# {comment}\n\n{tomlkit.dumps(config.model_dump(mode='json', exclude_defaults=True))}"
 
 
-# Made-up densities for the demo's trial pit. The simulator has no model of the compacted zone.
-
-_NATURAL, _DENSEST = 1.42, 1.82
-_STEP_M = 0.25
-
-
 def shaft(diameter_m: float) -> Shaft:
-    """A bell of density under the bottom, sampled every quarter metre down and sideways."""
+    """Made-up densities for the trial pit, a bell under the bottom: the simulator has no compacted zone."""
 
     def sample(below_m: float, aside_m: float) -> DensitySample:
         reach = math.hypot(below_m / diameter_m, aside_m / (0.65 * diameter_m))
-        density = _NATURAL + (_DENSEST - _NATURAL) * math.exp(-(reach**2))
+        density = _NATURAL_T_M3 + (_DENSEST_T_M3 - _NATURAL_T_M3) * math.exp(-(reach**2))
         return DensitySample(below_bottom_m=below_m, from_axis_m=aside_m, dry_density_t_m3=round(density, 2))
 
-    samples = tuple(sample(down * _STEP_M, aside * _STEP_M) for down in range(1, 10) for aside in range(7))
-    return Shaft(natural_dry_density_t_m3=_NATURAL, samples=samples)
+    samples = tuple(
+        sample(down / 4, aside / 4) for down in range(1, 10) for aside in range(7)
+    )  # every 0.25 m
+    return Shaft(natural_dry_density_t_m3=_NATURAL_T_M3, samples=samples)

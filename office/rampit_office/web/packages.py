@@ -18,6 +18,7 @@ from filelock import FileLock, Timeout
 
 from rampit_reports import Selection
 from rampit_reports.export.delivery import writing_to
+from rampit_reports.export.selection import typed_day
 from rampit_reports.source import Overview, seal_of
 from rampit_schemas.base import Model
 from rampit_schemas.config.folder import SiteFolder, write_whole
@@ -45,7 +46,7 @@ def order_of(form: Mapping[str, str], lang: Lang, known: Callable[[str], bool]) 
     """Commas and semicolons part the numbers, unless a whole line is a `known` pit's."""
     lines = (line.strip() for line in form.get("pits", "").splitlines())
     names = (name.strip() for line in lines for name in ([line] if known(line) else re.split("[,;]", line)))
-    since, until = (_day(form.get(name, "").strip()) for name in ("since", "until"))
+    since, until = (typed_day(form.get(name, "").strip() or None) for name in ("since", "until"))
     return PackageOrder(lang=lang, since=since, until=until, pits=tuple(dict.fromkeys(filter(None, names))))
 
 
@@ -56,20 +57,6 @@ def source_of(folder: SiteFolder, overview: Overview) -> str:
         settings = folder.site_file.read_bytes()
     heads = [head.hash for head in (*overview.heads, *overview.held_back)]
     return seal_of([*heads, hashlib.sha256(settings).hexdigest()])
-
-
-def _day(given: str) -> date | None:
-    dotted = re.fullmatch(r"(\d\d?)\.(\d\d?)\.(\d{4})", given)
-    try:
-        return (
-            date(*map(int, reversed(dotted.groups())))
-            if dotted
-            else date.fromisoformat(given)
-            if given
-            else None
-        )
-    except ValueError:
-        raise RampitError("export.bad_date", given=given[:40]) from None
 
 
 class PackageJob(Model):

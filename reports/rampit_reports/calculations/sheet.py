@@ -12,8 +12,7 @@ from rampit_schemas.decoding import quoted
 from rampit_schemas.errors import RampitError
 from rampit_schemas.texts import Lang, Phrase, catalogue, text
 
-WIDTH = 79
-
+_WIDTH = 79
 _SYMBOL = re.compile(r"ε²|[A-Za-zα-ωΔ][A-Za-z₀-₉]*")
 _RUSSIAN_FUNCTIONS = {"tan": "tg", "cot": "ctg", "atan": "arctg"}
 
@@ -54,7 +53,7 @@ class CalculationSheet:
     def given(self, name: str, label: str, symbol: str, value: float) -> None:
         self.let(symbol, value, name)
         figure = f"{symbol} = {self._with_unit(name, value, digits=6)}"
-        self.lines += _wrapped(text(label, self.lang), f"  {figure:<30} ", " " * 33)
+        self.lines += wrapped(text(label, self.lang), f"  {figure:<30} ", " " * 33)
 
     def let(self, symbol: str, value: float, name: str = "") -> None:
         """From here on the formulas show this number for the symbol."""
@@ -78,14 +77,14 @@ class CalculationSheet:
         self.results[name] = value
 
     def rule(self, formula: str) -> None:
-        self.lines += _wrapped(self._written(formula, {}), "  ", "    ")
+        self.lines += wrapped(self._written(formula, {}), "  ", "    ")
 
     def say(self, key: str, /, **values: object) -> None:
-        self.lines += ["", *_wrapped(text(key, self.lang, **values))]
+        self.lines += ["", *wrapped(text(key, self.lang, **values))]
 
     def note(self, notes: Iterable[Phrase]) -> None:
         for note in notes:
-            self.lines += _wrapped(note.render(self.lang), "    ", "      ")
+            self.lines += wrapped(note.render(self.lang), "    ", "      ")
 
     def warn(self, warnings: Iterable[Phrase]) -> None:
         self.warnings += warnings
@@ -122,12 +121,14 @@ def _rounded(value: float, digits: int) -> str:
 
 
 def _equation(symbol: str, forms: list[str]) -> list[str]:
-    if len(line := f"  {' = '.join([symbol, *forms])}") <= WIDTH:
+    if len(line := f"  {' = '.join([symbol, *forms])}") <= _WIDTH:
         return [line]
     blank = " " * len(symbol)
     leads = zip_longest([symbol], forms, fillvalue=blank)
-    return [line for lead, form in leads for line in _wrapped(form, f"  {lead} = ", f"  {blank}     ")]
+    return [line for lead, form in leads for line in wrapped(form, f"  {lead} = ", f"  {blank}     ")]
 
 
-def _wrapped(words: str, first: str = "", rest: str = "") -> list[str]:
-    return textwrap.wrap(words, WIDTH, initial_indent=first, subsequent_indent=rest, break_on_hyphens=False)
+def wrapped(words: str, first: str = "", rest: str | None = None) -> list[str]:
+    """Lines that fit a terminal. By default the later ones are indented as far as the first."""
+    rest = " " * len(first) if rest is None else rest
+    return textwrap.wrap(words, _WIDTH, initial_indent=first, subsequent_indent=rest, break_on_hyphens=False)

@@ -1,6 +1,5 @@
 """The crew's design card: as text, as JSON and as a one-page PDF."""
 
-import textwrap
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -10,6 +9,7 @@ from rampit_calc.design.card import Card, CardLine, Case, design_card
 from rampit_journal import read_journal
 from rampit_journal.read.schedules import schedule_in_force
 from rampit_journal.store.location import store_of
+from rampit_reports.calculations.sheet import wrapped
 from rampit_reports.export.delivery import delivery, writing_to
 from rampit_reports.typesetting import PageFrame, typeset
 from rampit_schemas.config.folder import SiteFolder
@@ -19,10 +19,14 @@ from rampit_schemas.records.job import ReferenceAdopted
 from rampit_schemas.texts import Lang, phrase, text
 from rampit_schemas.works.design import PlannedPit, pit_key
 
-# Gathers what a card is worked from. A site needs only its `site.toml`.
+__all__ = ["card_facts", "card_text", "read_card", "write_card_pdf"]
+
+_LABEL_WIDTH = 28
+_BLANK = "_" * 16
 
 
 def read_card(path: Path, pit: str | None = None) -> Card:
+    """Works the card from a site, which needs only its `site.toml`."""
     folder = SiteFolder(path)
     site, rig = folder.site(), folder.rig() if folder.rig_file.exists() else None
     with read_journal(store_of(folder)) as journal:
@@ -45,20 +49,15 @@ def _scheduled(schedule: dict[str, PlannedPit], pit: str) -> PlannedPit:
     return schedule[pit_key(pit)]
 
 
-# The card in words, alike on the screen and on paper.
-
-_WIDTH = 79
-_LABEL_WIDTH = 28
-_BLANK = "_" * 16
-
-
 class CardRow(TypedDict):
     label: str
     shown: str | None
     remark: str
 
 
-class Worded(TypedDict):
+class CardWords(TypedDict):
+    """The card in words, alike on the screen and on paper."""
+
     lang: Lang
     title: str
     job: list[str]
@@ -70,9 +69,9 @@ class Worded(TypedDict):
     signatures: list[str]
 
 
-def worded(card: Card, lang: Lang) -> Worded:
+def _card_words(card: Card, lang: Lang) -> CardWords:
     job = card.job
-    return Worded(
+    return CardWords(
         lang=lang,
         title=text("design_card.title_of_pit" if card.pit else "design_card.title", lang, pit=card.pit),
         job=[line for line in (job.organisation, job.name, job.location) if line],
@@ -87,12 +86,12 @@ def worded(card: Card, lang: Lang) -> Worded:
 
 def card_text(card: Card, lang: Lang) -> str:
     """It holds the warnings too: a card that is printed from a file must not lose them."""
-    words = worded(card, lang)
-    head = [line for each in (words["title"], *words["job"]) for line in _wrapped(each)]
+    words = _card_words(card, lang)
+    head = [line for each in (words["title"], *words["job"]) for line in wrapped(each)]
     lines = [*head, "", *_lines(words["orders"]), "", words["checks_title"], *_lines(words["checks"])]
     if words["warnings"]:
         lines += ["", words["warnings_title"]]
-        lines += [line for warning in words["warnings"] for line in _wrapped(warning, "! ")]
+        lines += [line for warning in words["warnings"] for line in wrapped(warning, "! ")]
     return "\n".join(lines)
 
 
@@ -113,16 +112,8 @@ def _row(entry: CardLine, lang: Lang) -> CardRow:
 
 def _lines(rows: Iterable[CardRow]) -> Iterator[str]:
     for row in rows:
-        yield from _wrapped(row["shown"] or _BLANK, row["label"].ljust(_LABEL_WIDTH))
-        yield from _wrapped(row["remark"], " " * (_LABEL_WIDTH + 2))
-
-
-def _wrapped(words: str, lead: str = "") -> list[str]:
-    rest = " " * len(lead)
-    return textwrap.wrap(words, _WIDTH, initial_indent=lead, subsequent_indent=rest, break_on_hyphens=False)
-
-
-# The card on one A4 page.
+        yield from wrapped(row["shown"] or _BLANK, row["label"].ljust(_LABEL_WIDTH))
+        yield from wrapped(row["remark"], " " * (_LABEL_WIDTH + 2))
 
 
 def write_card_pdf(card: Card, out: Path, lang: Lang) -> None:
@@ -130,8 +121,7 @@ def write_card_pdf(card: Card, out: Path, lang: Lang) -> None:
         raise RampitError("design_card.not_pdf", file=out)
     with delivery(out.parent) as deliver, TemporaryDirectory() as scratch, writing_to(out.parent):
         finished = Path(scratch) / out.name
-        typeset(finished, PageFrame(lang, phrase("design_card.title")), "card/card.typ", worded(card, lang))
+        typeset(
+            finished, PageFrame(lang, phrase("design_card.title")), "card/card.typ", _card_words(card, lang)
+        )
         deliver([finished])
-
-
-__all__ = ["card_facts", "card_text", "read_card", "write_card_pdf"]

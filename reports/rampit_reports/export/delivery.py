@@ -8,7 +8,6 @@ import uuid
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from functools import partial
-from importlib.metadata import version
 from pathlib import Path
 from typing import Annotated, Protocol
 
@@ -16,6 +15,7 @@ from pydantic import BaseModel, Field
 
 from rampit_reports.export.context import ExportContext
 from rampit_reports.works_journal.facts import head_facts
+from rampit_schemas import VERSION
 from rampit_schemas.config.folder import sync_folder
 from rampit_schemas.errors import RampitError
 
@@ -47,7 +47,7 @@ def write_manifest(path: Path, files: Iterable[Path], context: ExportContext) ->
     lang = context.lang
     content = {
         "format": _FORMAT,
-        "rampit": version("rampit"),
+        "rampit": VERSION,
         "language": lang,
         "selection": context.selection.render(lang),
         "pits": context.pits,

@@ -1,5 +1,6 @@
 """Which pits go into a package, and the numbered shifts that they can be chosen by."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -171,3 +172,14 @@ def _words(selection: Selection, shifts: dict[str, NumberedShift]) -> Iterator[P
 
 def _day(day: date) -> str:
     return f"{day:%d.%m.%Y}"
+
+
+def typed_day(given: str | None) -> date | None:
+    """Reads 31.12.2026 or 2026-12-31."""
+    if given is None:
+        return None
+    dotted = re.fullmatch(r"(\d\d?)\.(\d\d?)\.(\d{4})", given)
+    try:
+        return date(*map(int, reversed(dotted.groups()))) if dotted else date.fromisoformat(given)
+    except ValueError:
+        raise RampitError("export.bad_date", given=given[:40]) from None
