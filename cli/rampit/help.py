@@ -96,7 +96,9 @@ def _built(name: str, source: Any) -> Command:
         return typer.main.get_command(group_of({"commands": source}, needs_command))
     app = typer.Typer(add_completion=False, rich_markup_mode=None)
     app.command(name, cls=WordedCommand)(source)
-    return typer.main.get_command(app)
+    command = typer.main.get_command(app)
+    command.params += typer.main.get_command(group_of({}, needs_command)).params  # every one takes --lang
+    return command
 
 
 def _asked_language(args: list[str]) -> Lang:

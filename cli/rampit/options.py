@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Annotated
 
 import typer
+from typer._click.globals import get_current_context
 
 from rampit_schemas.errors import RampitError
 from rampit_schemas.texts import SPOKEN, Lang, Phrase, locale_language
@@ -16,9 +17,9 @@ EXIT_BAD_INPUT = 2
 EXIT_INTERRUPTED = 130
 
 
-def _or_given_earlier(ctx: typer.Context, lang: Lang | None) -> Lang | None:
-    """As in `rampit --lang ru export`."""
-    return lang or (ctx.parent.params["lang"] if ctx.parent else None)
+def _note_language(ctx: typer.Context, lang: Lang | None) -> None:
+    if lang:
+        ctx.meta["chosen_lang"] = lang
 
 
 SiteArgument = Annotated[Path, typer.Argument(metavar="SITE")]
@@ -28,15 +29,22 @@ PitArgument = Annotated[str, typer.Argument(metavar="PIT")]
 NameOption = Annotated[str, typer.Option(metavar="NAME")]
 ReasonOption = Annotated[str, typer.Option(metavar="TEXT")]
 JsonOption = Annotated[bool, typer.Option("--json")]
-LangOption = Annotated[Lang | None, typer.Option("--lang", callback=_or_given_earlier)]
+LangOption = Annotated[Lang | None, typer.Option("--lang", callback=_note_language, expose_value=False)]
+
+
+def chosen_language() -> Lang | None:
+    """What `--lang` says, before the command or after it."""
+    return get_current_context().meta.get("chosen_lang")
 
 
 @contextmanager
-def speaking(chosen: Lang | None, site: Path | None = None) -> Iterator[Lang]:
+def speaking(site: Path | None = None) -> Iterator[Lang]:
     """Gives the language to speak, and turns bad input into one message in it and exit status 2."""
     from rampit_schemas.config.folder import SiteFolder  # not for `rampit --help`: it loads pydantic
 
-    before = SPOKEN.set(lang := chosen or (site and SiteFolder(site).language()) or locale_language())
+    before = SPOKEN.set(
+        lang := chosen_language() or (site and SiteFolder(site).language()) or locale_language()
+    )
     try:
         yield lang
     except RampitError as error:

@@ -51,7 +51,9 @@ def test_a_missing_file_is_bad_input(tmp_path):
 def test_it_needs_nothing_that_windows_lacks(job):
     program = (
         "import sys; sys.modules.update(dict.fromkeys(['termios', 'fcntl', 'tty', 'pty', 'serial']));"
-        "from rampit.commands.site import levels; from pathlib import Path; levels(Path(sys.argv[1]), True)"
+        "from rampit.main import main; main()"
     )
-    result = subprocess.run([sys.executable, "-c", program, job], capture_output=True, check=True)
+    result = subprocess.run(
+        [sys.executable, "-c", program, "levels", job, "--json"], capture_output=True, check=True
+    )
     assert json.loads(result.stdout)["readings"][0]["staff_m"] == 1.53007

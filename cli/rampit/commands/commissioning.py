@@ -11,7 +11,6 @@ from rampit.options import (
     EXIT_FAULT_FOUND,
     EXIT_INTERRUPTED,
     JsonOption,
-    LangOption,
     SiteArgument,
     print_json,
     speaking,
@@ -30,14 +29,13 @@ def doctor(
     lift: Annotated[bool, typer.Option("--lift")] = False,
     search: Annotated[str | None, typer.Option(metavar="LINE")] = None,
     as_json: JsonOption = False,
-    lang: LangOption = None,
 ) -> None:
     import asyncio
 
-    with speaking(lang, site) as language:
+    with speaking(site) as lang:
         if lift and search is not None:
             raise RampitError("doctor.lift_or_search")
-        folder, report = SiteFolder(site), _FindingPrinter(language, as_json)
+        folder, report = SiteFolder(site), _FindingPrinter(lang, as_json)
         try:
             asyncio.run(_examine(folder, report, lift) if search is None else _search(folder, report, search))
         except KeyboardInterrupt:
@@ -124,14 +122,13 @@ def calibrate(
     site: SiteArgument,
     step: list[CalibrationStep] | None = None,
     rammer: Annotated[str | None, typer.Option(metavar="NAME")] = None,
-    lang: LangOption = None,
 ) -> None:
     import asyncio
 
     from rampit_daemon.commissioning.calibration import calibrate_rig
 
-    with speaking(lang, site) as language, asyncio.Runner() as runner:
-        dialogue, only = ConsoleDialogue(language), [each.value for each in step or ()]
+    with speaking(site) as lang, asyncio.Runner() as runner:
+        dialogue, only = ConsoleDialogue(lang), [each.value for each in step or ()]
         try:
             calibrate_rig(SiteFolder(site), SystemClock(), dialogue, runner, only, rammer)
         except EOFError:

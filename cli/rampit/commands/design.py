@@ -7,7 +7,7 @@ from typing import Annotated, Any, get_args
 
 import typer
 
-from rampit.options import JsonOption, LangOption, SiteArgument, print_json, speaking
+from rampit.options import JsonOption, SiteArgument, print_json, speaking
 from rampit_reports.calculations import CALCULATIONS, CalculationInput, calculate, inputs_of
 from rampit_reports.calculations.sheet import wrapped
 from rampit_reports.calculations.terms import Term
@@ -21,15 +21,14 @@ def site_card(
     pit: Annotated[str | None, typer.Option(metavar="NUMBER")] = None,
     out: Annotated[Path | None, typer.Option(metavar="FILE")] = None,
     as_json: JsonOption = False,
-    lang: LangOption = None,
 ) -> None:
     from rampit_reports.card import card_facts, card_text, read_card, write_card_pdf
 
-    with speaking(lang, site) as language:
+    with speaking(site) as lang:
         card = read_card(site, pit)
         if out:
-            write_card_pdf(card, out, language)
-        _show(card_facts(card) if as_json else card_text(card, language), card.warnings, language)
+            write_card_pdf(card, out, lang)
+        _show(card_facts(card) if as_json else card_text(card, lang), card.warnings, lang)
 
 
 def flag_of(name: str) -> str:
@@ -51,11 +50,11 @@ def typed_number(flag: str, term: Term, typed: str) -> float:
 def _subcommand(calculation: str) -> Callable[..., None]:
     inputs = inputs_of(calculation)
 
-    def command(*, as_json: JsonOption = False, lang: LangOption = None, **typed: Any) -> None:
-        with speaking(lang) as language:
+    def command(*, as_json: JsonOption = False, **typed: Any) -> None:
+        with speaking() as lang:
             values = {each.name: _value(each, typed[each.name]) for each in inputs}
-            sheet = calculate(calculation, values, language, flag_of)
-            _show(sheet.results if as_json else str(sheet), sheet.warnings, language)
+            sheet = calculate(calculation, values, lang, flag_of)
+            _show(sheet.results if as_json else str(sheet), sheet.warnings, lang)
 
     *shared, _ = inspect.signature(command).parameters.values()
     signature = inspect.Signature([*map(_option, inputs), *shared])

@@ -13,7 +13,6 @@ import typer
 from rampit.options import (
     EXIT_FAULT_FOUND,
     JsonOption,
-    LangOption,
     SiteArgument,
     print_json,
     speaking,
@@ -32,18 +31,17 @@ def journal(
     site: SiteArgument,
     number: Annotated[str | None, typer.Option("--pit", metavar="NUMBER")] = None,
     as_json: JsonOption = False,
-    lang: LangOption = None,
 ) -> None:
     from rampit_reports.source import overview_of, pits_numbered, read_site
     from rampit_reports.works_journal.facts import journal_facts
 
-    with speaking(lang, site) as language, read_site(site) as record:
+    with speaking(site) as lang, read_site(site) as record:
         overview = overview_of(record)
         chosen = [] if number is None else [pit for _, pit in pits_numbered(record, number)]
         if as_json:
             print_json(journal_facts(chosen or record.pits(), overview))
         else:
-            _show_journal(chosen or record.pits(), chosen, overview, language)
+            _show_journal(chosen or record.pits(), chosen, overview, lang)
 
 
 def _show_journal(pits: "Iterable[Pit]", detailed: "list[Pit]", overview: "Overview", lang: Lang) -> None:
@@ -70,22 +68,21 @@ def export(
     until: Annotated[str | None, typer.Option("--to", metavar="DATE")] = None,
     pits: Annotated[list[str] | None, typer.Option("--pit", metavar="NUMBER")] = None,
     progress: Annotated[bool, typer.Option("--progress")] = False,
-    lang: LangOption = None,
 ) -> None:
     from rampit_reports import Selection, export_site
     from rampit_reports.export.delivery import MANIFEST, read_manifest
     from rampit_reports.export.selection import typed_day
 
-    with speaking(lang, site) as language, _tidy_when_terminated():
+    with speaking(site) as lang, _tidy_when_terminated():
         selection = Selection(
             shift=_shift(shift), since=typed_day(since), until=typed_day(until), pits=tuple(pits or ())
         )
         with nullcontext(_print_progress) if progress else _progress_bar() as report:
-            context = export_site(site, out, language, report, selection)
+            context = export_site(site, out, lang, report, selection)
         _tell_findings(context)
         if not progress and (manifest := read_manifest(out / MANIFEST)):
             files = ", ".join([*(file.name for file in manifest.files), MANIFEST])
-            typer.echo(text("export.done", language, n=context.pits, folder=out, files=files))
+            typer.echo(text("export.done", lang, n=context.pits, folder=out, files=files))
 
 
 def _shift(given: str | None) -> int | Literal["last"] | None:
@@ -133,16 +130,15 @@ def verify(
     folder: Annotated[Path, typer.Argument(metavar="SITE_OR_EXPORT")],
     site: Annotated[Path | None, typer.Option("--site", metavar="SITE")] = None,
     as_json: JsonOption = False,
-    lang: LangOption = None,
 ) -> None:
     from rampit_reports.checks.journal import verify_site
     from rampit_reports.checks.package import is_package, verify_package
 
-    with speaking(lang, site or folder) as language:
+    with speaking(site or folder) as lang:
         verification = verify_package(folder, site) if site or is_package(folder) else verify_site(folder)
         if as_json:
-            print_json(verification.facts(language))
+            print_json(verification.facts(lang))
         else:
-            tell(verification.lines(), language)
+            tell(verification.lines(), lang)
     if verification.findings:
         raise typer.Exit(EXIT_FAULT_FOUND)

@@ -14,7 +14,6 @@ from pydantic import ValidationError
 from rampit.options import (
     EXIT_BAD_INPUT,
     JsonOption,
-    LangOption,
     NameOption,
     OfficeArgument,
     ReasonOption,
@@ -41,7 +40,6 @@ def office(
     host: Annotated[str, typer.Option(metavar="ADDRESS")] = "127.0.0.1",
     port: Annotated[int, typer.Option(min=0, max=65535, metavar="N")] = 8760,
     database: DatabaseOption = None,
-    lang: LangOption = None,
 ) -> None:
     import asyncio
 
@@ -49,13 +47,13 @@ def office(
     from rampit_office.app import serving
     from rampit_office.founding import open_office
 
-    with speaking(lang, path) as language, supervised(language) as supervisor:
+    with speaking(path) as lang, supervised(lang) as supervisor:
         folder = SiteFolder(path)
-        open_office(folder, database, language)
+        open_office(folder, database, lang)
 
         async def serve() -> None:
-            async with serving(folder, host, port, language) as listening:
-                tell(_greeting(folder, listening), language)
+            async with serving(folder, host, port, lang) as listening:
+                tell(_greeting(folder, listening), lang)
                 gc.set_threshold(_OBJECTS_A_COLLECTION)
                 with supervisor.ready(listening.url):
                     await asyncio.Event().wait()
@@ -93,19 +91,18 @@ def merge(
     sites: Annotated[list[Path], typer.Argument(metavar="SITE", readable=False)],
     database: DatabaseOption = None,
     as_json: JsonOption = False,
-    lang: LangOption = None,
 ) -> None:
     from rampit_office.sync.merge import facts, news, refusals
     from rampit_office.sync.merge import merge as merge_into
 
-    with speaking(lang, office if SiteFolder(office).language() else sites[0]) as language:
-        merged = merge_into(SiteFolder(office), sites, database, language)
+    with speaking(office if SiteFolder(office).language() else sites[0]) as lang:
+        merged = merge_into(SiteFolder(office), sites, database, lang)
     if as_json:
-        print_json(facts(merged, office, language))
+        print_json(facts(merged, office, lang))
     else:
-        tell(news(merged, office), language)
+        tell(news(merged, office), lang)
     for refusal in (refused := refusals(merged, office)):
-        typer.echo(f"rampit: {refusal.render(language)}", err=True)
+        typer.echo(f"rampit: {refusal.render(lang)}", err=True)
     raise typer.Exit(EXIT_BAD_INPUT if refused else 0)
 
 
@@ -115,19 +112,18 @@ def sync(
     token_file: Annotated[Path | None, typer.Option(metavar="FILE")] = None,
     ca_file: Annotated[Path | None, typer.Option(metavar="FILE")] = None,
     as_json: JsonOption = False,
-    lang: LangOption = None,
 ) -> None:
     from rampit.syncing import Sync, lines_of
     from rampit_office.sync.client import OfficeClient
 
-    with speaking(lang, site) as language:
+    with speaking(site) as lang:
         folder = SiteFolder(site)
         url, token = _url(folder, to), _token(site, token_file)
-        with OfficeClient(url, token, language, ca_file or _if_there(site / CA_FILE)) as link:
-            report = Sync(folder, link).run(language)
+        with OfficeClient(url, token, lang, ca_file or _if_there(site / CA_FILE)) as link:
+            report = Sync(folder, link).run(lang)
         if as_json:
             print_json(report.model_dump())
-        for line in () if as_json else lines_of(report, language):
+        for line in () if as_json else lines_of(report, lang):
             typer.echo(line)
         if report.problem:
             raise RampitError("sync.words", words=report.problem)
@@ -160,16 +156,15 @@ def schedule(
     office: OfficeArgument,
     out: Annotated[Path, typer.Option("--out", metavar="DIR")],
     as_json: JsonOption = False,
-    lang: LangOption = None,
 ) -> None:
     from rampit_services.importing.handout import hand_out
 
-    with speaking(lang, office) as language:
+    with speaking(office) as lang:
         handout, file = hand_out(office, out)
     if as_json:
         print_json({"file": str(file), "pits": len(handout.pits)})
     else:
-        typer.echo(text("handout.written", language, n=len(handout.pits), file=file))
+        typer.echo(text("handout.written", lang, n=len(handout.pits), file=file))
 
 
 def settle(
@@ -179,7 +174,6 @@ def settle(
     fork: Annotated[str | None, typer.Option(metavar="NAME")] = None,
     author: NameOption = "",
     reason: ReasonOption = "",
-    lang: LangOption = None,
 ) -> None:
     from rampit_reports.source import read_site
     from rampit_schemas.api.commands import Signed
@@ -187,18 +181,18 @@ def settle(
     from rampit_services.entries.papers import checked
     from rampit_services.entries.sending import enter_in_office
 
-    with speaking(lang, office) as language:
+    with speaking(office) as lang:
         if any((pit, rig, fork, author, reason)):
             if bool(pit) != bool(rig) or bool(pit) == bool(fork) or not (author and reason):
                 raise RampitError("office.how_to_settle")
             signed, folder = checked(Signed, author=author, reason=reason), SiteFolder(office)
             if pit and rig:
                 enter_in_office(folder, partial(conflicts.settlement, pit, rig, signed))
-                typer.echo(text("office.settled", language, pit=pit, rig=rig))
+                typer.echo(text("office.settled", lang, pit=pit, rig=rig))
             elif fork:
                 enter_in_office(folder, partial(conflicts.admissions, fork, signed))
-                typer.echo(text("office.admitted", language, rig=fork))
+                typer.echo(text("office.admitted", lang, rig=fork))
         with read_site(office) as journal:
-            lines = [words.render(language) for words in conflicts.open_questions(journal)]
-        closing = text("office.how_to_settle" if lines else "office.nothing_open", language)
+            lines = [words.render(lang) for words in conflicts.open_questions(journal)]
+        closing = text("office.how_to_settle" if lines else "office.nothing_open", lang)
         typer.echo("\n".join([*lines, closing]))

@@ -10,16 +10,14 @@ from urllib.parse import urlsplit
 
 import typer
 
-from rampit.options import LangOption, SiteArgument, speaking
+from rampit.options import SiteArgument, chosen_language, speaking
 from rampit_schemas.config.folder import SiteFolder
 from rampit_schemas.errors import RampitError
 from rampit_schemas.texts import text
 
 
 def run(
-    site: SiteArgument,
-    wait_for_ports: Annotated[bool, typer.Option("--wait-for-ports")] = False,
-    lang: LangOption = None,
+    site: SiteArgument, wait_for_ports: Annotated[bool, typer.Option("--wait-for-ports")] = False
 ) -> None:
     import asyncio
 
@@ -28,16 +26,16 @@ def run(
     from rampit_daemon.background.chores import back_up_shifts, export_in_subprocess, keep_in_step
     from rampit_daemon.background.systemd import supervised
 
-    with speaking(lang, site) as language, supervised(language) as supervisor:
+    with speaking(site) as lang, supervised(lang) as supervisor:
 
         async def record() -> None:
             chores = [supervisor.watch, back_up_shifts, keep_in_step]
             async with serve(
                 site, wait_for_ports=wait_for_ports, exporter=export_in_subprocess, chores=chores
             ) as url:
-                typer.echo(text("run.running", language, site=site, url=url))
+                typer.echo(text("run.running", lang, site=site, url=url))
                 if (api := SiteFolder(site).rig().api).needs_tokens:
-                    typer.echo(text("access.open_to_network", language, host=api.host, port=api.port))
+                    typer.echo(text("access.open_to_network", lang, host=api.host, port=api.port))
                 gc.freeze()  # or each full collection would walk the whole schedule, with the polling held
                 with supervisor.ready(url):
                     await asyncio.Event().wait()
@@ -49,11 +47,10 @@ def tui(
     site: SiteArgument = Path(),
     url: Annotated[str | None, typer.Option("--url", metavar="URL")] = None,
     token_file: Annotated[Path | None, typer.Option("--token-file", metavar="FILE")] = None,
-    lang: LangOption = None,
 ) -> None:
     from rampit_services.http.tokens import own_token
 
-    with speaking(lang, site) as language:
+    with speaking(site) as lang:
         folder = SiteFolder(site)
         if url is None and not folder.site_file.is_file():
             raise RampitError("tui.no_site", site=site.absolute())
@@ -67,9 +64,9 @@ def tui(
         from rampit_tui import run_terminal
 
         if url:
-            run_terminal(lambda: url, language if lang else None, token)
+            run_terminal(lambda: url, chosen_language(), token)
         else:
-            run_terminal(folder.address, language)
+            run_terminal(folder.address, lang)
 
 
 def _is_address(url: str) -> bool:
@@ -88,17 +85,16 @@ def demo(
     seed: Annotated[int, typer.Option(metavar="N")] = 1,
     rig: Annotated[str | None, typer.Option(metavar="NAME")] = None,
     scenario: Literal["plain", "widened", "cross", "refusal", "trial", "faults"] = "plain",
-    lang: LangOption = None,
 ) -> None:
     from rampit.demo.job import SCENARIOS
     from rampit.demo.run import Demo, run_headless, with_terminal
     from rampit.running import run_until_stopped
 
-    with speaking(lang, site) as language, nullcontext(site) if site else TemporaryDirectory() as folder:
+    with speaking(site) as lang, nullcontext(site) if site else TemporaryDirectory() as folder:
         wanted = Demo(Path(folder), SCENARIOS[scenario], rig, seed, fast, pits or (1 if headless else None))
         if headless:
             run_headless(wanted)
         elif sys.stdin.isatty() and sys.stdout.isatty():
-            raise typer.Exit(run_until_stopped(with_terminal(wanted, language)) or 0)
+            raise typer.Exit(run_until_stopped(with_terminal(wanted, lang)) or 0)
         else:
             raise RampitError("run.no_terminal")

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Literal, NamedTuple, TypeVar
 import typer
 from pydantic import ValidationError
 
-from rampit.options import JsonOption, LangOption, print_json, speaking
+from rampit.options import JsonOption, print_json, speaking
 from rampit_schemas.base import Model
 from rampit_schemas.config.folder import read_toml
 from rampit_schemas.config.rig import LineConfig
@@ -37,23 +37,16 @@ def read(
     unit: Annotated[str | None, typer.Option(metavar="UNIT")] = None,
     count: Annotated[int | None, typer.Option(min=1, metavar="N")] = None,
     as_json: JsonOption = False,
-    lang: LangOption = None,
 ) -> None:
     import asyncio
 
-    with speaking(lang) as language, suppress(KeyboardInterrupt):
+    with speaking() as lang, suppress(KeyboardInterrupt):
         device = _device(profile, _given(address=address, unit=unit))
         framing = _given(baud=baud, parity=parity, bits=bits, stop_bits=stop_bits)
         settings = {"port": port, "timeout_s": timeout_s, **framing}
         unit_assumed = _may_set_unit(device) and not (unit or device.tells_its_unit)
-        asyncio.run(
-            _poll(
-                device,
-                settings,
-                count,
-                _ReadingPrinter(as_json, language, device.unit if unit_assumed else None),
-            )
-        )
+        printer = _ReadingPrinter(as_json, lang, device.unit if unit_assumed else None)
+        asyncio.run(_poll(device, settings, count, printer))
 
 
 def _may_set_unit(profile: "Profile") -> bool:
@@ -126,7 +119,7 @@ class _ReadingPrinter(NamedTuple):
 
     def begin(self) -> None:
         if self.assumed_unit:
-            typer.echo(self._text("device.assumed_unit", unit=self.assumed_unit), err=True)
+            typer.echo(text("device.assumed_unit", self.lang, unit=self.assumed_unit), err=True)
 
     def reading(self, reading: "RawReading") -> None:
         value = round(reading.value, 9) + 0.0  # adding zero takes the sign off -0
@@ -140,7 +133,4 @@ class _ReadingPrinter(NamedTuple):
         if self.as_json:
             print_json({"error": error.message(self.lang)})
         else:
-            typer.echo(self._text("device.read_failed", cause=error.phrase))
-
-    def _text(self, key: str, **values: object) -> str:
-        return text(key, self.lang, **values)
+            typer.echo(text("device.read_failed", self.lang, cause=error.phrase))

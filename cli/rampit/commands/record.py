@@ -7,7 +7,6 @@ import typer
 
 from rampit.options import (
     FileArgument,
-    LangOption,
     NameOption,
     PitArgument,
     ReasonOption,
@@ -29,16 +28,12 @@ class LateEntry(StrEnum):
 
 
 def densities(
-    site: SiteArgument,
-    file: FileArgument,
-    report: NameOption,
-    design_t_m3: float | None = None,
-    lang: LangOption = None,
+    site: SiteArgument, file: FileArgument, report: NameOption, design_t_m3: float | None = None
 ) -> None:
     from rampit_services.entries import papers
 
-    with speaking(lang, site) as language:
-        tell(papers.enter_densities(sender_for(site), file, report, design_t_m3), language)
+    with speaking(site) as lang:
+        tell(papers.enter_densities(sender_for(site), file, report, design_t_m3), lang)
 
 
 def refusals(
@@ -47,12 +42,11 @@ def refusals(
     report: NameOption,
     refusal_m: Annotated[float, typer.Option()],
     area_m2: Annotated[float, typer.Option()],
-    lang: LangOption = None,
 ) -> None:
     from rampit_services.entries import papers
 
-    with speaking(lang, site) as language:
-        tell(papers.enter_refusals(sender_for(site), file, report, refusal_m, area_m2), language)
+    with speaking(site) as lang:
+        tell(papers.enter_refusals(sender_for(site), file, report, refusal_m, area_m2), lang)
 
 
 def shaft(
@@ -62,7 +56,6 @@ def shaft(
     natural_t_m3: Annotated[float, typer.Option()],
     cohesion_kpa: float | None = None,
     friction_deg: float | None = None,
-    lang: LangOption = None,
 ) -> None:
     from rampit_services.entries import papers
 
@@ -71,36 +64,31 @@ def shaft(
         "cohesion_kpa": cohesion_kpa,
         "friction_deg": friction_deg,
     }
-    with speaking(lang, site) as language:
-        tell(papers.enter_shaft(sender_for(site), pit, file, soil), language)
+    with speaking(site) as lang:
+        tell(papers.enter_shaft(sender_for(site), pit, file, soil), lang)
 
 
-def waiver(site: SiteArgument, designer: NameOption, document: NameOption, lang: LangOption = None) -> None:
+def waiver(site: SiteArgument, designer: NameOption, document: NameOption) -> None:
     from rampit_services.entries import papers
 
-    with speaking(lang, site) as language:
-        tell(papers.enter_waiver(sender_for(site), designer, document), language)
+    with speaking(site) as lang:
+        tell(papers.enter_waiver(sender_for(site), designer, document), lang)
 
 
-def approval(
-    site: SiteArgument, pit: PitArgument, designer: NameOption, document: NameOption, lang: LangOption = None
-) -> None:
+def approval(site: SiteArgument, pit: PitArgument, designer: NameOption, document: NameOption) -> None:
     from rampit_services.entries import papers
 
-    with speaking(lang, site) as language:
-        tell(papers.enter_approval(sender_for(site), pit, designer, document), language)
+    with speaking(site) as lang:
+        tell(papers.enter_approval(sender_for(site), pit, designer, document), lang)
 
 
 def concreting(
-    site: SiteArgument,
-    pit: PitArgument,
-    time: Annotated[str, typer.Argument(metavar="TIME")],
-    lang: LangOption = None,
+    site: SiteArgument, pit: PitArgument, time: Annotated[str, typer.Argument(metavar="TIME")]
 ) -> None:
     from rampit_services.entries import papers
 
-    with speaking(lang, site) as language:
-        tell(papers.enter_concreting(sender_for(site), pit, time), language)
+    with speaking(site) as lang:
+        tell(papers.enter_concreting(sender_for(site), pit, time), lang)
 
 
 def note(
@@ -108,12 +96,11 @@ def note(
     pit: PitArgument,
     text: Annotated[str, typer.Argument(metavar="TEXT")],
     author: NameOption,
-    lang: LangOption = None,
 ) -> None:
     from rampit_services.entries import papers
 
-    with speaking(lang, site) as language:
-        tell(papers.enter_note(sender_for(site), pit, text, author), language)
+    with speaking(site) as lang:
+        tell(papers.enter_note(sender_for(site), pit, text, author), lang)
 
 
 def withdraw(
@@ -122,12 +109,11 @@ def withdraw(
     what: Annotated[LateEntry, typer.Argument(metavar="WHAT")],
     author: NameOption,
     reason: ReasonOption,
-    lang: LangOption = None,
 ) -> None:
     from rampit_services.entries import papers
 
-    with speaking(lang, site) as language:
-        tell(papers.withdraw(site, pit, what.name, author, reason), language)
+    with speaking(site) as lang:
+        tell(papers.withdraw(site, pit, what.name, author, reason), lang)
 
 
 SUBCOMMANDS = {

@@ -12,7 +12,6 @@ import typer
 from rampit.options import (
     FileArgument,
     JsonOption,
-    LangOption,
     SiteArgument,
     aligned,
     print_json,
@@ -29,12 +28,12 @@ if TYPE_CHECKING:
 _MOST_WARNINGS = 20
 
 
-def init(folder: Annotated[Path, typer.Argument(metavar="DIR")], lang: LangOption = None) -> None:
+def init(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
     from rampit_services.admin.sites import create_site
 
-    with speaking(lang) as language:
-        create_site(folder, language)
-        typer.echo(text("run.site_made", language, site=folder))
+    with speaking() as lang:
+        create_site(folder, lang)
+        typer.echo(text("run.site_made", lang, site=folder))
 
 
 def import_(
@@ -47,16 +46,15 @@ def import_(
     label_layer: Annotated[str | None, typer.Option(metavar="NAME")] = None,
     drawing_unit: Literal["m", "cm", "mm"] | None = None,
     as_json: JsonOption = False,
-    lang: LangOption = None,
 ) -> None:
-    with _collector_paused(), speaking(lang, site) as language:
+    with _collector_paused(), speaking(site) as lang:
         from rampit_services.importing.drawing import DrawingChoices
         from rampit_services.importing.revision import change_facts, change_text, compare, write
         from rampit_services.importing.schedule import read_schedule_file
 
         folder = SiteFolder(site)
         if file.suffix.lower() == ".json":
-            _import_handout(site, file, dry_run, as_json, language)
+            _import_handout(site, file, dry_run, as_json, lang)
             return
         config = folder.site()
         schedule = read_schedule_file(
@@ -70,9 +68,9 @@ def import_(
         if written := not dry_run and bool(revision.to_write):
             write(revision, sender_for(site), file)
         if as_json:
-            print_json(change_facts(schedule, revision, written, language))
+            print_json(change_facts(schedule, revision, written, lang))
         else:
-            typer.echo(change_text(schedule, revision, written, language))
+            typer.echo(change_text(schedule, revision, written, lang))
 
 
 def _import_handout(site: Path, file: Path, dry_run: bool, as_json: bool, lang: Lang) -> None:
@@ -98,16 +96,16 @@ def _collector_paused() -> Iterator[None]:
         gc.enable()
 
 
-def levels(file: FileArgument, as_json: JsonOption = False, lang: LangOption = None) -> None:
+def levels(file: FileArgument, as_json: JsonOption = False) -> None:
     from rampit_drivers import read_survey
 
-    with speaking(lang) as language:
+    with speaking() as lang:
         survey = read_survey(file)
         if as_json:
-            print_json(_survey_facts(survey, language))
+            print_json(_survey_facts(survey, lang))
         else:
-            typer.echo("\n\n".join(filter(None, _survey_sections(survey, language))))
-        for warning in _survey_warnings(survey, language):
+            typer.echo("\n\n".join(filter(None, _survey_sections(survey, lang))))
+        for warning in _survey_warnings(survey, lang):
             typer.echo(warning, err=True)
 
 
@@ -154,19 +152,18 @@ def attach(
     file: FileArgument,
     benchmark: Annotated[str | None, typer.Option(metavar="NAME=LEVEL")] = None,
     as_json: JsonOption = False,
-    lang: LangOption = None,
 ) -> None:
     from rampit_services.entries.surveys import attach_file
 
-    with speaking(lang, site) as language:
+    with speaking(site) as lang:
         done = attach_file(sender_for(site), file, benchmark)
-        tell(done.remarks, language, err=True)
+        tell(done.remarks, lang, err=True)
         if as_json:
             print_json({"attached": [p.model_dump() for p in done.attached], "passed_over": done.passed_over})
             return
         for point in done.attached:
-            typer.echo(text("attach.point", language, **point.model_dump()))
-        typer.echo(text("attach.total", language, count=len(done.attached)))
+            typer.echo(text("attach.point", lang, **point.model_dump()))
+        typer.echo(text("attach.total", lang, count=len(done.attached)))
         if done.passed_over:
             names = ", ".join(done.passed_over[:10]) + ("…" if len(done.passed_over) > 10 else "")
-            typer.echo(text("attach.passed_over", language, count=len(done.passed_over), names=names))
+            typer.echo(text("attach.passed_over", lang, count=len(done.passed_over), names=names))

@@ -10,7 +10,6 @@ import typer
 
 from rampit.options import (
     JsonOption,
-    LangOption,
     PitArgument,
     SiteArgument,
     aligned,
@@ -28,18 +27,13 @@ if TYPE_CHECKING:
 _HEADINGS = ("blow", "time", "drop", "set", "depth", "sigma", "pull")
 
 
-def trace(
-    site: SiteArgument,
-    pit: PitArgument,
-    out: Annotated[Path, typer.Option(metavar="FILE")],
-    lang: LangOption = None,
-) -> None:
+def trace(site: SiteArgument, pit: PitArgument, out: Annotated[Path, typer.Option(metavar="FILE")]) -> None:
     from rampit_reports.raw_trace import write_pit_trace
 
-    with speaking(lang, site) as language:
+    with speaking(site) as lang:
         written = write_pit_trace(site, pit, out)
-        tell(written.remarks, language)
-        typer.echo(text("listing.replay_with", language))
+        tell(written.remarks, lang)
+        typer.echo(text("listing.replay_with", lang))
         typer.echo(_replay_command(out, written.config))
 
 
@@ -55,12 +49,11 @@ def replay(
     sensor: Annotated[Literal["rope", "carriage"], typer.Option()],
     load_lag_s: float = 0.02,
     as_json: JsonOption = False,
-    lang: LangOption = None,
 ) -> None:
     from rampit_calc import detector
     from rampit_schemas.traces import read_trace
 
-    with speaking(lang) as language:
+    with speaking() as lang:
         _check("--mass-t", mass_t, 0.1, 100.0)
         _check("--load-lag-s", load_lag_s, 0.0, 1.0)
         config = detector.DetectorConfig(mass_t, sensor, load_lag_s)
@@ -68,7 +61,7 @@ def replay(
         if as_json:
             print_json({"blows": [asdict(blow) for blow in blows]})
         else:
-            typer.echo("\n".join([*_table(blows, language), *_remarks(blows, mass_t, language)]))
+            typer.echo("\n".join([*_table(blows, lang), *_remarks(blows, mass_t, lang)]))
 
 
 def _check(option: str, given: float, least: float, most: float) -> None:
