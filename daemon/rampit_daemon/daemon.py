@@ -1,10 +1,12 @@
 """Joins the instruments, the detector, the desk and the lamp."""
 
 import asyncio
+from collections import deque
 from collections.abc import AsyncIterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from functools import cache, partial
+from weakref import WeakValueDictionary
 
 from rampit_calc.works.pit.advice import advise
 from rampit_daemon.acquisition.lamp import DARK, AdviceLamp
@@ -32,6 +34,7 @@ from rampit_schemas.sensors.samples import DeviceHealth, Output, Sample, StaffRe
 from rampit_schemas.texts import Phrase
 from rampit_schemas.works.advice import Advice
 
+_REMEMBERED_IDS = 1000
 _NO_DATA = Advice(signal="none", reason="no_data")
 _CANNOT_RECORD = Advice(signal="none", reason="cannot_record")
 _SAVING = Advice(signal="measuring", reason="saving")
@@ -52,6 +55,8 @@ class Daemon:
         self._lamp, self._lit = AdviceLamp(), DARK
         self._staff = StaffReadings()
         self._level_busy = asyncio.Lock()
+        self._in_hand = WeakValueDictionary[str, asyncio.Lock]()
+        self._wrote_nothing = deque[str](maxlen=_REMEMBERED_IDS)  # the journal knows the other ids
         self._changed = asyncio.Event()
         self._log = DiskLog(site.language)
         self.backup_fault: Phrase | None = None
@@ -75,17 +80,17 @@ class Daemon:
             tasks.create_task(self._instruments.watch())
 
     async def command(self, command: Command) -> list[Record]:
-        if command.id and (earlier := await self._scribe.done_before(command.id)):
-            return earlier
-        try:
-            with self._staff.serving(command):
-                if self._needs_reading(command):
-                    await self.measure_staff()
-                return await self._scribe.write(
-                    lambda sitting: carry_out(command, self._circumstances(), sitting), command.id
-                )
-        finally:
-            self._signal()
+        """The records that it wrote. One that comes again with the same `id` gets those of the first time."""
+        if command.id is None:
+            return await self._carry_out(command)
+        # A retry waits for the first try, which may still be queued or be reading the level.
+        async with self._in_hand.setdefault(command.id, asyncio.Lock()):
+            if command.id in self._wrote_nothing:
+                return []
+            records = await self._scribe.done_before(command.id) or await self._carry_out(command)
+            if not records:
+                self._wrote_nothing.append(command.id)
+            return records
 
     async def measure_staff(self) -> StaffReading:
         if self._level_busy.locked():
@@ -157,6 +162,17 @@ class Daemon:
 
     def on_health(self, health: DeviceHealth) -> None:
         self._signal()
+
+    async def _carry_out(self, command: Command) -> list[Record]:
+        try:
+            with self._staff.serving(command):
+                if self._needs_reading(command):
+                    await self.measure_staff()
+                return await self._scribe.write(
+                    lambda sitting: carry_out(command, self._circumstances(), sitting), command.id
+                )
+        finally:
+            self._signal()
 
     async def _open_journal(self, stack: AsyncExitStack) -> None:
         rig = self._rig

@@ -16,16 +16,16 @@ class StaffReadings:
 
     def __init__(self) -> None:
         self.waiting: tuple[StaffReading, ...] = ()
-        self._queried_on: str | None = None
+        self._queried: TakeShot | None = None
         self._clearings = 0
 
     def add(self, reading: StaffReading) -> None:
-        if self._queried_on:
-            self.waiting, self._queried_on = (), None
+        if self._queried:
+            self.waiting, self._queried = (), None
         self.waiting = (*self.waiting, reading)[-MOST_READINGS:]
 
     def clear(self) -> None:
-        self.waiting, self._queried_on = (), None
+        self.waiting, self._queried = (), None
         self._clearings += 1
 
     def outdate(self, records: Iterable[Record]) -> None:
@@ -35,7 +35,7 @@ class StaffReadings:
     @contextmanager
     def measuring(self) -> Iterator[None]:
         """A reading takes seconds, in which the bottom may change."""
-        if len(self.waiting) >= MOST_READINGS and not self._queried_on:
+        if len(self.waiting) >= MOST_READINGS and not self._queried:
             raise RefusedError("refused.too_many_readings", most=MOST_READINGS)
         clearings = self._clearings
         yield
@@ -44,15 +44,15 @@ class StaffReadings:
 
     @contextmanager
     def serving(self, command: Command) -> Iterator[None]:
-        """Queried readings wait for their confirmation alone."""
+        """Queried readings wait only for their confirmation, or for a retry after a lost answer."""
         shot = command if isinstance(command, TakeShot) and command.readings_m is None else None
-        if shot and self._queried_on and not (shot.confirmed and shot.on == self._queried_on):
+        if shot and self._queried and not _repeats(shot, self._queried):
             self.clear()
         try:
             yield
         except QueriedError:
             if shot:
-                self._queried_on = shot.on
+                self._queried = shot
             raise
         except RefusedError as refusal:
             if (shot or reads_backsight(command)) and not isinstance(refusal, LevelBusyError):
@@ -60,6 +60,10 @@ class StaffReadings:
             raise
         if isinstance(command, Hold) and not command.on:
             self.clear()
+
+
+def _repeats(shot: TakeShot, queried: TakeShot) -> bool:
+    return shot.on == queried.on and (shot.confirmed or (shot.id is not None and shot.id == queried.id))
 
 
 def reads_backsight(command: Command) -> bool:

@@ -71,8 +71,6 @@ def command_offline(folder: SiteFolder, command: Command) -> list[Record]:
     site, rig, clock = folder.site(), folder.rig(), ShiftClock(SystemClock())
     unseen = CommandContext(advise(None), "unknown", Sensing.of(rig, ()), fresh=False, readings_m=())
     with own_journal(folder, rig, clock) as writer:
-        return (
-            TransactionRunner(writer, site, rig, folder, clock)
-            .do(partial(carry_out, command, unseen))
-            .records
-        )
+        runner = TransactionRunner(writer, site, rig, folder, clock)
+        earlier = runner.done_before(command.id) if command.id else []
+        return earlier or runner.do(partial(carry_out, command, unseen), command.id).records

@@ -162,7 +162,12 @@ class WriteQueue:
         return await to_its_end(self._write(job, request))
 
     async def done_before(self, request: str) -> list[Record]:
-        return await to_its_end(self._write(None, request))
+        return await to_its_end(self._done_before(request))
+
+    async def _done_before(self, request: str) -> list[Record]:
+        with self._commands.one():
+            async with self._turn:
+                return await self._at_desk(partial(self._desk.done_before, request))
 
     async def _catch_up(self) -> float:
         async with self._turn:
@@ -173,10 +178,8 @@ class WriteQueue:
             return time.monotonic() - begun_s if self.news.unsaved else 0.0
 
     async def _write(self, job: Job | None, request: str | None) -> list[Record]:
-        with self._commands.one() if job or request else nullcontext():
+        with self._commands.one() if job else nullcontext():
             async with self._turn:
-                if request and (earlier := await self._at_desk(partial(self._desk.done_before, request))):
-                    return earlier
                 await self._drain()
                 if job is None:
                     return []
