@@ -1,7 +1,9 @@
-"""The Appendix II form as the screen and paper share it, and its listing on a terminal."""
+"""The works journal as the screen and paper share it, and its listing on a terminal."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import groupby
+from operator import attrgetter
 
 from rich import box
 from rich.console import RenderableType
@@ -13,26 +15,19 @@ from rampit_reports.source import Overview
 from rampit_schemas.api.answers import JournalRow
 from rampit_schemas.clock import marked
 from rampit_schemas.texts import UNKNOWN, Lang, Phrase, number, phrase, text
+from rampit_schemas.works.kinds import WORK_NAMED
 from rampit_schemas.works.pit import Pit
+from rampit_schemas.works.rammed_pit import RAMMED_PIT
+from rampit_schemas.works.spec import JournalForm
 
 Header = tuple[tuple[Phrase, Phrase], ...]
 
 DEPTH_PLACES = 3
-HEADINGS = tuple(phrase(f"journal.column_{place}") for place in range(1, 7))
 BLANK_HEADER: Header = tuple(
-    (phrase(label), phrase("journal.text", text=""))
-    for label in (
-        "journal.organisation",
-        "journal.construction",
-        "journal.thickness",
-        "journal.footing_depth",
-        "journal.depths",
-        "journal.moisture",
-        "journal.water",
-        "journal.rammer",
-    )
+    (phrase(key), phrase("journal.text", text="")) for key in RAMMED_PIT.journal.header
 )
-_WIDTHS = (9, 10, 10, 11, 12, None)  # the longest word of each Russian heading
+_WIDTHS = {"pit": 9, "begun": 10, "blows": 10, "finishing": 12, "remarks": None}  # for the Russian headings
+_USUAL_WIDTH = 11
 
 
 def form_row(pit: Pit, overview: Overview) -> JournalRow:
@@ -58,13 +53,17 @@ def journal_listing(pits: Iterable[Pit], overview: Overview, lang: Lang) -> Iter
     """All is `Text`, since Rich would read a plain string as markup."""
     if overview.simulated:
         yield Text(text("words.simulated", lang), "bold reverse")
-    yield Text(text("journal.title", lang), "bold")
-    for header, rows in groupby((form_row(pit, overview) for pit in pits), lambda row: row.header):
-        yield _header(header, lang)
-        yield _table(rows, lang)
+    by_work: dict[str, list[tuple[Header, Table]]] = defaultdict(list)
+    for (work, header), rows in groupby(
+        (form_row(pit, overview) for pit in pits), attrgetter("work", "header")
+    ):
+        by_work[work].append((header, _table(WORK_NAMED[work].journal, rows, lang)))
+    blank = {RAMMED_PIT.name: [(BLANK_HEADER, _table(RAMMED_PIT.journal, [], lang))]}
+    for work, sections in (by_work or blank).items():
+        yield Text(text(WORK_NAMED[work].journal.title, lang), "bold")
+        for header, table in sections:
+            yield from (_header(header, lang), table)
     if not overview.pits:
-        yield _header(BLANK_HEADER, lang)
-        yield _table([], lang)
         yield Text(text("listing.no_pits", lang))
 
 
@@ -75,23 +74,24 @@ def _header(header: Header, lang: Lang) -> Text:
     return Text("\n").join([Text(), *lines])
 
 
-def _table(rows: Iterable[JournalRow], lang: Lang) -> Table:
+def _table(form: JournalForm, rows: Iterable[JournalRow], lang: Lang) -> Table:
     table = Table(box=box.SQUARE, padding=0, show_lines=True)
-    for heading, width in zip(HEADINGS, _WIDTHS, strict=True):
-        title = Text(heading.render(lang), justify="center")
+    for name, heading in form.columns.items():
+        title, width = Text(text(heading, lang), justify="center"), _WIDTHS.get(name, _USUAL_WIDTH)
         table.add_column(title, width=width, overflow="fold", justify="center" if width else "left")
-    table.add_row(*(Text(str(place), justify="center") for place in range(1, len(HEADINGS) + 1)))
+    table.add_row(*(Text(str(place), justify="center") for place in range(1, len(form.columns) + 1)))
     for row in rows:
-        table.add_row(*map(Text, _cells(row, lang)))
+        table.add_row(*map(Text, printed_cells(row, lang)))
     return table
 
 
-def _cells(row: JournalRow, lang: Lang) -> tuple[str, ...]:
-    return (
-        row.pit,
-        marked(row.begun, row.begun_doubtful),
-        UNKNOWN if row.blows is None else str(row.blows),
-        number(row.depth_m, lang, f".{DEPTH_PLACES}f"),
-        row.finishing.render(lang) if row.finishing else "",
-        listed(row.remarks).render(lang),
-    )
+def printed_cells(row: JournalRow, lang: Lang) -> list[str]:
+    cells = {
+        "pit": row.pit,
+        "begun": marked(row.begun, row.begun_doubtful),
+        "blows": UNKNOWN if row.blows is None else str(row.blows),
+        "depth_m": number(row.depth_m, lang, f".{DEPTH_PLACES}f"),
+        "finishing": row.finishing.render(lang) if row.finishing else "",
+        "remarks": listed(row.remarks).render(lang),
+    } | {name: cell.render(lang) for name, cell in row.cells.items()}
+    return [cells[name] for name in WORK_NAMED[row.work].journal.columns]

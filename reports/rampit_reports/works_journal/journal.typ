@@ -2,8 +2,10 @@
 #import "/page.typ": *
 #show: sheet
 
+#let across = data.headings.len()
+
 // Longer remarks might not fit on one page, so their row may break.
-#let short(row) = row.remarks.len() < 1200
+#let short(row) = row.last().len() < 1200
 
 #let header-lines(lines) = block(sticky: true, breakable: false, above: 1.6em, below: 0.9em, grid(
   columns: (101mm, 1fr),
@@ -16,12 +18,9 @@
 ))
 
 #let cells(row) = (
-  table.cell(breakable: not short(row), strong(fitted(row.pit, longest: 7))),
-  row.time,
-  row.blows,
-  row.depth,
-  row.finishing,
-  fitted(row.remarks, longest: 18),
+  table.cell(breakable: not short(row), strong(fitted(row.first(), longest: 7))),
+  ..row.slice(1, -1),
+  fitted(row.last(), longest: 18),
 )
 
 #let closing-block(closing) = {
@@ -30,23 +29,23 @@
   signature(closing.post, closing.foremen.first())
 }
 
-// A seventh column of no width ties the first signature to the last row, so that it never stands alone on a page.
+// One more column of no width ties the first signature to the last row, so that it never stands alone on a page.
 #let form(rows, closing) = {
   let tied = closing != none and rows != () and short(rows.last())
   let body = rows.map(row => (..cells(row), none)).flatten()
   if tied {
     body.last() = table.cell(rowspan: 2, breakable: false, none)
-    body.push(table.cell(colspan: 6, stroke: (x: none, bottom: none), inset: (x: 0pt, top: 8mm), align: left, closing-block(closing)))
+    body.push(table.cell(colspan: across, stroke: (x: none, bottom: none), inset: (x: 0pt, top: 8mm), align: left, closing-block(closing)))
   }
   set text(size: 9pt)
   set par(leading: 0.45em)
   table(
-    columns: (19mm, 27mm, 19mm, 22mm, 27mm, 1fr, 0pt),
-    align: (x, y) => horizon + if y > 1 and x >= 4 { left } else { center },
+    columns: (..data.widths_mm.map(width => width * 1mm), 1fr, 0pt),
+    align: (x, y) => horizon + if y > 1 and data.worded.at(x, default: true) { left } else { center },
     fill: (_, y) => if y < 2 { wash },
-    stroke: (x, _) => if x < 6 { hairline },
-    inset: (x, y) => if x == 6 { 0pt } else { (x: 3pt, y: if y == 1 { 2.5pt } else { 4.5pt }) },
-    table.header(..data.headings, none, ..range(1, 7).map(place => text(size: 8pt, str(place))), none),
+    stroke: (x, _) => if x < across { hairline },
+    inset: (x, y) => if x == across { 0pt } else { (x: 3pt, y: if y == 1 { 2.5pt } else { 4.5pt }) },
+    table.header(..data.headings, none, ..range(1, across + 1).map(place => text(size: 8pt, str(place))), none),
     ..body,
   )
   if closing != none and not tied { closing-block(closing) }

@@ -14,7 +14,6 @@ from rampit_reports.times import time_cell
 from rampit_reports.works_journal.form import (
     BLANK_HEADER,
     DEPTH_PLACES,
-    HEADINGS,
     Header,
     foreman_of,
     form_row,
@@ -35,18 +34,19 @@ from rampit_reports.works_journal.worksheet import (
 )
 from rampit_schemas.api.answers import JournalRow
 from rampit_schemas.texts import UNKNOWN, Phrase, phrase, text
+from rampit_schemas.works.kinds import WORK_NAMED
 from rampit_schemas.works.pit import Pit
+from rampit_schemas.works.rammed_pit import RAMMED_PIT
+from rampit_schemas.works.spec import JournalForm
 
 _WHOSE = (ReportColumn("journal.column_1", 90), ReportColumn("export.rig", 90))
 Rows = list[list[SheetCell]]
-_WIDTHS_PX = (80, 112, 86, 96, 110, 190)
-_ACROSS = len(_WIDTHS_PX)
+_WIDTHS_PX = {"pit": 80, "begun": 112, "blows": 86, "finishing": 110, "remarks": 190}
+_USUAL_WIDTH_PX = 96
 _PAGE_PT = 715  # A4 less its margins is 734
 _MOST_LINES = 25  # a row cannot be higher than 409 pt
 _FILLED_IN = Style(underlined=True)
 _SPACE = [SheetCell(None)]
-_NUMBERS = [SheetCell(place, FIGURE) for place in range(1, _ACROSS + 1)]
-_COLUMN_HEADS = [[SheetCell(heading, HEADING) for heading in HEADINGS], _NUMBERS]
 
 
 class TableSheet:
@@ -75,9 +75,12 @@ def _box(cell: Cell, column: ReportColumn) -> SheetCell:
 
 
 class FormSheet:
-    def __init__(self, book: Workbook, context: ExportContext) -> None:
-        self._context = context
-        self._sheet = PrintedSheet(book, context, "export.journal", _WIDTHS_PX, "dd\\.mm\\.yyyy hh:mm")
+    def __init__(self, book: Workbook, context: ExportContext, form: JournalForm) -> None:
+        self._context, self._form, self._across = context, form, len(form.columns)
+        widths_px = [_WIDTHS_PX.get(name, _USUAL_WIDTH_PX) for name in form.columns]
+        self._sheet = PrintedSheet(book, context, form.sheet, widths_px, "dd\\.mm\\.yyyy hh:mm")
+        self._numbers = [SheetCell(place, FIGURE) for place in range(1, self._across + 1)]
+        self._heads = [[SheetCell(phrase(key), HEADING) for key in form.columns.values()], self._numbers]
         self._header: Header | None = None
         self._foremen: dict[str, None] = {}
         self._held: Rows = []  # the latest pit, so that the signatures never stand alone on a page
@@ -107,52 +110,57 @@ class FormSheet:
         if header == before:
             return []
         lines = [
-            [SheetCell(label, PLAIN, 4), SheetCell(_figure_or_words(value), _FILLED_IN, 2)]
+            [SheetCell(label, PLAIN, self._across - 2), SheetCell(_figure_or_words(value), _FILLED_IN, 2)]
             for label, value in header
         ]
         if before is not None:
-            return [_SPACE, *lines, _SPACE, _NUMBERS]
+            return [_SPACE, *lines, _SPACE, self._numbers]
         marks = [phrase("words.simulated")] if self._context.overview.simulated else []
-        titles = [[SheetCell(words, BANNER, _ACROSS)] for words in (*marks, phrase("journal.title"))]
-        titles += [[SheetCell(words, Style("center"), _ACROSS)]] if (words := self._context.subtitle) else []
-        self._keep_together([*titles, _SPACE, *lines, _SPACE, *_COLUMN_HEADS])
-        self._sheet.page.repeat_rows(self._sheet.row - len(_COLUMN_HEADS), self._sheet.row - 1)
+        titles = [[SheetCell(words, BANNER, self._across)] for words in (*marks, phrase(self._form.title))]
+        titles += (
+            [[SheetCell(words, Style("center"), self._across)]] if (words := self._context.subtitle) else []
+        )
+        self._keep_together([*titles, _SPACE, *lines, _SPACE, *self._heads])
+        self._sheet.page.repeat_rows(self._sheet.row - len(self._heads), self._sheet.row - 1)
         return []
 
     def _lines(self, row: JournalRow) -> Rows:
         """Remarks too long for one row run on in the rows below."""
-        lines = wrapped(listed(row.remarks).render(self._context.lang), _WIDTHS_PX[-1])
+        lines = wrapped(listed(row.remarks).render(self._context.lang), _WIDTHS_PX["remarks"])
         first, *rest = ("".join(lines[at : at + _MOST_LINES]) for at in range(0, len(lines), _MOST_LINES))
-        line = [
-            SheetCell(row.pit, FIGURE),
-            SheetCell(time_cell(row.begun, row.begun_doubtful), FIGURE),
-            SheetCell(row.blows, FIGURE),
-            SheetCell(UNKNOWN if row.depth_m is None else row.depth_m, FIGURE, places=DEPTH_PLACES),
-            SheetCell(row.finishing, WORDS),
-            SheetCell(first, WORDS),
-        ]
-        return [line, *([*[SheetCell(None, WORDS)] * (_ACROSS - 1), SheetCell(more, WORDS)] for more in rest)]
+        cells = {
+            "pit": SheetCell(row.pit, FIGURE),
+            "begun": SheetCell(time_cell(row.begun, row.begun_doubtful), FIGURE),
+            "blows": SheetCell(row.blows, FIGURE),
+            "depth_m": SheetCell(
+                UNKNOWN if row.depth_m is None else row.depth_m, FIGURE, places=DEPTH_PLACES
+            ),
+            "finishing": SheetCell(row.finishing, WORDS),
+            "remarks": SheetCell(first, WORDS),
+        } | {name: SheetCell(_figure_or_words(cell), FIGURE) for name, cell in row.cells.items()}
+        blanks = [SheetCell(None, WORDS)] * (self._across - 1)
+        return [[cells[name] for name in self._form.columns], *([*blanks, SheetCell(m, WORDS)] for m in rest)]
 
     def _closing(self) -> Rows:
         rows = [
             _SPACE,
-            *([SheetCell(finding, Style(bold=True), _ACROSS)] for finding in self._context.findings),
+            *([SheetCell(finding, Style(bold=True), self._across)] for finding in self._context.findings),
         ]
         for foreman in self._foremen or [""]:
             signature = [
-                SheetCell(phrase("journal.signature"), PLAIN, 4),
+                SheetCell(phrase("journal.signature"), PLAIN, self._across - 2),
                 SheetCell(None, _FILLED_IN),
                 SheetCell(foreman),
             ]
             rows += [_SPACE, signature]
         heads = self._context.overview.heads
-        return [*rows, _SPACE, *([SheetCell(head_phrase(head), PLAIN, _ACROSS)] for head in heads)]
+        return [*rows, _SPACE, *([SheetCell(head_phrase(head), PLAIN, self._across)] for head in heads)]
 
     def _keep_together(self, rows: Rows) -> None:
         needed_pt = sum(map(self._sheet.height_pt, rows))
         if self._used_pt and self._used_pt + needed_pt > _PAGE_PT:
             self._breaks.append(self._sheet.row)
-            self._used_pt = sum(map(self._sheet.height_pt, _COLUMN_HEADS))
+            self._used_pt = sum(map(self._sheet.height_pt, self._heads))
         self._used_pt += needed_pt
         for boxes in rows:
             self._sheet.write(boxes)
@@ -164,24 +172,33 @@ def _figure_or_words(value: Phrase) -> Phrase | float:
 
 
 @contextmanager
-def journal_xlsx(path: Path, edition: ExportContext) -> Iterator[AddPit]:
+def journal_xlsx(path: Path, context: ExportContext) -> Iterator[AddPit]:
     packed = io.BytesIO()
     # Columns are measured in the default font's digits, and Calibri's stand-ins are far wider than it.
     font = {"font_name": FONT, "font_size": 10}
     book = Workbook(
         packed, {"constant_memory": True, "tmpdir": path.parent, "default_format_properties": font}
     )
-    book.set_properties({"title": text("journal.title", edition.lang)})
+    book.set_properties({"title": text("journal.title", context.lang)})
     try:
-        form, tables = FormSheet(book, edition), [TableSheet(book, edition, table) for table in TABLES]
+        forms: dict[str, FormSheet] = {}
+        tables: list[TableSheet] = []
+
+        def form_of(work: str) -> FormSheet:
+            """The first form is the book's first sheet, so the tables are begun after it."""
+            if work not in forms:
+                forms[work] = FormSheet(book, context, WORK_NAMED[work].journal)
+                tables[:] = tables or [TableSheet(book, context, table) for table in TABLES]
+            return forms[work]
 
         def add(pit: Pit) -> None:
-            form.add(pit)
+            form_of(pit.work).add(pit)
             for table in tables:
                 table.add(pit)
 
         yield add
-        form.finish()
+        for work in list(forms) or [RAMMED_PIT.name]:
+            form_of(work).finish()
         for table in tables:
             table.finish()
         _close(book)

@@ -71,6 +71,7 @@ RAMMED_PIT = WorkSpec(
     columns=(_STONE,),
     journal=JournalForm(
         title="journal.title",
+        sheet="export.journal",
         header=tuple(f"journal.{line}" for line in _LINES),
         columns={name: f"journal.column_{place}" for place, name in enumerate(_COLUMNS, start=1)},
     ),

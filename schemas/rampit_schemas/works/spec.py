@@ -27,6 +27,7 @@ class JournalForm(NamedTuple):
     """
 
     title: str
+    sheet: str  # of the workbook
     header: tuple[str, ...]
     columns: Mapping[str, str]
 

@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 from rich.text import Text
 
+from rampit_schemas.works.kinds import WORK_NAMED, is_foreign
+from rampit_schemas.works.pit import Pit
 from rampit_tui.actions import notes, papers, pits, shift, sticks
 from rampit_tui.actions.context import ActionContext
 from rampit_tui.panels.layout import fitted
@@ -14,11 +16,15 @@ _HELP_COLUMN = 36
 
 
 class Action(NamedTuple):
-    """Without `run`, it is the app's action of that name."""
+    """Without `run`, it is the app's action of that name.
+
+    It is not offered at work of a kind that lacks the command or the kind of stage that it `needs`.
+    """
 
     name: str
     key: str = ""
     run: Callable[[ActionContext], Awaitable[None]] | None = None
+    needs: str = ""
 
 
 async def show_help(context: ActionContext) -> None:
@@ -49,9 +55,9 @@ MENU: dict[str, tuple[Action, ...]] = {
         Action("begin_next", "F5", pits.begin_next),
         Action("begin_chosen", "P", pits.begin_chosen),
         Action("next_stage", "F6", pits.next_stage),
-        Action("portion", "", pits.portion),
+        Action("portion", "", pits.portion, needs="portion"),
         Action("other_stage", "", pits.other_stage),
-        Action("finish", "", pits.finish),
+        Action("finish", "", pits.finish, needs="finish"),
         Action("change_rammer", "", pits.change_rammer),
         Action("close", "F7", pits.close),
         Action("give_up", "", pits.give_up),
@@ -82,9 +88,9 @@ MENU: dict[str, tuple[Action, ...]] = {
     ),
     "trial": (
         Action("begin_trial", "", pits.begin_trial),
-        Action("shaft", "", papers.shaft),
-        Action("load_test", "", papers.load_test),
-        Action("adopt", "", papers.adopt),
+        Action("shaft", "", papers.shaft, needs="record_shaft"),
+        Action("load_test", "", papers.load_test, needs="record_load_test"),
+        Action("adopt", "", papers.adopt, needs="adopt_reference"),
         Action("waive_trial", "", papers.waive_trial),
         Action("control_densities", "", papers.control_densities),
         Action("control_blows", "", papers.control_blows),
@@ -108,12 +114,16 @@ MENU: dict[str, tuple[Action, ...]] = {
 ACTIONS = {action.name: action for actions in (*MENU.values(), [Action("menu", "M")]) for action in actions}
 
 
+def offered(group: str, pit: Pit | None) -> list[Action]:
+    return [action for action in MENU[group] if not (pit and is_foreign(action.needs, WORK_NAMED[pit.work]))]
+
+
 async def choose_action(context: ActionContext) -> Action | None:
     """Escape goes back a level."""
     view, groups = context.view, list(MENU)
     lines = [(view.say(f"tui_menu.group_{group}"), "") for group in groups]
     while (place := await context.ask(Menu(view, view.say("tui_menu.menu"), lines))) is not None:
-        actions = MENU[groups[place]]
+        actions = offered(groups[place], context.looked_at or (view.state.pit if view.state else None))
         listed = [(view.say(f"tui_menu.{action.name}"), action.key) for action in actions]
         if (picked := await context.ask(Menu(view, lines[place][0], listed))) is not None:
             return actions[picked]

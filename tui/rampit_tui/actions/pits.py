@@ -17,6 +17,7 @@ from rampit_schemas.errors import ReasonNeededError, RefusedError
 from rampit_schemas.texts import catalogue
 from rampit_schemas.texts import number as written
 from rampit_schemas.works.design import PASSES, PlannedPit, Rammer
+from rampit_schemas.works.kinds import WORK_NAMED
 from rampit_schemas.works.pit import Pit
 from rampit_tui.actions.context import ActionContext
 from rampit_tui.fields import ChoiceField, Field, TicksField, TypedField, number
@@ -103,7 +104,8 @@ async def finish(context: ActionContext) -> None:
 
 
 async def other_stage(context: ActionContext) -> None:
-    kinds = {kind: context.say(f"words.stage_{kind}") for kind in PASSES}
+    work = WORK_NAMED[context.open_pit.work]
+    kinds = {kind: context.say(f"words.stage_{kind}") for kind in PASSES if kind in work.parts}
     field, intro = ChoiceField("kind", "form.stage", kinds, "turn"), context.say("form.turn_intro")
     await context.fill("other_stage", context.open_pit, [field], BeginStage.model_validate, intro)
 
