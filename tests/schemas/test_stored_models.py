@@ -7,7 +7,7 @@ from typing import get_args
 import pytest
 from pydantic import BaseModel
 
-from rampit_calc.works.pit.planning import design_pit
+from rampit_calc.works.kinds import design_pit
 from rampit_schemas import RigConfig, SiteConfig, api, config
 from rampit_schemas.base import Extension
 from rampit_schemas.config.rig import LineConfig

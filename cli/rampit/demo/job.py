@@ -11,9 +11,10 @@ from pydantic import BaseModel, ValidationError
 
 from rampit_schemas.config.folder import SiteFolder, write_whole
 from rampit_schemas.config.rig import RigConfig
-from rampit_schemas.config.site import BUILT_IN_KINDS, PitDefaults, SiteConfig
+from rampit_schemas.config.site import BUILT_IN_KINDS, SiteConfig
 from rampit_schemas.errors import RampitError
 from rampit_schemas.works.design import Ground, Job, PlannedPit, Shots, StageRule
+from rampit_schemas.works.rammed_pit import PitDefaults
 from rampit_schemas.works.trial import DensitySample, Shaft
 from rampit_simulators import COMPACTION_SOIL, Layer, RigSpec, SimulatedClock, SimulatedRig, Soil
 

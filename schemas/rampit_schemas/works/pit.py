@@ -1,4 +1,7 @@
-"""A pit as its records show it, and the phrases for its warnings and checks. None means unknown."""
+"""A pit as its records show it, and the phrases for its warnings and checks. None means unknown.
+
+Only the fold in `rampit_calc` makes these.
+"""
 
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -15,8 +18,6 @@ from rampit_schemas.works.advice import StoredAdvice
 from rampit_schemas.works.design import PASSES, PitDesign, Rammer, StageKind, StageRule
 from rampit_schemas.works.trial import LoadTest, Shaft
 
-# A pit as its records show it. Only the fold in `rampit_calc` makes these. None means unknown.
-
 Status = Literal["open"] | Outcome
 DepthSource = Literal["sensor", "level", "typed"]
 Unknown = Unmeasured | Literal["awaited", "by_hand", "not_seated", "no_zero", "jump"]
@@ -25,6 +26,7 @@ Rule = Literal[
     "centre", "moisture", "frost", "floor_prepared",
 ]  # fmt: skip
 ENTRY_KINDS = frozenset(kinds_with(Trait.ENTRY))
+_IN_MILLIMETRES = ("sets_growing", "overshoot", "centre_off", "level_disagrees", "depth", "refusal", "centre")
 
 
 @dataclass(slots=True, kw_only=True)
@@ -257,11 +259,6 @@ class Pit:
             if same := next((rule for rule in left if rule.kind == stage.kind), None):
                 left.remove(same)
         return left[0] if left and self.stage.kind != "finish" else None
-
-
-# The phrases for a pit's warnings and checks, alike on the screen and on paper.
-
-_IN_MILLIMETRES = ("sets_growing", "overshoot", "centre_off", "level_disagrees", "depth", "refusal", "centre")
 
 
 def alarm_phrase(alarm: Alarm) -> Phrase:

@@ -19,11 +19,48 @@ from rampit_schemas.works.design import PlannedPit, Rammer, pit_key
 from rampit_services.importing.tables import LENGTH, Column, Table, TableRow, read_table
 from rampit_services.importing.tables.header import label
 
-# Finds what is near a point without measuring to everything.
-
 T = TypeVar("T")
 
 _AROUND = [(across, along) for across in (-1, 0, 1) for along in (-1, 0, 1)]
+_TOUCHING_M = 0.001
+_FAR_M = 200  # a grid of 2 m, written in centimetres
+ModelT = TypeVar("ModelT", bound=BaseModel)
+_NO = "(?:no|n|n°|nr|num|number|id|#|номер|ном)"
+_PIT = "(?:котлован(?:а|ов)?|котл|pits?)"
+_FOOTING = "(?:фундамента?|сва[ия]|скважин[аы]|точк[аи]|пункта?|footing|foundation|pile|point|pt)"
+_NAME = "(?:name|имя|название|наименование|обозначение|шифр|марка|mark|label|tag|ref|reference)"
+_PLACE = "координат[аы]?|коорд|coordinates?|coords?|центра?|cent(re|er)|ос[ьи]|по|grid"
+_NORTH, _EAST = "(?:north|northings?|север|северная)", "(?:east|eastings?|восток|восточная)"
+_COORDINATES = re.compile("коорд|coord", re.IGNORECASE)
+_WHOLE = re.compile(r"(\d+)[.,]0+")
+NUMBER = Column(
+    "pit",
+    (f"{_NO} (of )?{_PIT}", f"{_PIT} {_NO}"),
+    required=True,
+    vague=(
+        _PIT,
+        f"{_PIT} {_NAME}|{_NAME} {_PIT}",
+        f"{_NO} {_FOOTING}|{_FOOTING} {_NO}",
+        f"{_FOOTING}( {_NAME})?|номер|number|id",
+        f"{_NAME}( {_FOOTING})?",
+        "поз|позиция|pos|position|p",
+        "no|nr|num|#|n°|no no",
+        f"{_NO} (п п|пп|по порядку)|n",
+    ),
+    filler="по|плану|проекту|схеме|на|плане|вытрамбованного",
+    meaning="schedule.pit",
+)
+_AS_BUILT = f"{OF_A_PIT}|факт(ическ(ая|ие|ий)|у)?|по|исполнительн(ая|ые)|as|built|actual|measured|surveyed"
+_LEVEL = "(?:отметка|отм|высота|level|elevation|elev|height|z|h)"
+_BOTTOM = Column(
+    "level_m",
+    (f"{_LEVEL}( (дна|низа|bottom))?", f"bottom {_LEVEL}"),
+    LENGTH,
+    least=-500,
+    most=9000,
+    filler=f"{_AS_BUILT}|абс(олютная)?",
+    meaning="schedule.bottom",
+)
 
 
 class Nearby(Generic[T]):
@@ -44,12 +81,6 @@ class Nearby(Generic[T]):
 
     def _square(self, north_m: float, east_m: float) -> tuple[int, int]:
         return int(north_m // self._reach_m), int(east_m // self._reach_m)
-
-
-# Pits too close together to be rammed, or too far apart to be in metres.
-
-_TOUCHING_M = 0.001
-_FAR_M = 200  # a grid of 2 m, written in centimetres
 
 
 class Mouth(NamedTuple):
@@ -100,38 +131,6 @@ def all_far_apart(pits: Sequence[PlannedPit]) -> bool:
             return False
         placed.add(*place, place)
     return len(places) > 1
-
-
-# What every list of points has: numbers that differ, and coordinates with known axes.
-
-ModelT = TypeVar("ModelT", bound=BaseModel)
-
-_NO = "(?:no|n|n°|nr|num|number|id|#|номер|ном)"
-_PIT = "(?:котлован(?:а|ов)?|котл|pits?)"
-_FOOTING = "(?:фундамента?|сва[ия]|скважин[аы]|точк[аи]|пункта?|footing|foundation|pile|point|pt)"
-_NAME = "(?:name|имя|название|наименование|обозначение|шифр|марка|mark|label|tag|ref|reference)"
-_PLACE = "координат[аы]?|коорд|coordinates?|coords?|центра?|cent(re|er)|ос[ьи]|по|grid"
-_NORTH, _EAST = "(?:north|northings?|север|северная)", "(?:east|eastings?|восток|восточная)"
-_COORDINATES = re.compile("коорд|coord", re.IGNORECASE)
-_WHOLE = re.compile(r"(\d+)[.,]0+")
-
-NUMBER = Column(
-    "pit",
-    (f"{_NO} (of )?{_PIT}", f"{_PIT} {_NO}"),
-    required=True,
-    vague=(
-        _PIT,
-        f"{_PIT} {_NAME}|{_NAME} {_PIT}",
-        f"{_NO} {_FOOTING}|{_FOOTING} {_NO}",
-        f"{_FOOTING}( {_NAME})?|номер|number|id",
-        f"{_NAME}( {_FOOTING})?",
-        "поз|позиция|pos|position|p",
-        "no|nr|num|#|n°|no no",
-        f"{_NO} (п п|пп|по порядку)|n",
-    ),
-    filler="по|плану|проекту|схеме|на|плане|вытрамбованного",
-    meaning="schedule.pit",
-)
 
 
 def coordinate_columns(filler: str) -> tuple[Column, ...]:
@@ -216,20 +215,6 @@ def numbered(model: type[ModelT], table: Table, row: TableRow, **fields: object)
         raise table.fault(row.line, NUMBER.name, cause_of(error.errors()[0])) from None
 
 
-# The surveyor's table of pits as built.
-
-_AS_BUILT = f"{OF_A_PIT}|факт(ическ(ая|ие|ий)|у)?|по|исполнительн(ая|ые)|as|built|actual|measured|surveyed"
-_LEVEL = "(?:отметка|отм|высота|level|elevation|elev|height|z|h)"
-
-_BOTTOM = Column(
-    "level_m",
-    (f"{_LEVEL}( (дна|низа|bottom))?", f"bottom {_LEVEL}"),
-    LENGTH,
-    least=-500,
-    most=9000,
-    filler=f"{_AS_BUILT}|абс(олютная)?",
-    meaning="schedule.bottom",
-)
 _COLUMNS = (NUMBER, *coordinate_columns(_AS_BUILT), _BOTTOM)
 
 

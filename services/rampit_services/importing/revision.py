@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from operator import attrgetter
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
@@ -18,17 +19,34 @@ from rampit_schemas.decoding import quoted
 from rampit_schemas.errors import RefusedError
 from rampit_schemas.texts import UNKNOWN, Lang, Phrase, number, phrase, text
 from rampit_schemas.works.design import PlannedPit, pit_key
+from rampit_schemas.works.kinds import OWN_COLUMNS
 from rampit_services.importing.schedule import Schedule
 
 if TYPE_CHECKING:
     from rampit_services.entries.sending import CommandSender
 
-# Sets a file's pits against the journal, and writes what differs.
-
 Status = Literal["new", "changed", "unchanged", "kept"]
 Plans = dict[str, PlannedPit]
 
 _GIVEN_UP = ("abandoned", "backfilled")
+_MOST_ABSENT_SHOWN = 10
+_STATUSES: dict[Status, str] = {
+    "new": "schedule.new",
+    "changed": "schedule.changed",
+    "unchanged": "schedule.unchanged",
+    "kept": "schedule.kept",
+}
+_FIELDS = {
+    "pit": "schedule.pit",
+    "north_m": "schedule.north",
+    "east_m": "schedule.east",
+    "depth_m": "schedule.depth",
+    "floor_level_m": "schedule.floor",
+    "rammer": "schedule.rammer",
+    "kind": "schedule.kind",
+    **{column.name: column.meaning or column.name for column in OWN_COLUMNS},
+}
+_PARTICULARS = ("kind", "rammer", "depth_m", *(column.name for column in OWN_COLUMNS))
 
 
 @dataclass(frozen=True, slots=True)
@@ -88,9 +106,9 @@ def write(revision: ScheduleChange, sender: "CommandSender", source: Path) -> No
 def _recorded(folder: SiteFolder) -> tuple[Plans, dict[str, PitSummary], Plans]:
     """The schedule, the pits begun, and the schedule that is given out from this folder."""
     with read_journal(store_of(folder)) as journal:
-        roll, scheduled = PitIndex(journal), schedule_in_force(journal)
-        begun = {pit.key: pit for register in roll.registers.values() for pit in register.values()}
-        begun |= {key: roll.standing.get(key, claims[0]).listed for key, claims in roll.claims.items()}
+        index, scheduled = PitIndex(journal), schedule_in_force(journal)
+        begun = {pit.key: pit for register in index.registers.values() for pit in register.values()}
+        begun |= {key: index.standing.get(key, claims[0]).listed for key, claims in index.claims.items()}
         serves_one_rig = folder.rig_file.exists() and len(journal.rigs) <= 1
         return scheduled, begun, scheduled if serves_one_rig else office_schedule(journal)
 
@@ -103,12 +121,10 @@ class _Defaults:
         self._by_particulars: dict[tuple[object, ...], dict[str, object]] = {}
 
     def fill(self, plan: PlannedPit) -> PlannedPit:
-        particulars = (plan.kind, plan.rammer, plan.depth_m, plan.stone_m3)
+        particulars = attrgetter(*_PARTICULARS)(plan)
         if particulars not in self._by_particulars:
             designed = design_pit(plan, self._site, None, None).plan
-            self._by_particulars[particulars] = designed.model_dump(
-                include={"kind", "rammer", "depth_m", "stone_m3"}
-            )
+            self._by_particulars[particulars] = designed.model_dump(include=set(_PARTICULARS))
         return plan.model_copy(update=self._by_particulars[particulars])
 
     def fill_earlier(self, plan: PlannedPit) -> PlannedPit:
@@ -133,27 +149,6 @@ def _entry(
     if scheduled == plan:
         return ImportedPit("unchanged", plan, filled)
     return ImportedPit("changed", plan, filled, defaults.fill_earlier(scheduled))
-
-
-# Tells what an import did, to people and as JSON.
-
-_MOST_ABSENT_SHOWN = 10
-_STATUSES: dict[Status, str] = {
-    "new": "schedule.new",
-    "changed": "schedule.changed",
-    "unchanged": "schedule.unchanged",
-    "kept": "schedule.kept",
-}
-_FIELDS = {
-    "pit": "schedule.pit",
-    "north_m": "schedule.north",
-    "east_m": "schedule.east",
-    "depth_m": "schedule.depth",
-    "floor_level_m": "schedule.floor",
-    "rammer": "schedule.rammer",
-    "kind": "schedule.kind",
-    "stone_m3": "schedule.stone",
-}
 
 
 def change_facts(

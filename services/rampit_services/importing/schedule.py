@@ -36,8 +36,6 @@ from rampit_services.importing.points import (
 from rampit_services.importing.tables import Table, TableRow
 from rampit_services.importing.tables.header import label
 
-# A pit's depth: given, or the difference of two levels, or left to the site.
-
 _ROUNDING_M = 0.0101  # levels are given to the centimetre
 _OF_DEPTH = re.compile(r"глуб|\bгл\b|depth|deep|отм|level", re.IGNORECASE)
 

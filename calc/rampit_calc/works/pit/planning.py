@@ -13,14 +13,13 @@ from rampit_schemas.works.design import LEAST_VOLUME_M3, PitDesign, PlannedPit, 
 from rampit_schemas.works.pit import Pit, Stage
 from rampit_schemas.works.trial import Reference, Shaft, ZoneFactors
 
-# What a trial pit tells the job: the blow count, and the size of the compacted zone.
-
 SUFFICIENT_T_M3 = 1.55
 NOTICEABLE_RISE_T_M3 = 0.02
 _DEPTH_SLACK_M = 0.05
 _NEAR_AXIS = 0.3  # diameters; further out the zone is already thinner
 
 Profile = list[tuple[float, float]]  # distance in m, dry density in t/m3
+T = TypeVar("T")
 
 
 def curve_of(stage: Stage) -> tuple[tuple[int, float], ...]:
@@ -96,11 +95,6 @@ def _edge_m(profile: Profile, density: float) -> float | None:
         if near >= density > far:
             return near_m + (far_m - near_m) * (near - density) / (near - far)
     return None
-
-
-# Fixes a pit's design from its line in the schedule, the site's defaults and the trial.
-
-T = TypeVar("T")
 
 
 def pit_design(
