@@ -1,19 +1,25 @@
-"""The rules for what can arrive after the ramming. A rig and an office hold it to the same ones."""
+"""The commands that can arrive after the ramming, and what each records.
+
+A rig and an office hold them to the same rules, and only append what `entries_for` gives.
+"""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
 from datetime import datetime, timedelta
+from functools import singledispatch
+from typing import NamedTuple
 
 from rampit_calc.design.ramming import MOST_SATURATION
 from rampit_calc.works.control_tests import density_limits, judge_densities, refusal_limits
 from rampit_calc.works.kinds import design_pit
-from rampit_schemas.api.commands import ApprovePit, RecordDensities, RecordRefusals, ReviseSchedule
+from rampit_schemas.api import commands
 from rampit_schemas.api.sync import PITS_A_RECORD
 from rampit_schemas.clock import WATCH_SLACK_S
 from rampit_schemas.config.site import SiteConfig
 from rampit_schemas.errors import RefusedError
-from rampit_schemas.records.job import DensityTested, RefusalTested, ScheduleRevised
-from rampit_schemas.records.pits import BottomPoint, Concreted, PitApproved, Surveyed
+from rampit_schemas.records import Body, Origin
+from rampit_schemas.records.job import DensityTested, Note, RefusalTested, ScheduleRevised, TrialWaived
+from rampit_schemas.records.pits import BottomPoint, Concreted, PitApproved, ShaftSampled, Surveyed
 from rampit_schemas.works.design import PlannedPit, pit_key
 from rampit_schemas.works.pit import Pit
 
@@ -21,11 +27,38 @@ _ANOTHER_PLACE_M = 2.0
 _ANOTHER_DATUM_M = 0.5
 
 
-def schedule_revised(
-    command: ReviseSchedule, site: SiteConfig, schedule: Mapping[str, PlannedPit]
-) -> list[ScheduleRevised]:
-    """Of the pits that differ from `schedule`. A pit that was begun keeps the design that it had then."""
-    by_key = {}
+class JobView(NamedTuple):
+    """What the rules may ask of the place where a command is entered. `standing_pit` takes a number."""
+
+    site: Callable[[], SiteConfig]
+    schedule: Callable[[], Mapping[str, PlannedPit]]
+    named_pit: Callable[[commands.PitCommand], Pit]
+    standing_pit: Callable[[str], Pit | None]
+    now: datetime
+    now_doubtful: bool = False
+
+
+class LateEntry(NamedTuple):
+    """With no `pit`, it is about the whole job."""
+
+    body: Body
+    pit: Pit | None = None
+    origin: Origin = "typed"
+
+
+@singledispatch
+def entries_for(command: commands.BaseCommand, job: JobView) -> Iterator[LateEntry]:
+    raise TypeError(f"{type(command).__name__} has no handler")
+
+
+def may_come_late(command: commands.BaseCommand) -> bool:
+    return type(command) in entries_for.registry
+
+
+@entries_for.register
+def revise_schedule(command: commands.ReviseSchedule, job: JobView) -> Iterator[LateEntry]:
+    """Of the pits that differ from the schedule. A pit that was begun keeps the design that it had then."""
+    site, schedule, by_key = job.site(), job.schedule(), {}
     for plan in command.pits:
         if (key := pit_key(plan.pit)) in by_key:
             raise RefusedError("refused.number_twice", pit=plan.pit)
@@ -33,44 +66,76 @@ def schedule_revised(
     for plan in {(p.kind, p.rammer, p.depth_m is None): p for p in reversed(command.pits)}.values():
         design_pit(plan, site, None, None)  # refused now, rather than with the crane at the pit
     changed = tuple(plan for key, plan in by_key.items() if schedule.get(key) != plan)
-    starts = range(0, len(changed), PITS_A_RECORD)
-    return [ScheduleRevised(pits=changed[at : at + PITS_A_RECORD], source=command.source) for at in starts]
+    for at in range(0, len(changed), PITS_A_RECORD):
+        yield LateEntry(ScheduleRevised(pits=changed[at : at + PITS_A_RECORD], source=command.source))
 
 
-def density_tested(command: RecordDensities, site: SiteConfig) -> DensityTested:
-    saturation = site.soil.saturation
-    if (limits := density_limits(command.design_t_m3, saturation, site.control)) is None:
-        raise RefusedError("acceptance.too_wet", saturation=saturation, most=MOST_SATURATION)
+@entries_for.register
+def record_densities(command: commands.RecordDensities, job: JobView) -> Iterator[LateEntry]:
+    site = job.site()
+    if (limits := density_limits(command.design_t_m3, site.soil.saturation, site.control)) is None:
+        raise RefusedError("acceptance.too_wet", saturation=site.soil.saturation, most=MOST_SATURATION)
     test = DensityTested(report=command.report, limits=limits, samples=command.samples)
     if limits.below_bottom_m and not judge_densities(test).counted:
         top_m, foot_m = limits.below_bottom_m
         raise RefusedError("acceptance.none_in_layer", top_m=top_m, foot_m=foot_m)
-    return test
+    yield LateEntry(test)
 
 
-def refusal_tested(command: RecordRefusals, site: SiteConfig) -> RefusalTested:
-    limits = refusal_limits(command.refusal_m, site.control)
-    return RefusalTested(report=command.report, area_m2=command.area_m2, limits=limits, points=command.points)
+@entries_for.register
+def record_refusals(command: commands.RecordRefusals, job: JobView) -> Iterator[LateEntry]:
+    limits = refusal_limits(command.refusal_m, job.site().control)
+    test = RefusalTested(report=command.report, area_m2=command.area_m2, limits=limits, points=command.points)
+    yield LateEntry(test)
 
 
-def approved(command: ApprovePit, pit: Pit) -> PitApproved:
+@entries_for.register
+def waive_trial(command: commands.WaiveTrial, _: JobView) -> Iterator[LateEntry]:
+    yield LateEntry(TrialWaived(designer=command.designer, document=command.document))
+
+
+@entries_for.register
+def approve_pit(command: commands.ApprovePit, job: JobView) -> Iterator[LateEntry]:
+    pit = job.named_pit(command)
     deviates = any(check.verdict == "deviates" for check in pit.wider_checks)
     if pit.status not in ("done", "abandoned") or (
         pit.status == "done" and pit.verdict == "conforms" and not deviates
     ):
         raise RefusedError("refused.nothing_to_approve", pit=pit.number)
-    return PitApproved(designer=command.designer, document=command.document)
+    yield LateEntry(PitApproved(designer=command.designer, document=command.document), pit)
 
 
-def concreted(pit: Pit, time: datetime | None, now: datetime, now_doubtful: bool = False) -> Concreted:
+@entries_for.register
+def note_concreting(command: commands.NoteConcreting, job: JobView) -> Iterator[LateEntry]:
     """A doubtful time sets no bound."""
+    pit, time, slack = job.named_pit(command), command.time, timedelta(seconds=WATCH_SLACK_S)
     if pit.status != "done" or pit.closed is None:
         raise RefusedError("refused.not_done", pit=pit.number)
-    slack = timedelta(seconds=WATCH_SLACK_S)
     early = time and not pit.closed_doubtful and time < pit.closed - slack
-    if early or (time and not now_doubtful and time > now + slack):
+    if early or (time and not job.now_doubtful and time > job.now + slack):
         raise RefusedError("refused.concreting_time", closed=f"{pit.closed:%d.%m.%Y %H:%M}")
-    return Concreted(time=time or now)
+    yield LateEntry(Concreted(time=time or job.now), pit)
+
+
+@entries_for.register
+def add_note(command: commands.AddNote, job: JobView) -> Iterator[LateEntry]:
+    yield LateEntry(Note(text=command.text, author=command.author), job.named_pit(command))
+
+
+@entries_for.register
+def record_shaft(command: commands.RecordShaft, job: JobView) -> Iterator[LateEntry]:
+    yield LateEntry(ShaftSampled(shaft=command.shaft), rammed_trial(job.named_pit(command)))
+
+
+@entries_for.register
+def attach_survey(command: commands.AttachSurvey, job: JobView) -> Iterator[LateEntry]:
+    """Passes over a point whose pit is not finished, or has it already."""
+    for point in dict.fromkeys(command.points):
+        pit = job.standing_pit(point.point)
+        if pit and pit.status in ("done", "abandoned") and all(had.point != point for had in pit.surveys):
+            _refuse_if_elsewhere(point, pit.design.plan)
+            _refuse_if_other_datum(point, pit)
+            yield LateEntry(Surveyed(point=point, source=command.source), pit, "level")
 
 
 def rammed_trial(pit: Pit) -> Pit:
@@ -79,15 +144,6 @@ def rammed_trial(pit: Pit) -> Pit:
     if pit.status in ("open", "left"):
         raise RefusedError("refused.not_done", pit=pit.number)
     return pit
-
-
-def surveyed(point: BottomPoint, source: str, pit: Pit) -> Surveyed | None:
-    """None if the pit is not finished, or has this point already."""
-    if pit.status not in ("done", "abandoned") or any(known.point == point for known in pit.surveys):
-        return None
-    _refuse_if_elsewhere(point, pit.design.plan)
-    _refuse_if_other_datum(point, pit)
-    return Surveyed(point=point, source=source)
 
 
 def _refuse_if_elsewhere(point: BottomPoint, plan: PlannedPit) -> None:

@@ -13,12 +13,11 @@ from rampit_daemon.acquisition.lamp import DARK, AdviceLamp
 from rampit_daemon.acquisition.samples import SampleProcessor
 from rampit_daemon.acquisition.sensing import STALE_S, Sensing
 from rampit_daemon.acquisition.staff import StaffReadings, reads_backsight
-from rampit_daemon.commands.context import CommandContext
 from rampit_daemon.commands.dispatch import carry_out
 from rampit_daemon.recording import own_records
 from rampit_daemon.recording.opening import keep_journal
 from rampit_daemon.recording.shutdown import DiskLog, part
-from rampit_daemon.recording.transactions import TransactionRunner, WriteResult
+from rampit_daemon.recording.transactions import CommandContext, TransactionRunner, WriteResult
 from rampit_daemon.recording.write_queue import WriteQueue
 from rampit_daemon.state.clock import ShiftClock, watch_clock
 from rampit_drivers import Instruments

@@ -1,25 +1,34 @@
-"""What most orders need to know first."""
+"""Where the handlers of commands are registered, and what most of them need to know first."""
 
-from typing import NamedTuple
+from functools import singledispatch
 
-from rampit_daemon.acquisition.sensing import Sensing
+from rampit_calc.late import JobView, entries_for
 from rampit_daemon.recording.transactions import RigTransaction
-from rampit_schemas.api.answers import Phase
-from rampit_schemas.api.commands import PitCommand
+from rampit_schemas.api.commands import BaseCommand, PitCommand
 from rampit_schemas.errors import RefusedError
 from rampit_schemas.records import Record
-from rampit_schemas.works.advice import Advice
+from rampit_schemas.works.design import pit_key
 from rampit_schemas.works.pit import Pit
 
 
-class CommandContext(NamedTuple):
-    """What the daemon saw as the command came, beyond the records."""
+@singledispatch
+def handle(command: BaseCommand, sitting: RigTransaction) -> None:
+    """Writes a command's records. Its handler is marked `@handle.register`, or is in `rampit_calc.late`."""
 
-    advice: Advice
-    phase: Phase
-    sensing: Sensing
-    fresh: bool
-    readings_m: tuple[float, ...]
+    def standing_pit(number: str) -> Pit | None:
+        summary = sitting.worksite.programme.begun.get(pit_key(number))
+        return sitting.entry.pit(summary.id) if summary else None
+
+    job = JobView(
+        site=sitting.reread_site,
+        schedule=lambda: sitting.worksite.programme.schedule,
+        named_pit=lambda command: named_pit(command, sitting),
+        standing_pit=standing_pit,
+        now=sitting.clock.now(),
+        now_doubtful=sitting.clock.is_doubtful(),
+    )
+    for body, pit, origin in entries_for(command, job):
+        sitting.write(body, pit=pit.id if pit else None, origin=origin)
 
 
 def open_pit(sitting: RigTransaction) -> Pit:

@@ -3,7 +3,7 @@
 from typing import Literal
 
 from rampit_calc.works.kinds import design_pit
-from rampit_daemon.commands.context import named_pit, named_record
+from rampit_daemon.commands.context import handle, named_pit, named_record
 from rampit_daemon.commands.levels import judge_shot
 from rampit_daemon.commands.pits import refuse_if_taken
 from rampit_daemon.recording.transactions import RigTransaction
@@ -21,6 +21,7 @@ _VOIDABLE = kinds_with(Trait.ENTRY | Trait.VOIDABLE)
 _AS_BEGUN = ("rammer", "limits", "shots", "job", "ground", "crane_capacity_t")  # under any number
 
 
+@handle.register
 def renumber_pit(command: RenumberPit, sitting: RigTransaction) -> None:
     """A scheduled number brings its own design, by which the pit is then judged."""
     pit, programme, key = named_pit(command, sitting), sitting.worksite.programme, pit_key(command.pit)
@@ -43,6 +44,7 @@ def renumber_pit(command: RenumberPit, sitting: RigTransaction) -> None:
     _correct(command, sitting, named_record(pit.id, sitting), "replace", opening)
 
 
+@handle.register
 def void_records(command: VoidRecords, sitting: RigTransaction) -> None:
     for seq in sorted(set(command.records)):
         record = _standing(seq, sitting)
@@ -51,6 +53,7 @@ def void_records(command: VoidRecords, sitting: RigTransaction) -> None:
         _correct(command, sitting, record, "void", None)
 
 
+@handle.register
 def insert_blow(command: InsertBlow, sitting: RigTransaction) -> None:
     record = _standing(command.after, sitting)
     if _kind(record) not in ("blow", "pit_begun", "stage_begun") or sitting.entry.pit_of(record) is None:
@@ -58,6 +61,7 @@ def insert_blow(command: InsertBlow, sitting: RigTransaction) -> None:
     _correct(command, sitting, record, "insert_after", Blow(drop_m=command.drop_m))
 
 
+@handle.register
 def correct_readings(command: CorrectReadings, sitting: RigTransaction) -> None:
     record = _standing(command.record, sitting)
     match record.body:

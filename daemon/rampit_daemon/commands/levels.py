@@ -1,8 +1,8 @@
-"""Orders about the level. A shot is written, judged by the fold, and rolled back if it is doubtful."""
+"""Commands about the level. A shot is written, judged by the fold, and rolled back if it is doubtful."""
 
 from rampit_calc.works.pit.depth_tracker import LARGEST_RISE_M, LARGEST_SET_M
-from rampit_daemon.commands.context import CommandContext, open_pit
-from rampit_daemon.recording.transactions import RigTransaction
+from rampit_daemon.commands.context import handle, open_pit
+from rampit_daemon.recording.transactions import CommandContext, RigTransaction
 from rampit_schemas.api.commands import AskShot, Hold, SetUpLevel, TakeShot, TypeDepth
 from rampit_schemas.errors import QueriedError, RefusedError
 from rampit_schemas.records.blows import LONGEST_STAFF_M, DepthTyped, LevelShot
@@ -16,19 +16,21 @@ _FAR_FROM_FLOOR_LEVEL_M = 0.3
 _TOPPLING_DEG = 15.0
 
 
-def set_up_level(command: SetUpLevel, now: CommandContext, sitting: RigTransaction) -> None:
+@handle.register
+def set_up_level(command: SetUpLevel, sitting: RigTransaction) -> None:
     if command.benchmark is None and command.level_m is None and command.backsight_m is None:
         sitting.write(LevelSetUp())
         return
     if command.benchmark is None or command.level_m is None:
         raise RefusedError("refused.benchmark_incomplete")
-    backsight_m = _measured(now)[-1] if command.backsight_m is None else command.backsight_m
+    backsight_m = _measured(sitting.now)[-1] if command.backsight_m is None else command.backsight_m
     benchmark = Benchmark(name=command.benchmark, level_m=command.level_m, backsight_m=backsight_m)
     sitting.write(LevelSetUp(benchmark=benchmark), origin="level" if command.backsight_m is None else "typed")
 
 
-def take_shot(command: TakeShot, now: CommandContext, sitting: RigTransaction) -> None:
-    pit, set_up = open_pit(sitting), sitting.worksite.set_up
+@handle.register
+def take_shot(command: TakeShot, sitting: RigTransaction) -> None:
+    pit, set_up, now = open_pit(sitting), sitting.worksite.set_up, sitting.now
     if command.on == "floor" and pit.rammer.height_m is None:
         raise RefusedError("refused.no_rammer_height", file=sitting.folder.site_file)
     if command.on == "rammer" and now.fresh and now.phase in ("lifting", "hanging") and not command.confirmed:
@@ -40,6 +42,7 @@ def take_shot(command: TakeShot, now: CommandContext, sitting: RigTransaction) -
     judge_shot(sitting.refold(pit), record.seq, command.confirmed)
 
 
+@handle.register
 def type_depth(command: TypeDepth, sitting: RigTransaction) -> None:
     pit = open_pit(sitting)
     if not pit.blows and pit.stage.start_depth_m is not None:  # else a gap has put the start in doubt
@@ -48,11 +51,13 @@ def type_depth(command: TypeDepth, sitting: RigTransaction) -> None:
     judge_shot(sitting.refold(pit), record.seq, command.confirmed)
 
 
+@handle.register
 def ask_shot(_: AskShot, sitting: RigTransaction) -> None:
     if not (pit := open_pit(sitting)).shot_asked:
         sitting.write(ShotAsked(), pit=pit.id)
 
 
+@handle.register
 def hold(command: Hold, sitting: RigTransaction) -> None:
     pit = open_pit(sitting)
     if command.on != (pit.held if command.on else pit.held or pit.shot_due):

@@ -3,7 +3,7 @@
 from rampit_calc.works.corrections import SHORTEST_CYCLE_S
 from rampit_calc.works.kinds import design_pit, stage_end
 from rampit_calc.works.pit.planning import pick
-from rampit_daemon.commands.context import CommandContext, named_pit, open_pit
+from rampit_daemon.commands.context import handle, named_pit, open_pit
 from rampit_daemon.recording.own_records import give_up_on_set
 from rampit_daemon.recording.transactions import RigTransaction
 from rampit_journal.read.cache import rules_id
@@ -17,8 +17,6 @@ from rampit_schemas.works.design import PlannedPit, StageRule, pit_key
 from rampit_schemas.works.kinds import WORK_NAMED, refuse_foreign
 from rampit_schemas.works.pit import Pit, Status, check_phrase
 
-# Orders that begin, steer and close a pit.
-
 _DESIGN_KEYS = {"depth_m", "floor_level_m", "kind", "rammer", "stone_m3"}
 _CAN_BECOME: dict[Status, tuple[Status, ...]] = {
     "open": ("done", "left", "abandoned", "backfilled"),
@@ -29,6 +27,7 @@ _CAN_BECOME: dict[Status, tuple[Status, ...]] = {
 }
 
 
+@handle.register
 def begin_pit(command: BeginPit, sitting: RigTransaction) -> None:
     worksite = sitting.worksite
     if pit := worksite.open_pit:
@@ -49,6 +48,7 @@ def refuse_if_taken(earlier: PitSummary | None) -> None:
         raise RefusedError("refused.number_taken", pit=earlier.plan.pit)
 
 
+@handle.register
 def begin_stage(command: BeginStage, sitting: RigTransaction) -> None:
     pit = open_pit(sitting)
     if not pit.stage.blows and not pit.stage.dug_out:
@@ -65,6 +65,7 @@ def begin_stage(command: BeginStage, sitting: RigTransaction) -> None:
     sitting.write(StageBegun(rule=rule, material=command.material, dug_out=command.dug_out), pit=pit.id)
 
 
+@handle.register
 def change_rammer(command: ChangeRammer, sitting: RigTransaction) -> None:
     pit, rammer = (
         open_pit(sitting),
@@ -75,6 +76,7 @@ def change_rammer(command: ChangeRammer, sitting: RigTransaction) -> None:
     sitting.write(RammerChanged(name=command.rammer, rammer=rammer), pit=pit.id)
 
 
+@handle.register
 def close_pit(command: ClosePit, sitting: RigTransaction) -> None:
     pit = named_pit(command, sitting)
     if command.outcome not in _CAN_BECOME[pit.status]:
@@ -133,13 +135,11 @@ def _ask_for_reason(pit: Pit) -> None:
         raise ReasonNeededError("refused.reason_needed", pit=pit.number, why=why)
 
 
-# Blows that the foreman counts himself, or that were struck while no pit was open.
-
-
-def add_blow(command: AddBlow, now: CommandContext, sitting: RigTransaction) -> None:
+@handle.register
+def add_blow(command: AddBlow, sitting: RigTransaction) -> None:
     pit = open_pit(sitting)
     if not command.confirmed:
-        if now.sensing.counts_blows and now.fresh:
+        if sitting.now.sensing.counts_blows and sitting.now.fresh:
             raise QueriedError("refused.sensors_count")
         last, run = sitting.entry.latest("blow"), sitting.entry.latest("run_begun")
         if (
@@ -150,9 +150,10 @@ def add_blow(command: AddBlow, now: CommandContext, sitting: RigTransaction) -> 
         ):
             raise QueriedError("refused.blow_just_counted")
     give_up_on_set("not_lifted", sitting)
-    sitting.write(Blow(drop_m=command.drop_m, advice=now.advice), pit=pit.id)
+    sitting.write(Blow(drop_m=command.drop_m, advice=sitting.now.advice), pit=pit.id)
 
 
+@handle.register
 def assign_blows(command: AssignBlows, sitting: RigTransaction) -> None:
     pit, strays = named_pit(command, sitting), {record.seq for record in sitting.entry.stray_blows()}
     for seq in sorted(set(command.blows)):

@@ -1,12 +1,13 @@
-"""Orders about the shift, the schedule and the sensors."""
+"""Commands about the shift, the schedule and the sensors."""
 
-from rampit_calc import late
 from rampit_calc.works.pit.alarms import shift_alarms
 from rampit_daemon.acquisition.sensing import DETECTOR_SENSORS, Sensing
+from rampit_daemon.commands.context import handle
 from rampit_daemon.recording.own_records import give_up_on_bottom, give_up_on_set, record_gap
 from rampit_daemon.recording.transactions import RigTransaction
 from rampit_daemon.state.clock import confirm, record_jump
-from rampit_schemas.api.commands import CloseShift, OpenShift, ReviseSchedule, SetAside, SetTime
+from rampit_journal.read.schedules import take_revisions
+from rampit_schemas.api.commands import CloseShift, OpenShift, SetAside, SetTime, TakeSchedule
 from rampit_schemas.clock import YEARS
 from rampit_schemas.errors import QueriedError, RefusedError
 from rampit_schemas.records.job import ClockChanged, SensorsSetAside, ShiftClosed, ShiftOpened
@@ -14,6 +15,7 @@ from rampit_schemas.records.job import ClockChanged, SensorsSetAside, ShiftClose
 _SURPRISING_S = 3600
 
 
+@handle.register
 def open_shift(command: OpenShift, sitting: RigTransaction) -> None:
     if shift := sitting.worksite.shift:
         raise RefusedError("refused.shift_open", foreman=shift.conditions.foreman)
@@ -26,11 +28,13 @@ def open_shift(command: OpenShift, sitting: RigTransaction) -> None:
         sitting.write(alarm, origin="daemon")
 
 
+@handle.register
 def set_time(command: SetTime, sitting: RigTransaction) -> None:
     step_s = round(_set_clock(command, sitting), 3)
     sitting.write(ClockChanged(cause="confirmed", step_s=step_s, error_s=sitting.clock.setting.error_s))
 
 
+@handle.register
 def close_shift(_: CloseShift, sitting: RigTransaction) -> None:
     if (shift := sitting.worksite.shift) is None:
         raise RefusedError("refused.no_shift")
@@ -39,12 +43,12 @@ def close_shift(_: CloseShift, sitting: RigTransaction) -> None:
     sitting.write(ShiftClosed(), ref=shift.id)
 
 
-def revise_schedule(command: ReviseSchedule, sitting: RigTransaction) -> None:
-    site, schedule = sitting.reread_site(), sitting.worksite.programme.schedule
-    for body in late.schedule_revised(command, site, schedule):
-        sitting.write(body)
+@handle.register
+def take_schedule(command: TakeSchedule, sitting: RigTransaction) -> None:
+    take_revisions(sitting.entry, command.revisions)
 
 
+@handle.register
 def set_aside(command: SetAside, sitting: RigTransaction) -> None:
     before, sensors = set(sitting.worksite.set_aside), set(command.sensors)
     if sensors == before:

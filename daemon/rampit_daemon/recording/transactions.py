@@ -2,23 +2,36 @@
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager
-from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from rampit_calc.works.kinds import due_alarms, forecast
 from rampit_daemon.state.bookmark import alarms_after, alarms_among, recall_programme, strays_in
 from rampit_daemon.state.clock import ShiftClock, carry_on
 from rampit_daemon.state.site_state import SiteState, after, read_worksite
 from rampit_journal.write.writer import ChainTransaction
-from rampit_schemas.api.answers import State
+from rampit_schemas.api.answers import Phase, State
 from rampit_schemas.config.folder import SiteFolder
 from rampit_schemas.config.rig import RigConfig
 from rampit_schemas.config.site import SiteConfig
 from rampit_schemas.records import Body, Draft, Origin, Record
 from rampit_schemas.records.traits import Trait
-from rampit_schemas.works.advice import Forecast
+from rampit_schemas.works.advice import Advice, Forecast
 from rampit_schemas.works.kinds import refuse_foreign
 from rampit_schemas.works.pit import Pit
+
+if TYPE_CHECKING:
+    from rampit_daemon.acquisition.sensing import Sensing
+
+
+class CommandContext(NamedTuple):
+    """What the daemon saw as a command came, beyond the records."""
+
+    advice: Advice
+    phase: Phase
+    sensing: "Sensing"
+    fresh: bool
+    readings_m: tuple[float, ...]
 
 
 @dataclass
@@ -31,6 +44,7 @@ class RigTransaction:
     rig: RigConfig
     folder: SiteFolder
     clock: ShiftClock
+    now: CommandContext = field(init=False)  # only in a command's transaction
 
     def write(
         self, body: Body, *, pit: int | None = None, ref: int | None = None, origin: Origin = "typed"

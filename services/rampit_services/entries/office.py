@@ -1,11 +1,12 @@
 """Enters what arrives late on an office's own chain, so that it never forks a rig's."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from functools import cached_property
+from functools import cached_property, partial
+from typing import cast
 
-from rampit_calc import late
+from rampit_calc.late import JobView, entries_for
 from rampit_journal import Journal
 from rampit_journal.read.pit_index import PitIndex, RigPit
 from rampit_journal.read.schedules import office_schedule
@@ -16,9 +17,7 @@ from rampit_schemas.clock import Clock, SystemClock
 from rampit_schemas.config.folder import SiteFolder
 from rampit_schemas.errors import RampitError
 from rampit_schemas.records import Body, Draft, Record, kinds_with
-from rampit_schemas.records.job import Note, TrialWaived
 from rampit_schemas.records.office import Addendum, AddendumWithdrawn, Late
-from rampit_schemas.records.pits import ShaftSampled
 from rampit_schemas.records.traits import Trait
 from rampit_schemas.works.design import pit_key
 from rampit_schemas.works.pit import Pit
@@ -70,33 +69,20 @@ def _in_order(tx: OfficeTransaction, bodies: Sequence[Body]) -> Clock:
     return _JustAfter(max(said)) if said and max(said) >= tx.clock.now() else tx.clock
 
 
-OfTheJob = (
-    commands.ReviseSchedule
-    | commands.AttachSurvey
-    | commands.RecordDensities
-    | commands.RecordRefusals
-    | commands.WaiveTrial
-)
-OfAPit = commands.ApprovePit | commands.NoteConcreting | commands.RecordShaft | commands.AddNote
+def late_bodies(command: commands.BaseCommand, number: str, tx: OfficeTransaction) -> list[Body]:
+    """What is about a pit becomes an addendum to it. `number` is the pit of a command that needs one."""
 
+    def standing_pit(name: str) -> Pit | None:
+        return rammed.pit() if (rammed := tx.index.standing.get(pit_key(name))) else None
 
-def of_the_job(command: OfTheJob, tx: OfficeTransaction) -> list[Body]:
-    match command:
-        case commands.ReviseSchedule():
-            return [*late.schedule_revised(command, tx.folder.site(), office_schedule(tx.journal))]
-        case commands.AttachSurvey():
-            return list(_surveyed(command, tx))
-        case commands.RecordDensities():
-            return [late.density_tested(command, tx.folder.site())]
-        case commands.RecordRefusals():
-            return [late.refusal_tested(command, tx.folder.site())]
-        case commands.WaiveTrial():
-            return [TrialWaived(designer=command.designer, document=command.document)]
+    def addendum(body: Body, pit: Pit) -> Addendum:
+        return Addendum(pit=_numbered(number or pit.number, tx.index).begun().mark, body=cast(Late, body))
 
-
-def of_a_pit(command: OfAPit, number: str, tx: OfficeTransaction) -> list[Body]:
-    rammed = _numbered(number, tx.index)
-    return [Addendum(pit=rammed.begun().mark, body=_late(command, rammed.pit(), tx))]
+    schedule = partial(office_schedule, tx.journal)
+    job = JobView(
+        tx.folder.site, schedule, lambda _: _numbered(number, tx.index).pit(), standing_pit, tx.clock.now()
+    )
+    return [addendum(body, pit) if pit else body for body, pit, _ in entries_for(command, job)]
 
 
 def withdrawals(number: str, kind: str, signed: commands.Signed, tx: OfficeTransaction) -> list[Body]:
@@ -106,26 +92,6 @@ def withdrawals(number: str, kind: str, signed: commands.Signed, tx: OfficeTrans
     if not marks:
         raise RampitError("office.nothing_to_withdraw", pit=number)
     return [AddendumWithdrawn(addendum=mark, author=signed.author, reason=signed.reason) for mark in marks]
-
-
-def _late(command: OfAPit, pit: Pit, tx: OfficeTransaction) -> Late:
-    match command:
-        case commands.ApprovePit():
-            return late.approved(command, pit)
-        case commands.NoteConcreting():
-            return late.concreted(pit, command.time, tx.clock.now())
-        case commands.AddNote():
-            return Note(text=command.text, author=command.author)
-        case commands.RecordShaft():
-            late.rammed_trial(pit)
-            return ShaftSampled(shaft=command.shaft)
-
-
-def _surveyed(command: commands.AttachSurvey, tx: OfficeTransaction) -> Iterator[Addendum]:
-    for point in dict.fromkeys(command.points):
-        rammed = tx.index.standing.get(pit_key(point.point))
-        if rammed and (body := late.surveyed(point, command.source, rammed.pit())):
-            yield Addendum(pit=rammed.begun().mark, body=body)
 
 
 def _numbered(number: str, index: PitIndex) -> RigPit:

@@ -16,6 +16,7 @@ from rampit_schemas.api.commands import (
     AddNote,
     ApprovePit,
     NoteConcreting,
+    PitCommand,
     RecordDensities,
     RecordRefusals,
     RecordShaft,
@@ -29,7 +30,7 @@ from rampit_schemas.errors import RampitError, describe
 from rampit_schemas.texts import Phrase, phrase
 from rampit_schemas.works.design import pit_key
 from rampit_schemas.works.trial import Shaft
-from rampit_services.entries.office import OfAPit, withdrawals
+from rampit_services.entries.office import withdrawals
 from rampit_services.entries.sending import CommandSender, enter_in_office
 from rampit_services.importing.laboratory import read_control_points, read_control_samples, read_densities
 
@@ -91,7 +92,7 @@ def withdraw(site: Path, pit: str, kind: str, author: str, reason: str) -> list[
     return [phrase("office.withdrawn", pit=pit, n=len(records))]
 
 
-def _enter_for_pit(sender: CommandSender, pit: str, command: OfAPit) -> list[Phrase]:
+def _enter_for_pit(sender: CommandSender, pit: str, command: PitCommand) -> list[Phrase]:
     sender.send_for_pit(pit, command)
     return [phrase("office.entered", pit=pit)]
 

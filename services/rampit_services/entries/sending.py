@@ -8,7 +8,9 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
+from typing import cast
 
+from rampit_calc.late import may_come_late
 from rampit_journal import Chain, Journal
 from rampit_journal.errors import JournalInUseError
 from rampit_journal.read.register import read_register
@@ -16,13 +18,12 @@ from rampit_journal.store.location import store_of
 from rampit_journal.write.writer import sole_writer
 from rampit_reports.source import read_site
 from rampit_schemas.api.answers import Receipt
-from rampit_schemas.api.commands import Command
+from rampit_schemas.api.commands import Command, PitCommand
 from rampit_schemas.config.folder import SiteFolder
 from rampit_schemas.errors import RampitError
 from rampit_schemas.records import Body, Record
 from rampit_schemas.works.design import pit_key
-from rampit_services.entries import office
-from rampit_services.entries.office import OfficeTransaction, enter
+from rampit_services.entries.office import OfficeTransaction, enter, late_bodies
 
 _ANSWER_S = 120.0  # a schedule may hold 100,000 pits
 
@@ -58,19 +59,19 @@ class CommandSender:
     offline: Callable[[SiteFolder, Command], Sequence[Record]]
 
     def send(self, command: Command) -> Sequence[Record]:
-        if isinstance(command, office.OfTheJob) and not is_at_home(self.folder):
-            return enter(self.folder, partial(office.of_the_job, command))
+        if may_come_late(command) and not isinstance(command, PitCommand) and not is_at_home(self.folder):
+            return enter(self.folder, partial(late_bodies, command, ""))
         return self._send_to_rig(command)
 
-    def send_for_pit(self, number: str, command: office.OfAPit) -> Sequence[Record]:
+    def send_for_pit(self, number: str, command: PitCommand) -> Sequence[Record]:
         with read_site(self.folder.path) as journal:
             chain = home_chain(self.folder, journal)
             ids = {pit.key: pit.id for pit in read_register(chain).values()} if chain else {}
         if chain is None:
-            return enter(self.folder, partial(office.of_a_pit, command, number))
+            return enter(self.folder, partial(late_bodies, command, number))
         if pit_key(number) not in ids:
             raise RampitError("listing.no_such_pit", pit=number)
-        return self._send_to_rig(command.model_copy(update={"pit_id": ids[pit_key(number)]}))
+        return self._send_to_rig(cast(Command, command.model_copy(update={"pit_id": ids[pit_key(number)]})))
 
     def _send_to_rig(self, command: Command) -> Sequence[Record]:
         with suppress(JournalInUseError):
