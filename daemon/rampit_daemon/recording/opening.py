@@ -46,7 +46,7 @@ def own_journal(folder: SiteFolder, rig: RigConfig, clock: Clock) -> Iterator[Jo
 
 def _refuse_if_renamed(journal: Journal, folder: SiteFolder, rig: RigConfig) -> None:
     """A new name begins a new chain, which knows no schedule, no open pit and no number as taken."""
-    at_work = [chain.rig for chain in journal.rigs if chain.latest("pit_begun") or _has_own_schedule(chain)]
+    at_work = [chain.rig for chain in journal.rigs if chain.pit_ids() or _has_own_schedule(chain)]
     if at_work and rig.name not in at_work:
         raise RampitError("run.rig_renamed", file=folder.rig_file, name=rig.name, was=at_work[-1])
 

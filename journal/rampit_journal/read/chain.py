@@ -10,9 +10,10 @@ from sqlalchemy import ColumnElement, Connection, Result, Select, bindparam, fun
 from rampit_calc.works.kinds import fold_pit
 from rampit_journal.exchange.decisions import OfficeDecisions
 from rampit_journal.store.rows import evidence, record_of, records
-from rampit_schemas.records import Body, Correction, Origin, Record
+from rampit_schemas.records import Body, Correction, Origin, Record, kinds_with
 from rampit_schemas.records.blows import Blow, BlowAssigned
 from rampit_schemas.records.job import ChainBegun, ChainMoved, ChainRole
+from rampit_schemas.records.traits import Trait
 from rampit_schemas.works.pit import Pit
 
 # A chain's queries. They are built once, since building one takes longer than running it.
@@ -156,9 +157,12 @@ class Chain:
         found = self.pit_records(pit_id)
         return fold_pit([*found, replace(found[-1], seq=found[-1].seq + 1, pit=pit_id, ref=None, body=body)])
 
+    def pit_ids(self) -> list[int]:
+        return sorted(seq for kind in kinds_with(Trait.BEGINS) for seq in self.seqs_of(kind))
+
     def pits(self) -> Iterator[Pit]:
         """In the order begun, one in memory at a time."""
-        for pit_id in self.seqs_of("pit_begun"):
+        for pit_id in self.pit_ids():
             yield fold_pit(self.pit_records(pit_id))
 
     def last_seq_of_pits(self) -> dict[int, int]:

@@ -47,7 +47,7 @@ def _bears(kind: ColumnElement[str]) -> ColumnElement[bool]:
 _LATER = exists().where(
     _other.chain == _c.chain, _other.pit == _c.pit, _other.seq > _c.seq, _bears(_other.kind)
 )
-_BEGINNINGS = _past(_c.seq, _c.body, _c.ref).where(_c.kind == "pit_begun").order_by(_c.seq)
+_BEGINNINGS = _past(_c.seq, _c.body, _c.ref).where(_c.kind.in_(kinds_with(Trait.BEGINS))).order_by(_c.seq)
 _LAST_CLOSINGS = _past(_c.seq, _c.pit, _c.hash, _c.body).where(_c.kind == "pit_closed", ~_LATER)
 _WORKED_ON = _past(_c.pit).where(_bears(_c.kind))
 _RENUMBERED = _past(_c.pit).where(_c.kind == "correction", _c.ref == _c.pit)
@@ -140,7 +140,7 @@ def read_register(
 
     A closing record's verdict holds only under the rules that gave it. With `verdicts`, the rest are folded.
     """
-    own = set(chain.seqs_of("pit_begun"))  # the second side of a fork leaves some to the first
+    own = set(chain.pit_ids())  # the second side of a fork leaves some to the first
     begun = {
         seq: PitSummary(seq, pit_key(plan.pit), pack(plan), shift_id)
         for seq, plan, shift_id in beginnings(chain, after)

@@ -16,8 +16,10 @@ from rampit_reports.source import overview_of
 from rampit_schemas.config.folder import SiteFolder
 from rampit_schemas.config.site import SiteConfig
 from rampit_schemas.errors import RampitError
+from rampit_schemas.records import kinds_with
 from rampit_schemas.records.job import ReferenceAdopted, TrialWaived
 from rampit_schemas.records.pits import PitBegun
+from rampit_schemas.records.traits import Trait
 from rampit_schemas.texts import Lang, Phrase
 from rampit_schemas.works.design import PlannedPit
 from rampit_schemas.works.pit import Pit
@@ -76,7 +78,7 @@ def _unrammed(schedule: dict[str, PlannedPit], registers: Registers) -> tuple[Pl
 
 
 def _trial_ids(chain: Chain) -> list[int]:
-    starts = chain.of_kinds("pit_begun")
+    starts = chain.of_kinds(*kinds_with(Trait.BEGINS))
     return [start.seq for start in starts if isinstance(start.body, PitBegun) and start.body.trial]
 
 

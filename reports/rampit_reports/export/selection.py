@@ -12,14 +12,15 @@ from rampit_journal.read.register import PitSummary
 from rampit_reports.export.objections import some_of
 from rampit_reports.times import RUN_STARTS, Moment, Runs, possible_days
 from rampit_schemas.errors import RampitError
-from rampit_schemas.records import Record
+from rampit_schemas.records import Record, kinds_with
 from rampit_schemas.records.job import ShiftOpened
+from rampit_schemas.records.traits import Trait
 from rampit_schemas.texts import Phrase, phrase
 from rampit_schemas.works.design import PlannedPit, pit_key
 
 Registers = dict[Chain, dict[int, PitSummary]]
 _MOST_NAMED = 8
-_STARTS = ("pit_begun", "pit_resumed")
+_STARTS = kinds_with(Trait.STARTS)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,9 +40,7 @@ class NumberedShift:
 
 
 def read_shifts(chain: Chain) -> list[NumberedShift]:
-    records = chain.of_kinds(
-        "shift_opened", "shift_closed", "pit_begun", "pit_resumed", "clock_changed", *RUN_STARTS
-    )
+    records = chain.of_kinds("shift_opened", "shift_closed", *_STARTS, "clock_changed", *RUN_STARTS)
     openings = [place for place, record in enumerate(records) if isinstance(record.body, ShiftOpened)]
     beyond_seq = chain.head().seq + 1
     return [
@@ -55,7 +54,7 @@ def _shift(number: int, records: list[Record], next_seq: int) -> NumberedShift:
     assert isinstance(opening.body, ShiftOpened)
     closing = next((record for record in records if record.body.kind == "shift_closed"), None)
     seqs = range(opening.seq, closing.seq if closing else next_seq)
-    starts = (record for record in records if record.body.kind in ("pit_begun", "pit_resumed"))
+    starts = (record for record in records if record.body.kind in _STARTS)
     runs = Runs([record for record in records if record.seq <= seqs.stop])
     return NumberedShift(
         chain=opening.chain,
