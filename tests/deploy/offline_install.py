@@ -5,6 +5,8 @@ python -m tests.deploy.offline_install
 
 import json
 import platform
+import re
+import shlex
 import shutil
 import sqlite3
 import subprocess
@@ -19,6 +21,15 @@ from deploy import bundle
 PYTHON = f"{sys.version_info.major}.{sys.version_info.minor}"
 # No setting of pip's gets through, and any attempt at the network would meet a closed port.
 BARE = {"PATH": f"{Path(sys._base_executable).parent}:/usr/bin:/bin", "https_proxy": "http://127.0.0.1:9"}
+RELEASE = "41da2e3"
+BUNDLING = """
+import sys, pathlib
+from deploy import bundle
+place = pathlib.Path(sys.argv[1])
+bundle._pip("wheel", "--no-deps", "--wheel-dir", place / "wheels", bundle.CHECKOUT)
+bundle.add_installer(place, "released", *sys.argv[2:])
+bundle.write_checksums(place)
+"""
 
 
 def run(*command, status=0):
@@ -48,6 +59,24 @@ def later_release(first, place, version, edits):
     return place
 
 
+def released_bundle(today, place):
+    """The release's own program and installer, with today's libraries. None where git lacks its commit."""
+    archive, source = place.with_suffix(".tar"), place.with_suffix(".source")
+    taking = ("git", "-C", bundle.CHECKOUT, "archive", "--prefix=source/", "--output", archive, RELEASE)
+    if not shutil.which("git") or subprocess.run(taking, capture_output=True).returncode:
+        return None
+    unpacked(archive, source)
+    shutil.copytree(today / "wheels", place / "wheels", ignore=shutil.ignore_patterns("rampit-*"))
+    subprocess.run(
+        [sys.executable, "-c", BUNDLING, place, platform.machine(), PYTHON], cwd=source, check=True
+    )
+    return place
+
+
+def ram_a_pit(rampit, site):
+    return run(rampit, "demo", "--headless", "--fast", "--pits", "1", "--site", site).splitlines()
+
+
 def set_format(site, name):
     with closing(sqlite3.connect(site / "journal.db")) as journal, journal:
         (was,) = journal.execute("SELECT version_num FROM alembic_version").fetchone()
@@ -63,7 +92,7 @@ def check(scratch):
 
     assert "cannot work until" in run("sh", first / "install", "--root", root)
     installed = run(setup, "status")
-    shown = run(rampit, "demo", "--headless", "--fast", "--pits", "1", "--site", site).splitlines()
+    shown = ram_a_pit(rampit, site)
     print(f"Installed with no index, and rammed {len(shown)} blows")
 
     second = later_release(first, scratch / "second", "99.0", {})
@@ -85,6 +114,31 @@ def check(scratch):
     exported = (scratch / "package/blows.csv").read_text(encoding="utf-8").splitlines()[1:]
     assert len(exported) == len(shown) == json.loads(shown[-1])["blow"] >= 12
     print("Exported every blow")
+
+    if released := released_bundle(first, scratch / "released"):
+        shutil.rmtree(site)
+        check_upgrade_from(released, first, root)
+    else:
+        print(f"SKIPPED the upgrade from release {RELEASE}: this checkout lacks that commit")
+
+
+def check_upgrade_from(released, today, root):
+    site, programs = root / "var/lib/rampit/site", root / "usr/local/bin"
+    rampit, setup = programs / "rampit", programs / "rampit-setup"
+    run("sh", released / "install", "--root", root)
+    ram_a_pit(rampit, site)
+    before = run(rampit, "journal", site, "--json")
+    run("sh", today / "install", "--root", root)
+    ram_a_pit(rampit, site)
+    run(rampit, "verify", site)
+    assert len(json.loads(run(rampit, "journal", site, "--json"))["pits"]) == 2
+
+    refusal = run(setup, "rollback", status=2)
+    assert "written by a later rampit" in refusal
+    run(*shlex.split(re.search(r"run (.+ --drop-newer)", refusal)[1]))
+    run(setup, "rollback")
+    assert run(rampit, "journal", site, "--json") == before
+    print(f"Upgraded from release {RELEASE}, and went back only by the backup that the refusal named")
 
 
 if __name__ == "__main__":
