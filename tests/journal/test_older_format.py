@@ -17,7 +17,7 @@ from rampit_schemas.records.job import Note
 from rampit_simulators import SimulatedClock
 from tests.daemon.orders import ram
 from tests.disks import hurry, is_saved, no_room, until
-from tests.journal.stocking import batches, bring, sql, take, write
+from tests.journal.stocking import batches, bring, pits, sql, take, write
 from tests.journal.upkeep import PAGE, backed_up, contents, disk, grow, overwrite, query, rows, writing
 from tests.office.linked import edit_journal, give_token, rampit, served, worked_site
 from tests.rigs import MORNING, bare_site
@@ -85,8 +85,8 @@ def test_an_office_takes_chains_of_every_format(store, site, name):
 
 
 def test_a_command_backs_it_up_and_marks_it(site):
-    before = rows(site)
-    assert rampit("record", "note", site, "1", "wet", "--author", "Foreman").exit_code == 0
+    before, number = rows(site), pits(site / "journal.db")[0].number
+    assert rampit("record", "note", site, number, "wet", "--author", "Foreman").exit_code == 0
     (backup,) = site.glob("backups/backup-*")
     assert (mark(backup), rows(backup)) == ("0001", before)
     assert (mark(site), rows(site)[: len(before)]) == (TODAY, before)
