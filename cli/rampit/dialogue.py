@@ -14,8 +14,8 @@ from rampit_schemas.sensors.kinds import SENSOR_OF
 from rampit_schemas.texts import Lang, Phrase, number, phrase, text
 
 if TYPE_CHECKING:
-    from rampit_daemon.commissioning.calibration_run import SettingChange
-    from rampit_daemon.commissioning.findings import DoctorFinding
+    from rampit_daemon.commissioning.bench import DoctorFinding
+    from rampit_daemon.commissioning.calibration_steps import SettingChange
 
 _WIDEST = 100
 _COLOURS = {"ok": "green", "warning": "yellow", "fault": "red"}

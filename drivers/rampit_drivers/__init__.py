@@ -1,8 +1,9 @@
 """Bytes to readings: instruments on their lines, and the files that levels write."""
 
-from rampit_drivers.devices.driver import Listener, RawReading
+from rampit_drivers.devices.driver import Listener
 from rampit_drivers.errors import DeviceError, PortError, SilenceError
 from rampit_drivers.instruments import Instruments
+from rampit_drivers.lines.sensors import RawReading
 from rampit_drivers.probe import Probe
 from rampit_drivers.profiles import Profile, load_profile, profile_files
 from rampit_drivers.survey import Survey, read_survey

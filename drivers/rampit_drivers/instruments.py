@@ -125,18 +125,17 @@ class Instruments:
             line.bus.port.close()
 
     async def _run_line(self, line: _DeviceLine) -> NoReturn:
+        bus, drivers = line.bus, line.drivers
         while True:
-            line.bus.port.turns += 1
+            bus.port.turns += 1
             try:
-                await line.bus.port.open()
-                await (
-                    poll(line.bus, line.drivers, self._step_s) if line.is_polled else line.drivers[0].attend()
-                )
+                await bus.port.open()
+                await (poll(bus, drivers, self._step_s) if line.is_polled else drivers[0].attend())
             except PortError as error:
-                line.bus.port.close()
-                for driver in line.drivers:
+                bus.port.close()
+                for driver in drivers:
                     driver.monitor.failed(error)
             for _ in range(round(_REOPEN_S / self._step_s)):
-                until_s = line.bus.clock.monotonic() + self._step_s
+                until_s = bus.clock.monotonic() + self._step_s
                 await asyncio.sleep(_REAL_SHARE * self._step_s)
-                await line.bus.clock.pace(until_s)
+                await bus.clock.pace(until_s)

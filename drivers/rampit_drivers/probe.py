@@ -5,10 +5,9 @@ from typing import Literal, Self
 
 from rampit_drivers.codecs import modbus
 from rampit_drivers.devices import DRIVER_OF
-from rampit_drivers.devices.driver import RawReading
 from rampit_drivers.lines.bus import Bus, Station
 from rampit_drivers.lines.port import Port
-from rampit_drivers.lines.sensors import modbus_station, read_coils
+from rampit_drivers.lines.sensors import RawReading, modbus_station, read_coils
 from rampit_drivers.profiles import Profile
 from rampit_drivers.wiring import misfits_on
 from rampit_schemas.clock import Clock, SystemClock
@@ -43,8 +42,7 @@ class Probe:
     ) -> tuple[int, ...]:
         """As they come, from the profile's address or from any other on the line."""
         await self._port.open()
-        fence = modbus.read_registers(function, first, 1 if count > 1 else 2)
-        reply = await self._station(address).ask(modbus.read_registers(function, first, count), fence)
+        reply = await self._station(address).ask(*modbus.read_fenced(function, first, count))
         return struct.unpack(f">{count}H", reply.data)
 
     async def coils(self, first: int, count: int, address: int | None = None) -> tuple[bool, ...]:

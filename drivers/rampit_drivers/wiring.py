@@ -17,7 +17,7 @@ from rampit_schemas.texts import phrase
 
 # The settings that, where a kind of device has them, stand in for its profile's.
 _OVERRIDES = {"address", "unit", "wrap_counts"}
-_ADDRESSES = {"modbus": range(1, 248), "tenso-m": range(1, 254), "dimetix": range(100)}
+_ADDRESSES = {"modbus": (1, 247), "tenso-m": (1, 253), "dimetix": (0, 99)}
 
 
 def rig_profiles(rig: RigConfig, site: SiteFolder) -> dict[Role, Profile]:
@@ -42,11 +42,9 @@ def misfits_on(line: LineConfig, profile: Profile) -> Misfits:
         return
     if profile.shares_a_line and line.bits != 8:
         yield "bits", phrase("device.needs_eight_bits")
-    if profile.address not in (allowed := _ADDRESSES.get(profile.protocol, range(256))):
-        yield (
-            "address",
-            phrase("device.bad_address", given=profile.address, least=allowed[0], most=allowed[-1]),
-        )
+    least, most = _ADDRESSES.get(profile.protocol, (0, 255))
+    if not least <= profile.address <= most:
+        yield "address", phrase("device.bad_address", given=profile.address, least=least, most=most)
 
 
 def _as_fitted(profile: Profile, device: DeviceConfig) -> Profile:
@@ -63,22 +61,18 @@ def _unknown_profiles(rig: RigConfig, site: SiteFolder) -> Misfits:
     known = profile_files(site.profiles_folder)
     for role, device in rig.devices.items():
         if device.profile not in known:
-            yield (
-                f"{role}.profile",
-                phrase("device.unknown_profile", name=device.profile, known=", ".join(known)),
-            )
+            cause = phrase("device.unknown_profile", name=device.profile, known=", ".join(known))
+            yield f"{role}.profile", cause
 
 
 def _misfits(rig: RigConfig, profiles: dict[Role, Profile]) -> Misfits:
     for role, device in rig.devices.items():
-        if profiles[role].role != role:
-            yield (
-                f"{role}.profile",
-                phrase("device.wrong_role", name=device.profile, role=profiles[role].role),
-            )
-        for key, cause in misfits_on(rig.lines[device.line], profiles[role]):
+        profile = profiles[role]
+        if profile.role != role:
+            yield f"{role}.profile", phrase("device.wrong_role", name=device.profile, role=profile.role)
+        for key, cause in misfits_on(rig.lines[device.line], profile):
             yield f"{role}.{key}" if key == "address" else f"lines.{device.line}.{key}", cause
-        for key, cause in DRIVER_OF[role].misfits(device, profiles[role]):
+        for key, cause in DRIVER_OF[role].misfits(device, profile):
             yield f"{role}.{key}", cause
     yield from _clashes(rig, profiles)
 
@@ -90,11 +84,8 @@ def _clashes(rig: RigConfig, profiles: dict[Role, Profile]) -> Misfits:
                 yield f"lines.{other.line}.port", phrase("device.port_twice", line=one.line)
         elif not (profiles[first].shares_a_line and profiles[role].shares_a_line):
             yield f"{role}.line", phrase("device.needs_own_line", other=first)
-        elif profiles[first].address == profiles[role].address:
-            yield (
-                f"{role}.address",
-                phrase("device.address_twice", other=first, address=profiles[role].address),
-            )
+        elif profiles[first].address == (address := profiles[role].address):
+            yield f"{role}.address", phrase("device.address_twice", other=first, address=address)
 
 
 def _same_port(one: LineConfig, other: LineConfig) -> bool:

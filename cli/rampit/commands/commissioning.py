@@ -21,7 +21,7 @@ from rampit_schemas.errors import RampitError
 from rampit_schemas.texts import Lang, Phrase, phrase
 
 if TYPE_CHECKING:
-    from rampit_daemon.commissioning.findings import DoctorFinding
+    from rampit_daemon.commissioning.bench import DoctorFinding
 
 
 def doctor(

@@ -1,12 +1,10 @@
 """One calibration from its first question to its record."""
 
 import asyncio
-from collections.abc import Callable, Collection, Sequence
-from functools import partial
+from collections.abc import Collection, Sequence
 
-from rampit_daemon.commissioning import calibration_steps
 from rampit_daemon.commissioning.bench import Bench, open_bench
-from rampit_daemon.commissioning.calibration_run import CalibrationRun, Dialogue, SettingChange
+from rampit_daemon.commissioning.calibration_steps import PROCEDURES, CalibrationRun, Dialogue, SettingChange
 from rampit_daemon.commissioning.doctor import insist_on_site
 from rampit_daemon.commissioning.history import STEPS, save, steps_for
 from rampit_journal import read_journal
@@ -38,9 +36,12 @@ def calibrate_rig(
         _insist_on_no_open_pit(bench)
         needed = [role for role in bench.sensors if _needs(steps, role)]
         runner.run(bench.listen(needed, 0.0))  # opens the ports
-        run = CalibrationRun(bench, dialogue, runner, rammer.lifted_t)
+        run = CalibrationRun(bench, dialogue, runner, rammer)
         dialogue.say("calibrate.begin", rig=bench.rig.name, rammer=name, mass_t=rammer.lifted_t)
-        done = _do_steps(run, steps, rammer)
+        done = []
+        for place, step in enumerate(steps, start=1):
+            dialogue.begin_step(step, place, len(steps))
+            done += [step] if _try(run, step) else []
         if done and dialogue.approves(_changes(bench.rig, run.bench.rig, done)):
             save(run.bench, done)
             dialogue.say("calibrate.saved", site=folder.path)
@@ -79,26 +80,11 @@ def _insist_on_no_open_pit(bench: Bench) -> None:
                 raise RampitError("calibrate.pit_open")
 
 
-def _do_steps(run: CalibrationRun, steps: Sequence[str], rammer: Rammer) -> list[str]:
-    """Gives the steps that found a value."""
-    doers: dict[str, Callable[[CalibrationRun], None]] = {
-        "tare": calibration_steps.tare,
-        "span": calibration_steps.span,
-        "position": partial(calibration_steps.position, drop_m=rammer.drop_m),
-        "lag": calibration_steps.lag,
-    }
-    done = []
-    for place, step in enumerate(steps, start=1):
-        run.dialogue.begin_step(step, place, len(steps))
-        if _try(run, doers[step]):
-            done.append(step)
-    return done
-
-
-def _try(run: CalibrationRun, step: Callable[[CalibrationRun], None]) -> bool:
+def _try(run: CalibrationRun, step: str) -> bool:
+    """Whether the step found a value, at whichever try."""
     while True:
         try:
-            step(run)
+            PROCEDURES[step](run)
         except RampitError as error:
             if not run.dialogue.retries(error):
                 return False

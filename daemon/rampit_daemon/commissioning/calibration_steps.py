@@ -1,6 +1,11 @@
 """The steps of a calibration: the load cell's tare, span and lag, and the position sensor's scale."""
 
+import asyncio
 import math
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, replace
+from statistics import median
+from typing import NamedTuple, Protocol
 
 from rampit_calc.calibration import (
     RampSamples,
@@ -11,14 +16,19 @@ from rampit_calc.calibration import (
     fit_travel,
     odd_mark,
 )
-from rampit_daemon.commissioning.bench import BenchReadings
-from rampit_daemon.commissioning.calibration_run import CalibrationRun
-from rampit_daemon.commissioning.devices import misread
+from rampit_daemon.commissioning.bench import Bench, BenchReadings
+from rampit_daemon.commissioning.devices import misread, sensible_readings
 from rampit_daemon.commissioning.plausibility import moves_by_high_word
 from rampit_schemas.base import G
 from rampit_schemas.errors import RampitError
-from rampit_schemas.texts import phrase
+from rampit_schemas.records.rig import StoredLoadConfig
+from rampit_schemas.sensors.kinds import sensor_name
+from rampit_schemas.sensors.samples import Role
+from rampit_schemas.texts import Phrase, phrase
+from rampit_schemas.works.design import Rammer
 
+_STEADY_S = 2.0
+_FEWEST_READINGS = 6
 _STEADY = 0.01  # of the weight, as are the next two
 _HEAVIEST_HOOK, _LEAST_RISE = 0.5, 0.02
 _DISPLAY_SHARE, _DISPLAY_KG = 0.02, 20.0
@@ -35,14 +45,105 @@ _SHORT_OF_DROP_M = 1.0
 _FINEST_M = 0.0001
 
 
+class SettingChange(NamedTuple):
+    key: str
+    old: float | tuple[object, ...]
+    new: float | tuple[object, ...]
+
+
+class Dialogue(Protocol):
+    """The person at the crane. A `key` is a text's, and `values` fill it."""
+
+    def say(self, key: str, /, **values: object) -> None: ...
+
+    def wait(self, key: str, /, **values: object) -> None:
+        """Asks for something to be done, and returns once it is."""
+
+    def agrees(self, key: str, /, **values: object) -> bool: ...
+
+    def number(self, question: Phrase, least: float, most: float) -> float | None:
+        """None if he has none to give."""
+
+    def begin_step(self, step: str, place: int, of: int) -> None: ...
+
+    def retries(self, error: RampitError) -> bool:
+        """Whether to do again the step that failed."""
+
+    def approves(self, changes: Sequence[SettingChange]) -> bool: ...
+
+
+@dataclass
+class CalibrationRun:
+    """The rig with the values found so far, and the person. The lines are open only while it measures."""
+
+    bench: Bench
+    dialogue: Dialogue
+    runner: asyncio.Runner
+    rammer: Rammer
+
+    @property
+    def weight_kn(self) -> float:
+        return self.rammer.lifted_t * G
+
+    @property
+    def load(self) -> StoredLoadConfig:
+        assert self.bench.rig.load
+        return self.bench.rig.load
+
+    def tell(self, error: RampitError) -> None:
+        self.dialogue.say(error.phrase.key, **error.phrase.values)
+
+    def insist_on_yes(self, key: str, /, **values: object) -> None:
+        if not self.dialogue.agrees(key, **values):
+            raise RampitError("calibrate.not_taken")
+
+    def set(self, role: Role, **values: object) -> None:
+        self.bench = _changed(self.bench, role, **values)
+
+    def insist_on_sense(self, role: Role) -> None:
+        """An old calibration that is far out must not bar the way to a new one."""
+        bench = self.bench
+        if role == "load":
+            bench = _changed(bench, role, tare_kn=0.0, gain=min(self.load.gain, 1.0))
+        try:
+            self.runner.run(sensible_readings(bench, role))
+        except RampitError as error:
+            raise RampitError("doctor.finding", subject=sensor_name(role), what=error.phrase) from None
+
+    def listen(
+        self, roles: Collection[Role], for_s: float, enough: Callable[[BenchReadings], bool]
+    ) -> BenchReadings:
+        heard = self.runner.run(self.bench.listen(roles, for_s, enough))
+        for role, health in heard.health.items():
+            if health.cause and health.state != "ok":
+                raise RampitError("doctor.finding", subject=sensor_name(role), what=health.cause)
+        return heard
+
+    def steady(self, role: Role, within: float, share: float = 0.0) -> float:
+        """The raw reading, if it neither drifts nor swings by more than `within`, or that share of itself."""
+        self.dialogue.say("calibrate.measuring")
+        values = [sample.value for sample in self.listen([role], _STEADY_S, lambda _: False).of(role)]
+        if len(values) < _FEWEST_READINGS:
+            raise RampitError("calibrate.few_readings", subject=sensor_name(role))
+        half, middle = len(values) // 2, median(values)
+        drift = abs(median(values[:half]) - median(values[half:]))
+        if max(drift, median(abs(value - middle) for value in values) / 2) > max(within, share * abs(middle)):
+            raise RampitError("calibrate.unsteady")
+        return middle
+
+
+def _changed(bench: Bench, role: Role, **values: object) -> Bench:
+    device = bench.rig.devices[role].model_copy(update=values)
+    return replace(bench, rig=bench.rig.model_copy(update={role: device}))
+
+
 def tare(run: CalibrationRun) -> None:
     run.dialogue.wait("calibrate.tare_do")
     run.insist_on_sense("load")
     reading_kn = _steady_kn(run)
     run.dialogue.say("calibrate.tare_read", kg=_kg(reading_kn))
-    is_heavy = abs(reading_kn) * run.load.gain > _HEAVIEST_HOOK * run.weight_kn
-    if is_heavy and not run.dialogue.agrees("calibrate.tare_heavy"):
-        raise RampitError("calibrate.not_taken")
+    if abs(reading_kn) * run.load.gain > _HEAVIEST_HOOK * run.weight_kn:
+        run.insist_on_yes("calibrate.tare_heavy")
     run.set("load", tare_kn=round(reading_kn, 3))
 
 
@@ -56,7 +157,7 @@ def span(run: CalibrationRun) -> None:
     if rise_kn < 0:
         raise RampitError("doctor.load_reversed")
     gain = run.weight_kn / rise_kn
-    run.dialogue.say("calibrate.span_read", kg=_kg(rise_kn), rammer_kg=1000 * run.mass_t, gain=gain)
+    run.dialogue.say("calibrate.span_read", kg=_kg(rise_kn), rammer_kg=1000 * run.rammer.lifted_t, gain=gain)
     _explain_gain(run, gain * factor)
     run.set("load", gain=float(f"{gain:.5g}"))
 
@@ -107,19 +208,16 @@ def _compare_with_display(run: CalibrationRun, read_kg: float) -> float:
         if dialogue.agrees("calibrate.span_retype", differs=differs):
             return _compare_with_display(run, read_kg)
         raise misread(run.bench, "load", differs)
-    if not dialogue.agrees("calibrate.span_factor", differs=differs, factor=factor):
-        raise RampitError("calibrate.not_taken")
+    run.insist_on_yes("calibrate.span_factor", differs=differs, factor=factor)
     return factor
 
 
 def _explain_gain(run: CalibrationRun, gain: float) -> None:
     falls = min(max(1, round(gain)), _MOST_FALLS)
     if abs(gain / falls - 1) > _USUAL_GAIN:
-        agreed = run.dialogue.agrees("calibrate.span_odd", mass_t=run.mass_t)
-    else:
-        agreed = falls == 1 or run.dialogue.agrees("calibrate.span_reeving", falls=falls)
-    if not agreed:
-        raise RampitError("calibrate.not_taken")
+        run.insist_on_yes("calibrate.span_odd", mass_t=run.rammer.lifted_t)
+    elif falls > 1:
+        run.insist_on_yes("calibrate.span_reeving", falls=falls)
 
 
 def _watch_pick_ups(run: CalibrationRun) -> list[RampSamples]:
@@ -141,8 +239,9 @@ def _watch_pick_ups(run: CalibrationRun) -> list[RampSamples]:
     return seen
 
 
-def position(run: CalibrationRun, drop_m: float) -> None:
+def position(run: CalibrationRun) -> None:
     """Finds the scale, the direction and the drum's layers from taped heights."""
+    drop_m = run.rammer.drop_m
     run.dialogue.say("calibrate.position_do", drop_m=drop_m)
     run.insist_on_sense("position")
     marks: list[TapedMark] = []
@@ -197,8 +296,7 @@ def _fit(run: CalibrationRun, marks: list[TapedMark]) -> Travel | None:
     if odd is not None and dialogue.agrees("calibrate.position_odd", n=odd + 1, height_m=marks[odd].height_m):
         del marks[odd]
         return _fit(run, marks)
-    if not dialogue.agrees("calibrate.position_more"):
-        raise RampitError("calibrate.not_taken")
+    run.insist_on_yes("calibrate.position_more")
     return None
 
 
@@ -209,3 +307,6 @@ def _explain(run: CalibrationRun, travel: Travel) -> None:
         dialogue.say("calibrate.position_falls")
     for knee_m, lower, upper in zip(travel.knees_m, travel.scales, travel.scales[1:], strict=False):
         dialogue.say("calibrate.position_layer", height_m=knee_m, gain_pct=100 * (upper / lower - 1))
+
+
+PROCEDURES = {"tare": tare, "span": span, "position": position, "lag": lag}

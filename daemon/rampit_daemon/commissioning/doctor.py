@@ -11,12 +11,10 @@ from statistics import median
 from tempfile import TemporaryFile
 from typing import TypeVar
 
-from rampit_daemon.commissioning.bench import Bench, open_bench
-from rampit_daemon.commissioning.devices import check_device, check_port, health_finding
-from rampit_daemon.commissioning.findings import DoctorFinding, failure, fault, ok, warning
+from rampit_daemon.commissioning import devices
+from rampit_daemon.commissioning.bench import Bench, DoctorFinding, failure, fault, ok, open_bench, warning
 from rampit_daemon.commissioning.history import check_calibration
-from rampit_daemon.commissioning.lift import WATCHING_S, watch_lift
-from rampit_daemon.commissioning.rates import LEAST_HZ, LISTENING_S, check_baud, check_rates, rate_finding
+from rampit_daemon.commissioning.lift import watch_lift
 from rampit_journal import read_journal
 from rampit_journal.errors import JournalInUseError
 from rampit_journal.write.writer import sole_writer
@@ -26,11 +24,10 @@ from rampit_schemas.config.folder import SiteFolder
 from rampit_schemas.config.rig import RigConfig
 from rampit_schemas.errors import RampitError
 from rampit_schemas.sensors.samples import Role
-from rampit_schemas.texts import Phrase, phrase
+from rampit_schemas.texts import Phrase
 from rampit_services.http.client import DaemonClient
 
 ReadT = TypeVar("ReadT")
-Call = Callable[[Phrase], None]
 
 _COARSEST_M = 0.05  # an encoder's count
 _DAEMON_WAIT_S = 5.0
@@ -41,7 +38,7 @@ _CLOCK_SLACK = timedelta(minutes=1)
 
 
 async def examine(
-    folder: SiteFolder, clock: Clock, call_for_lift: Call | None = None
+    folder: SiteFolder, clock: Clock, call_for_lift: Callable[[Phrase], None] | None = None
 ) -> AsyncIterator[DoctorFinding]:
     """With `call_for_lift` it asks for a lift through it, and watches."""
     insist_on_site(folder)
@@ -84,8 +81,8 @@ def _check_rig(bench: Bench) -> Iterator[DoctorFinding]:
     rig, name = bench.rig, bench.folder.rig_file.name
     if rig.simulated:
         yield warning(name, "doctor.simulated")
-    if rig.poll_hz < LEAST_HZ and bench.sensors:
-        yield fault(name, "doctor.poll_too_slow", poll_hz=rig.poll_hz, least_hz=LEAST_HZ)
+    if rig.poll_hz < devices.LEAST_HZ and bench.sensors:
+        yield fault(name, "doctor.poll_too_slow", poll_hz=rig.poll_hz, least_hz=devices.LEAST_HZ)
     counts = rig.position and not rig.position.table and bench.profiles["position"].reading_unit == "count"
     if rig.position and counts and abs(rig.position.scale) > _COARSEST_M:
         yield fault(name, "doctor.scale_unset", scale=rig.position.scale, site=bench.folder.path)
@@ -113,33 +110,30 @@ def _take_lines(folder: SiteFolder, stack: ExitStack) -> bool:
     return True
 
 
-async def _check_lines(bench: Bench, call_for_lift: Call | None) -> AsyncIterator[DoctorFinding]:
+async def _check_lines(
+    bench: Bench, call_for_lift: Callable[[Phrase], None] | None
+) -> AsyncIterator[DoctorFinding]:
     sound: list[Role] = []
     for name in bench.rig.lines:
-        yield (port := await check_port(bench, name))
-        if slow := check_baud(bench, name):
+        yield (port := await devices.check_port(bench, name))
+        if slow := devices.check_baud(bench, name):
             yield slow
         for role in bench.roles_on(name):
             if port.verdict == "fault":
                 yield warning(role, "doctor.unreached")
                 continue
-            for finding in (found := [finding async for finding in check_device(bench, role)]):
+            for finding in (found := [finding async for finding in devices.check_device(bench, role)]):
                 yield finding
             sound += [role] if role in bench.sensors and found[0].verdict == "ok" else []
     try:
-        for finding in check_rates(bench, await bench.listen(sound, LISTENING_S)) if sound else ():
+        for finding in (
+            devices.check_rates(bench, await bench.listen(sound, devices.LISTENING_S)) if sound else ()
+        ):
             yield finding
-        for finding in await _check_lift(bench, sound, call_for_lift) if call_for_lift else ():
+        for finding in await watch_lift(bench, sound, call_for_lift) if call_for_lift else ():
             yield finding
     except RampitError as error:  # an adapter was pulled out meanwhile
         yield failure(bench.folder.rig_file.name, error)
-
-
-async def _check_lift(bench: Bench, sound: list[Role], call: Call) -> list[DoctorFinding]:
-    if not sound:
-        return [warning("position", "doctor.nothing_to_watch")]
-    call(phrase("doctor.lift_now", seconds=WATCHING_S))
-    return await watch_lift(bench, sound)
 
 
 def check_disk(folder: SiteFolder) -> Iterator[DoctorFinding]:
@@ -191,7 +185,7 @@ def _shown(moment: datetime) -> str:
 
 async def _ask_daemon(bench: Bench, lift_wanted: bool) -> AsyncIterator[DoctorFinding]:
     """While a daemon has the lines, its own view of the devices stands in for the doctor's."""
-    for slow in filter(None, (check_baud(bench, name) for name in bench.rig.lines)):
+    for slow in filter(None, (devices.check_baud(bench, name) for name in bench.rig.lines)):
         yield slow
     if (live := await _live(bench.folder)) is None:
         yield fault("daemon", "doctor.daemon_mute")
@@ -200,9 +194,9 @@ async def _ask_daemon(bench: Bench, lift_wanted: bool) -> AsyncIterator[DoctorFi
     if live.disk:
         yield DoctorFinding("disk", "warning" if live.disk.stage == "low" else "fault", live.disk.words)
     for health in live.devices:
-        yield health_finding(health)
+        yield devices.health_finding(health)
         if health.rate_hz is not None and health.role in bench.sensors:
-            yield rate_finding(bench, health.role, health.rate_hz)
+            yield devices.rate_finding(bench, health.role, health.rate_hz)
 
 
 async def _live(folder: SiteFolder) -> Live | None:

@@ -8,8 +8,7 @@ from typing import Any
 import tomlkit
 from tomlkit.items import Comment, Table, Whitespace
 
-from rampit_daemon.commissioning.bench import Bench
-from rampit_daemon.commissioning.findings import DoctorFinding, ok, warning
+from rampit_daemon.commissioning.bench import Bench, DoctorFinding, ok, warning
 from rampit_journal import Chain, Journal
 from rampit_journal.write.writer import write_journal
 from rampit_schemas.config.folder import write_whole

@@ -1,14 +1,14 @@
 """Watches one lift of the rammer, which shows what no reading at rest can."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from statistics import median
 
-from rampit_daemon.commissioning.bench import Bench, BenchReadings
+from rampit_daemon.commissioning.bench import Bench, BenchReadings, DoctorFinding, failure, fault, ok, warning
 from rampit_daemon.commissioning.devices import is_a_rammer, masses, misread
-from rampit_daemon.commissioning.findings import DoctorFinding, failure, fault, ok
 from rampit_daemon.commissioning.plausibility import nonsense_in
 from rampit_schemas.base import G
 from rampit_schemas.sensors.samples import Role, Sample
+from rampit_schemas.texts import Phrase, phrase
 
 WATCHING_S = 90.0
 # A rammer that has just stopped bounces on the rope, so its weight is taken late, and over several bounces.
@@ -19,7 +19,10 @@ _LIGHT_KN = 10.0
 _LONGEST_LIFT_M = 30.0
 
 
-async def watch_lift(bench: Bench, roles: Sequence[Role]) -> list[DoctorFinding]:
+async def watch_lift(bench: Bench, roles: list[Role], call: Callable[[Phrase], None]) -> list[DoctorFinding]:
+    if not roles:
+        return [warning("position", "doctor.nothing_to_watch")]
+    call(phrase("doctor.lift_now", seconds=WATCHING_S))
     loaded_kn = _LOADED * min(bench.weights_kn, default=_LIGHT_KN)
     least: dict[Role, float] = {"load": loaded_kn, "position": _MOVED_M}
     calm: dict[Role, float] = {"load": loaded_kn * _STILL_SHARE / _LOADED, "position": _STILL_M}
@@ -43,11 +46,8 @@ def _judged(
         readings = [sample.value for sample in heard.of(role)]
         # A few of them, far apart: a long watch would gather wild readings enough to look like nonsense.
         few = readings[:: 1 + len(readings) // 10]
-        if (
-            role == "position"
-            and abs(change) > _LONGEST_LIFT_M
-            and (nonsense := nonsense_in(bench, role, few))
-        ):
+        is_wild = role == "position" and abs(change) > _LONGEST_LIFT_M
+        if is_wild and (nonsense := nonsense_in(bench, role, few)):
             yield failure(role, misread(bench, role, nonsense))
         else:
             yield _load(bench, change, loaded_kn) if role == "load" else _position(bench, change)

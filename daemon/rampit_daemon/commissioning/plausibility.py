@@ -61,10 +61,9 @@ def shown(bench: Bench, role: Role, readings: Sequence[float]) -> Phrase:
 async def other_readings(bench: Bench, role: Role) -> tuple[Phrase, ...]:
     """Each usual slip in a profile that, put right, gives readings that make sense."""
     found = []
-    line = bench.rig.lines[bench.rig.devices[role].line]
     for mend, profile in _mended(bench.profiles[role]):
         try:
-            async with Probe(profile, line, bench.clock) as probe:
+            async with bench.probe(role, profile) as probe:
                 readings = await take_readings(probe)
         except DeviceError:
             continue

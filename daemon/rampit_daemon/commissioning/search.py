@@ -3,8 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-from rampit_daemon.commissioning.bench import Bench
-from rampit_daemon.commissioning.findings import DoctorFinding, failure, fault, ok
+from rampit_daemon.commissioning.bench import Bench, DoctorFinding, failure, fault, ok
 from rampit_drivers import DeviceError, PortError, Probe, Profile, SilenceError, load_profile, profile_files
 from rampit_drivers.errors import ChecksumError, PortSettingsError, SensorFaultError
 from rampit_journal.write.writer import sole_writer

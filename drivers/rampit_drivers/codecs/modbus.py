@@ -43,6 +43,11 @@ def read_registers(function: int, first: int, count: int) -> Query:
     return _read(_REGISTER_READS[function](address=first, count=count), 2 * count)
 
 
+def read_fenced(function: int, first: int, count: int) -> tuple[Query, Query]:
+    """A read of registers, and one of another shape to be its fence."""
+    return read_registers(function, first, count), read_registers(function, first, 1 if count > 1 else 2)
+
+
 def read_coils(first: int, count: int) -> Query:
     return _read(bit_message.ReadCoilsRequest(address=first, count=count), (count + 7) // 8)
 

@@ -1,22 +1,17 @@
 """The driver of any sensor that measures one value all the time, whether it is polled or streams."""
 
-import asyncio
-from collections import deque
 from collections.abc import Callable
-from contextlib import suppress
 from typing import NoReturn
 
-from rampit_drivers.devices.driver import Driver, DriverContext, RawReading, Reader, SettingsT
+from rampit_drivers.devices.driver import Driver, DriverContext, SettingsT
 from rampit_drivers.errors import DeviceError, SilenceError
 from rampit_drivers.lines.bus import Bus
-from rampit_drivers.lines.sensors import Raw, TalkingSensor, asked_sensor
+from rampit_drivers.lines.sensors import RawReading, Reader, StreamingSensor, asker
 from rampit_drivers.profiles import Profile
 from rampit_schemas.sensors.samples import Sample
 from rampit_schemas.texts import phrase
 
 SILENCE_S = 1.0
-_STREAM_SILENCE_S = 2.0
-_STALE_S = 0.3
 
 
 class GaugeDriver(Driver[SettingsT]):
@@ -27,7 +22,7 @@ class GaugeDriver(Driver[SettingsT]):
         self._profile, self._bus, self._step_s = profile, bus, context.step_s
         self._frozen, self._deliver = context.frozen, context.listener.on_sample
         self._channel, self._scale = self.spec.channels[0], self.scale(settings, profile)
-        self._asked = asked_sensor(bus, profile)
+        self._read = self.reader(bus, profile)
 
     @staticmethod
     def scale(settings: SettingsT, profile: Profile) -> Callable[[float], float]:
@@ -36,21 +31,15 @@ class GaugeDriver(Driver[SettingsT]):
 
     @staticmethod
     def reader(bus: Bus, profile: Profile) -> Reader:
-        sensor = asked_sensor(bus, profile) or _StreamReader(bus, profile)
+        return asker(bus, profile) or StreamingSensor(bus, profile).read
 
-        async def read() -> RawReading:
-            return RawReading(*await sensor.read(), profile.reading_unit)
-
-        return read
-
-    async def do(self) -> None:
-        assert self._asked
-        self.take(await self._asked.read())
+    async def poll(self) -> None:
+        self.take(await self._read())
 
     async def attend(self) -> NoReturn:
         """Waiting is done on the port, so that each line is stamped as it comes."""
         port, clock = self._bus.port, self._bus.clock
-        sensor = TalkingSensor(port, self._profile, clock)
+        sensor = StreamingSensor(self._bus, self._profile)
         heard_s = valued_s = clock.monotonic()
         sensor.start()
         try:
@@ -72,7 +61,7 @@ class GaugeDriver(Driver[SettingsT]):
         finally:
             sensor.stop()
 
-    def take(self, raw: Raw) -> None:
+    def take(self, raw: RawReading) -> None:
         value = self._scale(raw.value)
         if doubt := self._doubt(raw.t_s, value):
             self.monitor.stumbled(doubt)
@@ -86,37 +75,11 @@ class GaugeDriver(Driver[SettingsT]):
         """Why this calibrated value cannot be true."""
         return None
 
-    def _take_last(self, heard: list[Raw | DeviceError]) -> bool:
+    def _take_last(self, heard: list[RawReading | DeviceError]) -> bool:
         """Of lines that came in a heap, only the last one's time is known."""
         for each in heard:
             if isinstance(each, DeviceError):
                 self.monitor.stumbled(each)
-        if isinstance(heard[-1], Raw):
+        if isinstance(heard[-1], RawReading):
             self.take(heard[-1])
-        return isinstance(heard[-1], Raw)
-
-
-class _StreamReader:
-    """Gives the lines of a sensor that cannot be asked, one by one."""
-
-    def __init__(self, bus: Bus, profile: Profile) -> None:
-        self._port, self._clock = bus.port, bus.clock
-        self._sensor = TalkingSensor(bus.port, profile, bus.clock)
-        self._waiting: deque[Raw | DeviceError] = deque()
-        self._listened_s = bus.clock.monotonic()
-
-    async def read(self) -> Raw:
-        if self._clock.monotonic() - self._listened_s > _STALE_S:
-            # What it sent while our caller waited for a person says nothing of the load now.
-            self._waiting.clear()
-            self._port.take()
-            self._sensor.start()
-        with suppress(TimeoutError):
-            async with asyncio.timeout(_STREAM_SILENCE_S):
-                while not self._waiting:
-                    self._waiting.extend(await self._sensor.listen(_STREAM_SILENCE_S) or ())
-                    self._listened_s = self._clock.monotonic()
-        heard = self._waiting.popleft() if self._waiting else SilenceError("device.no_stream")
-        if isinstance(heard, DeviceError):
-            raise heard
-        return heard
+        return isinstance(heard[-1], RawReading)

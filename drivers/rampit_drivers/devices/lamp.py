@@ -3,11 +3,10 @@
 from contextlib import suppress
 
 from rampit_drivers.codecs import modbus
-from rampit_drivers.devices.driver import Driver, DriverContext, Misfits, RawReading, Reader
+from rampit_drivers.devices.driver import PATIENCE, Driver, DriverContext, Misfits
 from rampit_drivers.errors import DeviceError, PortError
-from rampit_drivers.health import PATIENCE
 from rampit_drivers.lines.bus import Bus
-from rampit_drivers.lines.sensors import modbus_station, read_coils
+from rampit_drivers.lines.sensors import RawReading, Reader, modbus_station, read_coils
 from rampit_drivers.profiles import Profile
 from rampit_schemas.sensors.kinds import LAMP, LampConfig
 from rampit_schemas.sensors.samples import Output
@@ -54,7 +53,7 @@ class LampDriver(Driver[LampConfig]):
     def show(self, lit: frozenset[Output], until_s: float) -> None:
         self._lit, self._until_s = lit, until_s
 
-    async def do(self) -> None:
+    async def poll(self) -> None:
         await self._write()
         self.monitor.well()
 

@@ -3,17 +3,17 @@
 import asyncio
 import re
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Coroutine
 from contextlib import suppress
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from rampit_drivers.codecs import gsi, zeiss
 from rampit_drivers.codecs.frames import LineSplitter, SurveyRecord, quoted
-from rampit_drivers.devices.driver import Driver, DriverContext, RawReading, Reader
+from rampit_drivers.devices.driver import Driver, DriverContext
 from rampit_drivers.errors import BadLineError, DeviceError, PortError, SilenceError
 from rampit_drivers.lines.bus import Bus
 from rampit_drivers.lines.port import Port
-from rampit_drivers.polling import until_first_ends
+from rampit_drivers.lines.sensors import RawReading, Reader
 from rampit_drivers.profiles import Profile
 from rampit_schemas.sensors.kinds import LEVEL, DeviceConfig
 from rampit_schemas.sensors.samples import StaffReading
@@ -174,7 +174,7 @@ class LevelDriver(Driver[DeviceConfig]):
 
     async def attend(self) -> None:
         if isinstance(self._level, GsiOnlineLevel):
-            await until_first_ends(self._level.listen(), self._keep_awake(self._level))
+            await _until_first_ends(self._level.listen(), self._keep_awake(self._level))
         else:
             self.monitor.well(phrase("device.level_unchecked"))
             await self._level.listen()
@@ -220,7 +220,7 @@ class _LevelReader:
     async def read(self) -> RawReading:
         if not self._waiting:
             self._push.clear()
-            await until_first_ends(self._level.listen(), self._push.wait(), self._measure())
+            await _until_first_ends(self._level.listen(), self._push.wait(), self._measure())
         if isinstance(heard := self._waiting.popleft(), DeviceError):
             raise heard
         return RawReading(self._clock.monotonic(), heard.staff_m, "m", heard)
@@ -235,6 +235,22 @@ class _LevelReader:
     def _pushed(self, heard: StaffReading | DeviceError) -> None:
         self._waiting.append(heard)
         self._push.set()
+
+
+async def _until_first_ends(*coroutines: Coroutine[Any, Any, object]) -> None:
+    """Runs them side by side, stops the rest when one ends, and raises what that one raised.
+
+    A TaskGroup would not do: one that is failing swallows a cancellation from outside.
+    """
+    tasks = [asyncio.create_task(each) for each in coroutines]
+    try:
+        done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+    finally:
+        for task in tasks:
+            task.cancel()
+        await asyncio.gather(*tasks, return_exceptions=True)
+    for task in done:
+        task.result()
 
 
 def _level_on(port: Port, profile: Profile, pushed: Heard) -> PushingLevel:

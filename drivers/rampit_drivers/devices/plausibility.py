@@ -10,6 +10,7 @@ _LIFT_M, _FALL_M = 1.5, 0.5
 _LOADED_KN, _SLACK_SHARE = 8.0, 0.25
 _LOADED_S, _SLACK_S = 1.5, 0.5
 _GAP_S = 1.0
+_WITNESS_OF: dict[Channel, Channel] = {"load_kn": "position_m", "position_m": "load_kn"}
 
 # Faster than anything falls from a crane, with room for a rough stamp.
 _FASTEST_M_S, _LEAP_M = 30.0, 2.0
@@ -50,19 +51,12 @@ class _LiftAndRelease:
         return self._held and t_s - self._loaded_to_s >= _SLACK_S
 
 
-# For each channel that can be found frozen: the other one, and what that must see meanwhile.
-_WITNESSES: dict[Channel, tuple[Channel, type[_UpAndDown | _LiftAndRelease]]] = {
-    "load_kn": ("position_m", _UpAndDown),
-    "position_m": ("load_kn", _LiftAndRelease),
-}
-
-
 class _Stillness:
     """A run of one value, and what the other sensor saw meanwhile."""
 
     def __init__(self, channel: Channel, t_s: float, value: float) -> None:
         self.value, self.last_s = value, t_s
-        self.witness = _WITNESSES[channel][1]()
+        self.witness = _UpAndDown() if channel == "load_kn" else _LiftAndRelease()
         self.frozen = False
 
 
@@ -71,13 +65,13 @@ class FrozenValueCheck:
         self._runs: dict[Channel, _Stillness] = {}
 
     def is_frozen(self, channel: Channel, t_s: float, value: float) -> bool:
-        if channel not in _WITNESSES:
+        if channel not in _WITNESS_OF:
             return False
         run = self._runs.get(channel)
         if not run or run.value != value or (t_s - run.last_s > _GAP_S and not run.frozen):
             run = self._runs[channel] = _Stillness(channel, t_s, value)
         run.last_s = t_s
-        other = self._runs.get(_WITNESSES[channel][0])
+        other = self._runs.get(_WITNESS_OF[channel])
         if other and t_s - other.last_s <= _GAP_S and other.witness.proven(t_s, value):
             other.frozen = True
         return run.frozen

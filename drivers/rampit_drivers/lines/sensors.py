@@ -1,7 +1,8 @@
 """A profile joined to a line: sensors that are asked, and sensors that talk on their own."""
 
 import asyncio
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
@@ -9,33 +10,33 @@ from typing import NamedTuple
 from rampit_drivers.codecs import ascii, modbus, tenso
 from rampit_drivers.codecs.ascii import AndCodec
 from rampit_drivers.codecs.frames import LineSplitter, Query
-from rampit_drivers.errors import BadLineError, DeviceError, PortError
+from rampit_drivers.errors import BadLineError, DeviceError, PortError, SilenceError
 from rampit_drivers.lines.bus import Bus, Station
-from rampit_drivers.lines.port import Port, is_modbus_tcp
+from rampit_drivers.lines.port import is_modbus_tcp
 from rampit_drivers.profiles import Profile
-from rampit_schemas.clock import Clock
+from rampit_schemas.sensors.kinds import Unit
+from rampit_schemas.sensors.samples import StaffReading
 
 # On a dark target a laser takes this long over one measurement.
 _LASER_TIMEOUT_S = 4.0
+_STREAM_SILENCE_S, _STALE_S = 2.0, 0.3
 
 
-class Raw(NamedTuple):
-    """In its profile's `reading_unit`, before calibration."""
+class RawReading(NamedTuple):
+    """A value before calibration."""
 
     t_s: float
     value: float
+    unit: Unit
+    staff: StaffReading | None = None
+
+    @property
+    def details(self) -> dict[str, object]:
+        """What came with the value."""
+        return self.staff.model_dump(exclude={"staff_m"}) if self.staff else {}
 
 
-class AskedSensor:
-    def __init__(
-        self, station: Station, query: Query, fence: Query | None, decode: Callable[[bytes], float]
-    ) -> None:
-        self._station = station
-        self._query, self._fence, self._decode = query, fence, decode
-
-    async def read(self) -> Raw:
-        reply = await self._station.ask(self._query, self._fence)
-        return Raw(reply.t_s, self._decode(reply.data))
+Reader = Callable[[], Awaitable[RawReading]]
 
 
 def modbus_station(bus: Bus, address: int) -> Station:
@@ -50,28 +51,37 @@ async def read_coils(station: Station, first: int, count: int) -> tuple[bool, ..
     return tuple(modbus.coil_states(reply.data, count))
 
 
-def asked_sensor(bus: Bus, profile: Profile) -> AskedSensor | None:
-    """None for one that only streams."""
-    timeout_s, unit = bus.port.line.timeout_s, profile.unit or ""
+def asker(bus: Bus, profile: Profile) -> Reader | None:
+    """Asks a sensor for one reading. None for one that only streams."""
+    timeout_s, unit, reading_unit = bus.port.line.timeout_s, profile.unit or "", profile.reading_unit
+    fence: Query | None
+    decode: Callable[[bytes], float]
     if block := profile.registers:
-        return AskedSensor(
-            modbus_station(bus, profile.address),
-            modbus.read_registers(block.function, block.first, block.count),
-            modbus.read_registers(block.function, block.first, 1 if block.count > 1 else 2),
-            modbus.RegisterDecoder(block, unit),
-        )
-    if profile.protocol == "dimetix":
+        station, decode = modbus_station(bus, profile.address), modbus.RegisterDecoder(block, unit)
+        query, fence = modbus.read_fenced(block.function, block.first, block.count)
+    elif profile.protocol == "dimetix":
         station = Station(bus, ascii.DimetixCodec(profile.address), max(timeout_s, _LASER_TIMEOUT_S))
-        return AskedSensor(station, ascii.MEASURE, ascii.STOP, ascii.metres)
-    if profile.protocol == "tenso-m":
+        query, fence, decode = ascii.MEASURE, ascii.STOP, ascii.metres
+    elif profile.protocol == "tenso-m":
         station = Station(bus, tenso.TensoFraming(profile.address), timeout_s)
-        return AskedSensor(station, tenso.WEIGH, None, partial(tenso.decode, unit=unit))
-    return None
+        query, fence, decode = tenso.WEIGH, None, partial(tenso.decode, unit=unit)
+    else:
+        return None
+
+    async def read() -> RawReading:
+        reply = await station.ask(query, fence)
+        return RawReading(reply.t_s, decode(reply.data), reading_unit)
+
+    return read
 
 
-class TalkingSensor:
-    def __init__(self, port: Port, profile: Profile, clock: Clock) -> None:
-        self._port, self._clock = port, clock
+class StreamingSensor:
+    """A sensor that sends lines of text at its own pace."""
+
+    def __init__(self, bus: Bus, profile: Profile) -> None:
+        self._port, self._clock, self._unit = bus.port, bus.clock, profile.reading_unit
+        self._waiting: deque[RawReading | DeviceError] = deque()
+        self._listened_s = bus.clock.monotonic()
         self._codec = ascii.DimetixCodec(profile.address) if profile.protocol == "dimetix" else AndCodec()
         self._lines = LineSplitter()
         self._joined_midway = True
@@ -84,7 +94,7 @@ class TalkingSensor:
         with suppress(PortError):
             self._port.send(self._codec.stop)
 
-    async def listen(self, for_s: float) -> list[Raw | DeviceError] | None:
+    async def listen(self, for_s: float) -> list[RawReading | DeviceError] | None:
         """What the next bytes complete, each stamped for when its line began. None if nothing came."""
         data = await self._port.receive(asyncio.get_running_loop().time() + for_s)
         if not data:
@@ -92,10 +102,28 @@ class TalkingSensor:
         heard = map(partial(self._hear, self._clock.monotonic()), self._lines.feed(data))
         return [each for each in heard if each is not None]
 
-    def _hear(self, now_s: float, line: bytes) -> Raw | DeviceError | None:
+    async def read(self) -> RawReading:
+        """For a caller that takes the lines one by one."""
+        if self._clock.monotonic() - self._listened_s > _STALE_S:
+            # What it sent while our caller waited for a person says nothing of the load now.
+            self._waiting.clear()
+            self._port.take()
+            self.start()
+        with suppress(TimeoutError):
+            async with asyncio.timeout(_STREAM_SILENCE_S):
+                while not self._waiting:
+                    self._waiting.extend(await self.listen(_STREAM_SILENCE_S) or ())
+                    self._listened_s = self._clock.monotonic()
+        heard = self._waiting.popleft() if self._waiting else SilenceError("device.no_stream")
+        if isinstance(heard, DeviceError):
+            raise heard
+        return heard
+
+    def _hear(self, now_s: float, line: bytes) -> RawReading | DeviceError | None:
         maybe_a_tail, self._joined_midway = self._joined_midway, False
         try:
             value = self._codec.decode(line)
         except DeviceError as error:
             return None if maybe_a_tail and isinstance(error, BadLineError) else error
-        return None if value is None else Raw(now_s - (len(line) + 2) * self._port.byte_s, value)
+        began_s = now_s - (len(line) + 2) * self._port.byte_s
+        return None if value is None else RawReading(began_s, value, self._unit)

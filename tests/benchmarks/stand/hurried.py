@@ -17,7 +17,7 @@ from rampit_calc.detector import Impact
 from rampit_calc.evidence import Recorder
 from rampit_daemon.recording.transactions import TransactionRunner
 from rampit_drivers import Instruments
-from rampit_drivers.lines.sensors import Raw
+from rampit_drivers.lines.sensors import RawReading
 from tests.benchmarks.stand.board import BRAKES, DECIDED, LEAP_S, REPLIED_S, RESTS, SEEN, TIME_S, open_board
 
 _ROUND_S = 0.025  # of the wire's time: enough for both sensors and the lamp
@@ -48,7 +48,7 @@ class HurriedClock(rampit_schemas.clock.SystemClock):
         self._pipe.send_bytes(b"?")
         for role, t_s, value in self._pipe.recv():
             self._board[TIME_S] = self._leapt_s = t_s
-            self.feeds[role].take(Raw(t_s, value))
+            self.feeds[role].take(RawReading(t_s, value, "kN" if role == "load" else "count"))
 
 
 def time_decisions(board, note):
