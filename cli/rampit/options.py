@@ -59,6 +59,13 @@ def tell(lines: Iterable[Phrase], lang: Lang, err: bool = False) -> None:
         typer.echo(line.render(lang), err=err)
 
 
+def answer(as_json: bool, facts: object, lines: Iterable[Phrase], lang: Lang) -> None:
+    if as_json:
+        print_json(facts)
+    else:
+        tell(lines, lang)
+
+
 def aligned(rows: list[list[str]], left: int = 0) -> list[str]:
     """A table's lines. The first `left` columns are flush left, and the rest flush right."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]

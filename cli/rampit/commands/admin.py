@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from rampit.options import JsonOption, SiteArgument, print_json, speaking, tell
+from rampit.options import JsonOption, SiteArgument, answer, print_json, speaking
 from rampit_schemas.texts import text
 
 FolderArgument = Annotated[Path, typer.Argument(metavar="FOLDER")]
@@ -21,10 +21,7 @@ def backup(
 
     with speaking(site) as lang:
         made = back_up_site(site, out)
-        if as_json:
-            print_json(backup_facts(made))
-        else:
-            tell(backup_lines(made), lang)
+        answer(as_json, backup_facts(made), backup_lines(made), lang)
 
 
 def restore(
@@ -37,10 +34,7 @@ def restore(
 
     with speaking(backup or site) as lang:
         restored = restore_site(site, backup, drop_newer)
-        if as_json:
-            print_json(restore_facts(restored))
-        else:
-            tell(restore_lines(restored, site), lang)
+        answer(as_json, restore_facts(restored), restore_lines(restored, site), lang)
 
 
 def add_token(

@@ -10,14 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from rampit.options import (
-    EXIT_FAULT_FOUND,
-    JsonOption,
-    SiteArgument,
-    print_json,
-    speaking,
-    tell,
-)
+from rampit.options import EXIT_FAULT_FOUND, JsonOption, SiteArgument, answer, print_json, speaking, tell
 from rampit_schemas.errors import RampitError
 from rampit_schemas.texts import Lang, text
 
@@ -94,11 +87,9 @@ def _shift(given: str | None) -> int | Literal["last"] | None:
 
 
 def _tell_findings(context: "ExportContext") -> None:
-    lines = [finding.render(context.lang) for finding in context.findings]
+    tell(context.findings, context.lang, err=True)
     if objections := [f"- {objection.line.render(context.lang)}" for objection in context.objections]:
-        lines += [text("export.objections", context.lang), *objections]
-    for line in lines:
-        typer.echo(line, err=True)
+        typer.echo("\n".join([text("export.objections", context.lang), *objections]), err=True)
 
 
 def _print_progress(done: int, total: int) -> None:
@@ -136,9 +127,6 @@ def verify(
 
     with speaking(site or folder) as lang:
         verification = verify_package(folder, site) if site or is_package(folder) else verify_site(folder)
-        if as_json:
-            print_json(verification.facts(lang))
-        else:
-            tell(verification.lines(), lang)
+        answer(as_json, verification.facts(lang), verification.lines(), lang)
     if verification.findings:
         raise typer.Exit(EXIT_FAULT_FOUND)

@@ -1,12 +1,13 @@
 """The office's server, and the commands that carry records and schedules between it and the rigs."""
 
+import asyncio
 import gc
 import os
-from collections.abc import Coroutine, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 from pydantic import ValidationError
@@ -18,10 +19,12 @@ from rampit.options import (
     OfficeArgument,
     ReasonOption,
     SiteArgument,
+    answer,
     print_json,
     speaking,
     tell,
 )
+from rampit.running import run_until_stopped
 from rampit_schemas.config.folder import SiteFolder
 from rampit_schemas.config.rig import CA_FILE, TOKEN_FILE, Uplink
 from rampit_schemas.errors import RampitError, cause_of
@@ -41,8 +44,6 @@ def office(
     port: Annotated[int, typer.Option(min=0, max=65535, metavar="N")] = 8760,
     database: DatabaseOption = None,
 ) -> None:
-    import asyncio
-
     from rampit_daemon.background.systemd import supervised
     from rampit_office.app import serving
     from rampit_office.founding import open_office
@@ -58,7 +59,8 @@ def office(
                 with supervisor.ready(listening.url):
                     await asyncio.Event().wait()
 
-        _run(serve())
+        with suppress(KeyboardInterrupt):  # how it is stopped on Windows, whose event loop takes no signals
+            (run_until_stopped if os.name == "posix" else asyncio.run)(serve())
 
 
 def _greeting(folder: SiteFolder, listening: "Listening") -> Iterator[Phrase]:
@@ -77,15 +79,6 @@ def _greeting(folder: SiteFolder, listening: "Listening") -> Iterator[Phrase]:
         yield phrase("merge.about", source=folder.path, words=phrase("merge.no_site_file", file="site.toml"))
 
 
-def _run(work: Coroutine[Any, Any, None]) -> None:
-    import asyncio
-
-    from rampit.running import run_until_stopped
-
-    with suppress(KeyboardInterrupt):  # how it is stopped on Windows, whose event loop takes no signals
-        (run_until_stopped if os.name == "posix" else asyncio.run)(work)
-
-
 def merge(
     office: OfficeArgument,
     sites: Annotated[list[Path], typer.Argument(metavar="SITE", readable=False)],
@@ -97,10 +90,7 @@ def merge(
 
     with speaking(office if SiteFolder(office).language() else sites[0]) as lang:
         merged = merge_into(SiteFolder(office), sites, database, lang)
-    if as_json:
-        print_json(facts(merged, office, lang))
-    else:
-        tell(news(merged, office), lang)
+    answer(as_json, facts(merged, office, lang), news(merged, office), lang)
     for refusal in (refused := refusals(merged, office)):
         typer.echo(f"rampit: {refusal.render(lang)}", err=True)
     raise typer.Exit(EXIT_BAD_INPUT if refused else 0)
@@ -161,10 +151,8 @@ def schedule(
 
     with speaking(office) as lang:
         handout, file = hand_out(office, out)
-    if as_json:
-        print_json({"file": str(file), "pits": len(handout.pits)})
-    else:
-        typer.echo(text("handout.written", lang, n=len(handout.pits), file=file))
+    written = phrase("handout.written", n=len(handout.pits), file=file)
+    answer(as_json, {"file": str(file), "pits": len(handout.pits)}, [written], lang)
 
 
 def settle(

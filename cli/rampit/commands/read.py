@@ -1,5 +1,6 @@
 """`rampit read`: one device, live and uncalibrated."""
 
+import asyncio
 from collections.abc import Mapping
 from contextlib import AsyncExitStack, suppress
 from itertools import repeat
@@ -38,15 +39,11 @@ def read(
     count: Annotated[int | None, typer.Option(min=1, metavar="N")] = None,
     as_json: JsonOption = False,
 ) -> None:
-    import asyncio
-
     with speaking() as lang, suppress(KeyboardInterrupt):
         device = _device(profile, _given(address=address, unit=unit))
         framing = _given(baud=baud, parity=parity, bits=bits, stop_bits=stop_bits)
         settings = {"port": port, "timeout_s": timeout_s, **framing}
-        unit_assumed = _may_set_unit(device) and not (unit or device.tells_its_unit)
-        printer = _ReadingPrinter(as_json, lang, device.unit if unit_assumed else None)
-        asyncio.run(_poll(device, settings, count, printer))
+        asyncio.run(_poll(device, settings, count, bool(unit), _ReadingPrinter(as_json, lang)))
 
 
 def _may_set_unit(profile: "Profile") -> bool:
@@ -92,34 +89,9 @@ async def _open(stack: AsyncExitStack, profile: "Profile", settings: Mapping[str
     return await stack.enter_async_context(Probe(profile, line))
 
 
-async def _poll(
-    profile: "Profile", settings: Mapping[str, object], count: int | None, printer: "_ReadingPrinter"
-) -> None:
-    import asyncio
-
-    from rampit_drivers import DeviceError, PortError
-
-    pause_s = _READABLE_S if profile.shares_a_line and not printer.as_json else 0.0
-    async with AsyncExitStack() as stack:
-        probe = await _open(stack, profile, settings)
-        printer.begin()
-        for _ in repeat(None) if count is None else repeat(None, count):
-            try:
-                printer.reading(await probe.read())
-            except (DeviceError, PortError) as error:
-                printer.error(error)
-                await asyncio.sleep(_PORT_RETRY_S if isinstance(error, PortError) else 0)
-            await asyncio.sleep(pause_s)
-
-
 class _ReadingPrinter(NamedTuple):
     as_json: bool
     lang: Lang
-    assumed_unit: str | None
-
-    def begin(self) -> None:
-        if self.assumed_unit:
-            typer.echo(text("device.assumed_unit", self.lang, unit=self.assumed_unit), err=True)
 
     def reading(self, reading: "RawReading") -> None:
         value = round(reading.value, 9) + 0.0  # adding zero takes the sign off -0
@@ -134,3 +106,26 @@ class _ReadingPrinter(NamedTuple):
             print_json({"error": error.message(self.lang)})
         else:
             typer.echo(text("device.read_failed", self.lang, cause=error.phrase))
+
+
+async def _poll(
+    profile: "Profile",
+    settings: Mapping[str, object],
+    count: int | None,
+    has_unit: bool,
+    printer: _ReadingPrinter,
+) -> None:
+    from rampit_drivers import DeviceError, PortError
+
+    pause_s = _READABLE_S if profile.shares_a_line and not printer.as_json else 0.0
+    async with AsyncExitStack() as stack:
+        probe = await _open(stack, profile, settings)
+        if _may_set_unit(profile) and not (has_unit or profile.tells_its_unit):
+            typer.echo(text("device.assumed_unit", printer.lang, unit=profile.unit), err=True)
+        for _ in repeat(None) if count is None else repeat(None, count):
+            try:
+                printer.reading(await probe.read())
+            except (DeviceError, PortError) as error:
+                printer.error(error)
+                await asyncio.sleep(_PORT_RETRY_S if isinstance(error, PortError) else 0)
+            await asyncio.sleep(pause_s)

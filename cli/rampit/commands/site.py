@@ -20,7 +20,7 @@ from rampit.options import (
 )
 from rampit.sending import sender_for
 from rampit_schemas.config.folder import SiteFolder
-from rampit_schemas.texts import UNKNOWN, Lang, number, text
+from rampit_schemas.texts import UNKNOWN, Lang, Phrase, number, phrase, text
 
 if TYPE_CHECKING:
     from rampit_drivers import Survey
@@ -105,8 +105,7 @@ def levels(file: FileArgument, as_json: JsonOption = False) -> None:
             print_json(_survey_facts(survey, lang))
         else:
             typer.echo("\n\n".join(filter(None, _survey_sections(survey, lang))))
-        for warning in _survey_warnings(survey, lang):
-            typer.echo(warning, err=True)
+        tell(_survey_warnings(survey), lang, err=True)
 
 
 def _survey_facts(survey: "Survey", lang: Lang) -> dict[str, object]:
@@ -138,13 +137,12 @@ def _table(headings: tuple[str, ...], body: list[list[str]], lang: Lang) -> str:
     return "\n".join(aligned([[text(key, lang) for key in headings], *body], left=1)) if body else ""
 
 
-def _survey_warnings(survey: "Survey", lang: Lang) -> list[str]:
-    warnings = [text("levels.left_out", lang, problem=problem) for problem in survey.skipped[:_MOST_WARNINGS]]
+def _survey_warnings(survey: "Survey") -> Iterator[Phrase]:
+    yield from (phrase("levels.left_out", problem=problem) for problem in survey.skipped[:_MOST_WARNINGS])
     if len(survey.skipped) > _MOST_WARNINGS:
-        warnings.append(text("levels.more_left_out", lang, n=len(survey.skipped) - _MOST_WARNINGS))
+        yield phrase("levels.more_left_out", n=len(survey.skipped) - _MOST_WARNINGS)
     if survey.unit_assumed:
-        warnings.append(text("levels.metres_assumed", lang))
-    return warnings
+        yield phrase("levels.metres_assumed")
 
 
 def attach(

@@ -117,10 +117,10 @@ class Foreman:
         elif advice.reason == "shot_needed":
             await self._stop_ramming()
             await self._shoot(pit)
+        elif advice.reason == "shot_due" and self._crew.rammer_lying:
+            await self._shoot(pit)
         elif advice.reason == "shot_due":
-            await (
-                self._shoot(pit) if self._crew.rammer_lying else self._client.send(commands.Hold(on=False))
-            )
+            await self._client.send(commands.Hold(on=False))
         elif advice.signal == "stop" and pit.next_stage:
             await self._next_stage(pit)
         elif advice.signal == "stop" and not pit.blows[-1].awaited:

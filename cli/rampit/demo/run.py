@@ -75,19 +75,12 @@ async def with_terminal(demo: Demo, lang: Lang) -> int:
 
 @asynccontextmanager
 async def _simulated_rig(demo: Demo) -> AsyncIterator[tuple[SimulatedRig, SimulatedClock, str]]:
-    site = SiteFolder(demo.site)
+    site, ground = SiteFolder(demo.site), demo.site / GROUND_FILE
     name = _prepare(site, demo.rig)
-    with sole_writer(demo.site / GROUND_FILE), TemporaryDirectory() as ports:
+    with sole_writer(ground), TemporaryDirectory() as ports:
         clock = SimulatedClock(_start_time(site), None if demo.fast else SPEED)
-        rig = SimulatedRig(
-            clock,
-            demo.scenario.spec,
-            demo.seed,
-            Path(ports),
-            demo.site / GROUND_FILE,
-            name=name,
-            first_pit=more_pits(name, 0)[0].pit,
-        )
+        spec, first_pit = demo.scenario.spec, more_pits(name, 0)[0].pit
+        rig = SimulatedRig(clock, spec, demo.seed, Path(ports), ground, name=name, first_pit=first_pit)
         write_site(site, rig.config)
         async with rig, serve(demo.site, clock=clock, exporter=export_in_subprocess) as url:
             yield rig, clock, url
