@@ -6,6 +6,7 @@ from itertools import pairwise
 from urllib.parse import unquote, urlsplit
 
 import pytest
+from typer.core import TyperGroup
 from typer.main import get_command
 
 from rampit.main import build_app
@@ -19,10 +20,7 @@ CALL = re.compile(r"""(?:^|[$;&|(]|\bsudo) *(?:\S*bin/)?rampit +((?:"[^"]*"|'[^'
 
 @pytest.fixture(scope="module")
 def program():
-    program = get_command(build_app())
-    design = program.commands["design"]
-    design.make_context("design", ["site"])  # it builds its subcommands only when it is called
-    return program
+    return get_command(build_app())
 
 
 def anchors(page):
@@ -53,12 +51,13 @@ def unknown_in_call(words, command):
             flags = {flag for option in command.params for flag in (*option.opts, *option.secondary_opts)}
             if word.partition("=")[0] not in {"--help", *flags}:
                 yield word
-        elif subcommands := getattr(command, "commands", None):
-            if word not in subcommands:
+        elif isinstance(command, TyperGroup):
+            context = command.make_context("rampit", [])
+            if word not in command.list_commands(context):
                 if not word.isupper():  # a placeholder, such as COMMAND
                     yield word
                 return
-            command = subcommands[word]
+            command = command.get_command(context, word)
 
 
 @each_page
