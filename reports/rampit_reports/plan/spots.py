@@ -113,7 +113,9 @@ def spot_of(pit: Pit, context: ExportContext) -> Spot:
         design_depth_m=pit.design_depth_m,
         actual=_actual(pit, design),
         offset=pit.centre,
-        centre_check=next(check for check in pit.wider_checks if check.rule == "centre"),
+        centre_check=next(
+            (c for c in pit.wider_checks if c.rule == "centre"), Check("centre", "not_checked")
+        ),
         depth_m=pit.depth_m,
         bottom_level_m=pit.bottom_level_m,
         level_surveyed=any(survey.point.level_m is not None for survey in pit.surveys),

@@ -18,11 +18,11 @@ from rampit_schemas.works.design import (
     StageRule,
 )
 from rampit_schemas.works.kinds import WORK_OF_RECIPE, WORKS
-from rampit_schemas.works.rammed_pit import RAMMED_PIT
-from rampit_schemas.works.rammed_pit import PitDefaults as PitDefaults
+from rampit_schemas.works.rammed_pit import RAMMED_PIT, PitDefaults
 from rampit_schemas.works.spec import WorkSpec
 
-BUILT_IN_KINDS = {name: work.recipes[name].stages for name, work in WORK_OF_RECIPE.items()}
+BUILT_IN_KINDS = {name: recipe.stages for name, recipe in RAMMED_PIT.recipes.items()}
+_OF_ALL_WORKS = {name: work.recipes[name].stages for name, work in WORK_OF_RECIPE.items()}
 
 if TYPE_CHECKING:
 
@@ -132,7 +132,7 @@ class SiteConfig(WorkSections):
 
     @property
     def all_kinds(self) -> dict[str, tuple[StageRule, ...]]:
-        return BUILT_IN_KINDS | self.kinds
+        return _OF_ALL_WORKS | self.kinds
 
     def work_of(self, kind: str | None) -> WorkSpec:
         """Of a plan with this `kind`. The site's own `kinds` are ways to ram a pit."""

@@ -150,6 +150,3 @@ def _words(pit: Pit) -> Iterator[Phrase]:
         yield phrase("journal.corrected", author=fix.author, change=fix.change, reason=fix.reason)
     for note in pit.notes:
         yield _text(note.text)
-
-
-journal_row = pit_row

@@ -156,6 +156,3 @@ def _expected_blows(
         return blows
     designed = (site.all_kinds[site.pits.kind][0], site.pits.depth_m, site.rammers[site.default_rammer])
     return site.pits.expected_blows if (first, depth_m, rammer) == designed else None
-
-
-design_pit = pit_design
