@@ -9,7 +9,7 @@ __all__ = ["serve"]
 
 
 def __getattr__(name: str) -> object:
-    # On demand, so that the office's commands can use the desk without the POSIX-only drivers.
+    # On demand, so that a command can be carried out offline without the POSIX-only drivers.
     if name != "serve":
         raise AttributeError(name)
     from rampit_daemon.service import serve

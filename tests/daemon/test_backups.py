@@ -46,7 +46,7 @@ async def test_a_shifts_close_is_backed_up(tmp_path):
 async def test_a_missed_backup_is_made_up_at_the_start_and_its_failure_is_told(tmp_path, monkeypatch):
     answers = ["The disk is full.", None]
 
-    async def run_aside(*_):
+    async def run_subcommand(*_):
         return answers.pop(0)
 
     async def fault():
@@ -55,7 +55,7 @@ async def test_a_missed_backup_is_made_up_at_the_start_and_its_failure_is_told(t
     async def no_fault():
         return not await fault()
 
-    monkeypatch.setattr(chores, "run_aside", run_aside)
+    monkeypatch.setattr(chores, "run_subcommand", run_subcommand)
     async with bare_site(tmp_path) as site:
         await site.send(OPEN)
         await site.send(do.CloseShift())

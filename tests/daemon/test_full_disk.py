@@ -89,15 +89,18 @@ async def test_the_stream_gives_a_record_only_once_it_is_on_disk(site):
 @pytest.mark.parametrize("landed", [True, False])
 async def test_a_commit_whose_sync_fails_is_written_once(site, monkeypatch, landed):
     def commit(_, connection):
-        (connection.commit if landed or not is_writer(connection) else connection.rollback)()
-        if is_writer(connection):
+        # Not the commit after looking up the command's id, which has nothing to sync.
+        written = "SELECT 1 FROM records WHERE kind = 'note'"
+        fails = is_writer(connection) and connection.execute(written).fetchall()
+        (connection.commit if landed or not fails else connection.rollback)()
+        if fails:
             error = sqlite3.OperationalError("disk I/O error")
             error.sqlite_errorcode, error.sqlite_errorname = sqlite3.SQLITE_IOERR_FSYNC, "SQLITE_IOERR_FSYNC"
             raise error
 
     def is_writer(connection):
         files = {name: file for _, name, file in connection.execute("PRAGMA database_list")}
-        return files["main"] and "memory" not in files and threading.current_thread().name.startswith("desk")
+        return files["main"] and "memory" not in files and threading.current_thread().name.startswith("write")
 
     await site.send(do.BeginPit(pit="1"))
     with monkeypatch.context() as patch:

@@ -9,7 +9,7 @@ import pytest
 from rampit.demo.job import write_site
 from rampit_calc.works.kinds import design_pit
 from rampit_daemon.state import bookmark
-from rampit_daemon.state.site_state import ScheduledPits, WorkList, after, read_worksite
+from rampit_daemon.state.site_state import ScheduledPits, WorkList, read_site_state, state_after
 from rampit_journal.read import cache
 from rampit_journal.read.cache import rules_id
 from rampit_journal.read.register import REMARKS, listing, read_register
@@ -28,12 +28,12 @@ LOAD_TEST = LoadTest(readings=[LoadReading(minutes=60, load_kn=500, settlement_m
 
 
 class History:
-    """After every record it compares the three ways to the register, and the worksite kept in step."""
+    """After every record it compares the three ways to the register, and the state kept in step."""
 
     def __init__(self, entry, folder):
         self.entry, self.folder = entry, folder
         self.register, self.seq, self.folds = {}, 1, []
-        self.worksite = read_worksite(entry, WorkList.of(ScheduledPits(), {}))
+        self.site_state = read_site_state(entry, WorkList.of(ScheduledPits(), {}))
 
     def write(self, body, pit=None, ref=None, origin="typed"):
         seq = self.entry.append(Draft(body, origin, pit, ref)).seq
@@ -43,9 +43,9 @@ class History:
         assert list(read_register(self.entry, self.register, self.seq).items()) == list(folded.items())
         assert [listed.plan for listed in folded.values()] == [pit.design.plan for pit in folds]
         changed = [pit for pit in folds if pit not in self.folds]
-        self.worksite = after(self.worksite, self.entry, self.entry.written[-1:], changed)
-        programme = WorkList.of(ScheduledPits().revised(self.entry.written), folded)
-        assert self.worksite == read_worksite(self.entry, programme)
+        self.site_state = state_after(self.site_state, self.entry, self.entry.written[-1:], changed)
+        work_list = WorkList.of(ScheduledPits().revised(self.entry.written), folded)
+        assert self.site_state == read_site_state(self.entry, work_list)
         self.register, self.seq, self.folds = folded, seq, folds
         return seq
 
@@ -109,9 +109,9 @@ def test_remarks_leave_a_closed_pit_as_it_was_and_it_is_not_folded(history, monk
 
 def test_a_correction_after_closing_changes_the_verdict(history):
     (first, depth), (second, _) = history.ram("1"), history.ram("2")
-    curves = history.worksite.curves
+    curves = history.site_state.curves
     history.correct(depth, None, first)
-    assert history.worksite.curves != curves
+    assert history.site_state.curves != curves
     assert [history.register[pit].verdict for pit in (first, second)] == ["not_checked", "conforms"]
 
 
@@ -121,7 +121,7 @@ def test_a_pit_renumbered_before_or_after_closing_is_listed_by_its_new_number(hi
     history.close(pit, "left")
     assert history.register[pit].key == "2"
     history.correct(pit, history.begun("3"), pit)
-    assert list(history.worksite.programme.begun) == ["3"]
+    assert list(history.site_state.work_list.begun) == ["3"]
 
 
 def test_a_pit_resumed_backfilled_and_rammed_anew(history):
@@ -130,7 +130,7 @@ def test_a_pit_resumed_backfilled_and_rammed_anew(history):
     history.write(pits.PitResumed(), pit)
     history.close(pit, "backfilled")
     again, _ = history.ram("1")
-    assert history.worksite.programme.begun["1"].id == again
+    assert history.site_state.work_list.begun["1"].id == again
 
 
 def test_a_corrected_back_sight_changes_the_verdict_of_pits_shot_from_it(history):
@@ -164,12 +164,12 @@ def marked(history, monkeypatch):
     """The bookmark's file, left after the first pit."""
     monkeypatch.setattr(bookmark, "FEWEST_PITS", 1)
     history.ram("К-1")
-    bookmark.recall_programme(history.entry, history.folder)
+    bookmark.recall_work_list(history.entry, history.folder)
     return history.folder.path / "journal.bookmark"
 
 
 def recalled(history):
-    return bookmark.recall_programme(history.entry, history.folder).register
+    return bookmark.recall_work_list(history.entry, history.folder).register
 
 
 def test_a_start_reads_only_the_pits_past_the_bookmark(history, marked, monkeypatch):
@@ -186,7 +186,7 @@ def test_a_start_takes_up_revisions_of_the_schedule_past_the_bookmark(history, m
     for revision, expected in (((first, second), [first, second]), ((deeper,), [deeper, second])):
         history.write(job.ScheduleRevised(pits=revision))
         for _ in range(2):
-            schedule = bookmark.recall_programme(history.entry, history.folder).schedule
+            schedule = bookmark.recall_work_list(history.entry, history.folder).schedule
             assert list(schedule.items()) == list(zip(["7", "K-8"], expected, strict=True))
 
 

@@ -7,7 +7,7 @@ from contextlib import closing
 import pytest
 from sqlalchemy import select
 
-from rampit_daemon.state.site_state import WorkList, read_worksite
+from rampit_daemon.state.site_state import WorkList, read_site_state
 from rampit_journal import Journal, read_journal, verify_journal
 from rampit_journal.errors import InDoubtError, StoreError
 from rampit_journal.read.reader import snapshot
@@ -141,7 +141,9 @@ QUERIES = {
     "pit": lambda chain: chain.pit(chain.latest("pit_begun").seq),
     "strays": lambda chain: chain.stray_blows(),
     "alarms": lambda chain: chain.open_alarms(),
-    "worksite": lambda chain: read_worksite(chain, WorkList.of(read_schedule(chain), read_register(chain))),
+    "site_state": lambda chain: read_site_state(
+        chain, WorkList.of(read_schedule(chain), read_register(chain))
+    ),
 }
 
 

@@ -107,7 +107,7 @@ def test_a_file_that_is_not_the_offices_word_for_this_job_is_refused(office, sit
 @asynccontextmanager
 async def syncing_rig(site, url, every_s=86_400):
     write_site(SiteFolder(site), RigConfig(name="A", office=Uplink(url=url, every_s=every_s)))
-    running = serve(site, clock=SimulatedClock(MORNING), chores=[chores.keep_in_step])
+    running = serve(site, clock=SimulatedClock(MORNING), chores=[chores.sync_with_office])
     async with running as own_url, cab_at(lambda: own_url) as cab:
         yield cab
 

@@ -23,13 +23,13 @@ def run(
 
     from rampit.running import run_until_stopped
     from rampit_daemon import serve
-    from rampit_daemon.background.chores import back_up_shifts, export_in_subprocess, keep_in_step
+    from rampit_daemon.background.chores import back_up_shifts, export_in_subprocess, sync_with_office
     from rampit_daemon.background.systemd import supervised
 
     with speaking(site) as lang, supervised(lang) as supervisor:
 
         async def record() -> None:
-            chores = [supervisor.watch, back_up_shifts, keep_in_step]
+            chores = [supervisor.watch, back_up_shifts, sync_with_office]
             async with serve(
                 site, wait_for_ports=wait_for_ports, exporter=export_in_subprocess, chores=chores
             ) as url:

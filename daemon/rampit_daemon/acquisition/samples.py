@@ -8,7 +8,7 @@ from rampit_calc.evidence import Recorder, quantise
 from rampit_calc.works.corrections import SHORTEST_CYCLE_S
 from rampit_daemon.acquisition.sensing import DETECTOR_SENSORS, STALE_S, Sensing
 from rampit_daemon.recording.own_records import record_gap, record_impact, record_pick_up
-from rampit_daemon.recording.transactions import Job
+from rampit_daemon.recording.transactions import WriteJob
 from rampit_schemas.api.answers import Phase
 from rampit_schemas.config.rig import RigConfig
 from rampit_schemas.sensors.kinds import DETECTOR_CHANNELS
@@ -28,7 +28,7 @@ class SampleProcessor:
         rig: RigConfig,
         mass_t: float,
         start_s: float,
-        submit: Callable[[Job], None],
+        submit: Callable[[WriteJob], None],
         advice: Callable[[], Advice],
     ) -> None:
         self._recorder = Recorder(DetectorConfig(mass_t, rig.sensor, rig.load.lag_s if rig.load else 0.0))

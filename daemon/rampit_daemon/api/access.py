@@ -78,15 +78,15 @@ class ListenerAccess:
         self.quick = ThrottledWorker(0)
         self.slow = ThrottledWorker(_NETWORK_REST if self.is_remote else _CAB_REST)
         self.closing, self.long_body = asyncio.Event(), asyncio.Lock()
-        self._turnstile, self._streams = asyncio.Lock(), 0
+        self._admission, self._streams = asyncio.Lock(), 0
 
     async def admit(self, scope: Scope) -> None:
         """One at a time, so that a crowd of requests never fills a turn of the event loop."""
-        async with self._turnstile:
+        async with self._admission:
             await asyncio.sleep(1 / _NETWORK_REQUESTS_A_SECOND if self.is_remote else 0)
         await self._check(scope)
 
-    async def seat(self) -> AsyncIterator[None]:
+    async def stream_slot(self) -> AsyncIterator[None]:
         """Held for as long as an event stream lasts."""
         if self._streams >= MOST_STREAMS:
             raise RequestRefusedError("access.many_streams", 429, most=MOST_STREAMS)
@@ -96,7 +96,7 @@ class ListenerAccess:
         finally:
             self._streams -= 1
 
-    async def while_welcome(self, scope: Scope, stream: AsyncIterator[bytes]) -> AsyncIterator[bytes]:
+    async def while_allowed(self, scope: Scope, stream: AsyncIterator[bytes]) -> AsyncIterator[bytes]:
         """Revoking a token also ends the streams that were opened with it."""
         now, due_s = asyncio.get_running_loop().time, 0.0
         async for piece in stream:
@@ -125,9 +125,9 @@ class RequestGuard:
     """Checks a request before a route sees it. No body is read from someone who is not let in."""
 
     def __init__(
-        self, app: App, entrance: ListenerAccess, refusal: Callable[[Scope, RequestRefusedError], App]
+        self, app: App, access: ListenerAccess, refusal: Callable[[Scope, RequestRefusedError], App]
     ) -> None:
-        self._app, self._entrance, self._refusal = app, entrance, refusal
+        self._app, self._access, self._refusal = app, access, refusal
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async with AsyncExitStack() as held:
@@ -142,14 +142,14 @@ class RequestGuard:
                 )
 
     async def _let_in(self, scope: Scope, receive: Receive, held: AsyncExitStack) -> bytes:
-        await self._entrance.admit(scope)
+        await self._access.admit(scope)
         guards.refuse_other_sites(scope)
         guards.refuse_other_types(scope)
         if (scope["method"], scope["path"]) != ("POST", "/api/v1/commands"):
             return await guards.read_body(scope, receive, MOST_OTHER_BYTES, BODY_S)
         if _may_be_long(scope):
-            await held.enter_async_context(self._entrance.long_body)  # only one is in memory at a time
-            await self._entrance.admit(scope)  # the wait may have outlasted the token
+            await held.enter_async_context(self._access.long_body)  # only one is in memory at a time
+            await self._access.admit(scope)  # the wait may have outlasted the token
         return await guards.read_body(scope, receive, MOST_COMMAND_BYTES, BODY_S)
 
 

@@ -47,26 +47,26 @@ async def listening(daemon: Daemon, rig: RigConfig, exports: Exports) -> AsyncIt
 
 @asynccontextmanager
 async def _serving(
-    daemon: Daemon, exports: Exports, listener: socket.socket, entrance: ListenerAccess
+    daemon: Daemon, exports: Exports, listener: socket.socket, access: ListenerAccess
 ) -> AsyncIterator[None]:
-    app = await asyncio.to_thread(_build_app, daemon, exports, entrance)  # polling has begun
-    with closing(entrance):
+    app = await asyncio.to_thread(_build_app, daemon, exports, access)  # polling has begun
+    with closing(access):
         async with run_server(app, listener, LIMITS, grace_s=1, **_UVICORN):
             try:
                 yield
             finally:
-                entrance.closing.set()
+                access.closing.set()
 
 
-def _build_app(daemon: Daemon, exports: Exports, entrance: ListenerAccess) -> App:
+def _build_app(daemon: Daemon, exports: Exports, access: ListenerAccess) -> App:
     # With no openapi_url there are no documentation pages, which would load scripts from the internet.
     app = FastAPI(title="rampit", version=VERSION, openapi_url=None, redirect_slashes=False)
-    routers = [routes(daemon, entrance) for routes in (live_routes, command_routes, journal_routes)]
-    routers += [export_routes(daemon, exports, entrance), description_routes(app, entrance)]
+    routers = [routes(daemon, access) for routes in (live_routes, command_routes, journal_routes)]
+    routers += [export_routes(daemon, exports, access), description_routes(app, access)]
     for router in routers:
         app.include_router(router)
     _handle_refusals(app, daemon, routers)
-    return RequestGuard(app, entrance, partial(_refusal, daemon))
+    return RequestGuard(app, access, partial(_refusal, daemon))
 
 
 def _refusal(daemon: Daemon, scope: Scope, error: RampitError) -> Response:

@@ -42,13 +42,13 @@ def documented(*statuses: int, body: str | None = None) -> dict[str, Any]:
     )
 
 
-def description_routes(app: FastAPI, entrance: ListenerAccess) -> APIRouter:
+def description_routes(app: FastAPI, access: ListenerAccess) -> APIRouter:
     router = APIRouter(prefix=PREFIX)
-    written = cache(lambda: _published(_document(app, entrance.is_remote)))
+    written = cache(lambda: _published(_document(app, access.is_remote)))
 
     @router.get("/openapi.json", include_in_schema=False)
     async def description() -> Response:
-        return Response(await entrance.slow.run(written), media_type="application/json")
+        return Response(await access.slow.run(written), media_type="application/json")
 
     return router
 

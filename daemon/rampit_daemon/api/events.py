@@ -19,11 +19,11 @@ _LIVE_EVERY_S = 0.2
 _BATCH = 8  # a record of the schedule can be a piece by itself
 
 
-class Events:
+class EventStreams:
     """The streams of one listener. What they all send is read and written out once."""
 
-    def __init__(self, daemon: Daemon, entrance: ListenerAccess) -> None:
-        self._daemon, self._entrance = daemon, entrance
+    def __init__(self, daemon: Daemon, access: ListenerAccess) -> None:
+        self._daemon, self._access = daemon, access
         self._state: tuple[State | None, bytes] = (None, b"")
         self._latest = ((0, 0), (0, b""))
 
@@ -31,10 +31,10 @@ class Events:
         """Server-sent events: each record after `after_seq` once and in order, the state, live values."""
         daemon, shown = self._daemon, None
         seq = daemon.state.saved_seq if after_seq is None else min(after_seq, daemon.state.saved_seq)
-        while not self._entrance.closing.is_set():
+        while not self._access.closing.is_set():
             state = daemon.state
             with suppress(RampitError):  # the records can wait, but the advice must go on
-                while seq < state.saved_seq and not self._entrance.closing.is_set():
+                while seq < state.saved_seq and not self._access.closing.is_set():
                     seq, piece = await self._next_piece(seq, state.saved_seq)
                     yield piece
             if state is not shown:
@@ -47,8 +47,8 @@ class Events:
     async def _next_piece(self, seq: int, head: int) -> tuple[int, bytes]:
         """Those who follow the rig never wait behind one who is catching up."""
         if head - seq <= _BATCH:
-            return await self._entrance.quick.run(partial(self._read_once, seq, head))
-        return await self._entrance.slow.run(partial(self._read, seq, head))
+            return await self._access.quick.run(partial(self._read_once, seq, head))
+        return await self._access.slow.run(partial(self._read, seq, head))
 
     def _read_once(self, seq: int, head: int) -> tuple[int, bytes]:
         if self._latest[0] != (seq, head):

@@ -15,7 +15,7 @@ from pydantic import BaseModel, ConfigDict, TypeAdapter
 from rampit_calc.works.kinds import journal_row
 from rampit_daemon.api.access import ListenerAccess, json_pieces
 from rampit_daemon.api.description import PREFIX, documented
-from rampit_daemon.api.events import RECORD, Events
+from rampit_daemon.api.events import RECORD, EventStreams
 from rampit_daemon.api.parsing import parse
 from rampit_daemon.background.exports import Exports
 from rampit_daemon.commands.notes import offered_reference
@@ -79,7 +79,7 @@ def _read_shifts(daemon: Daemon) -> list[Shift]:
 def _journal_page(
     daemon: Daemon, offset: int | None, limit: int, shift: int | None, search: str
 ) -> JournalPage:
-    wanted, register = pit_key(search), daemon.worksite.programme.register
+    wanted, register = pit_key(search), daemon.site_state.work_list.register
     ids = [pit.id for pit in register.values() if wanted in pit.key and shift in (None, pit.shift_id)]
     start = max(len(ids) - limit, 0) if offset is None else offset
     with _chain(daemon) as chain:
@@ -95,15 +95,15 @@ def command_routes(daemon: Daemon, entrance: ListenerAccess) -> APIRouter:
     )
     async def command(request: Request) -> Response:
         body = await request.body()
-        lane = entrance.quick if len(body) <= _SHORT_BYTES else entrance.slow
+        worker = entrance.quick if len(body) <= _SHORT_BYTES else entrance.slow
         with loading_for_good() if len(body) > _HUGE_BYTES else nullcontext():
-            records = await daemon.command(await lane.run(partial(parse, _COMMAND, body)))
+            records = await daemon.command(await worker.run(partial(parse, _COMMAND, body)))
         unsaved = daemon.unsaved_among(records)
         end = b'],"unsaved":%s}' % (unsaved.model_dump_json().encode() if unsaved else b"null")
         receipt = json_pieces(map(RECORD.dump_json, records), b'{"records":[', end)
         if len(records) <= _FEW_RECORDS:
             return Response(b"".join(receipt), media_type="application/json")
-        return StreamingResponse(lane.each(receipt), media_type="application/json")
+        return StreamingResponse(worker.each(receipt), media_type="application/json")
 
     @router.post("/level/readings", openapi_extra=documented(409))
     async def measure_staff() -> StaffReading:
@@ -141,14 +141,14 @@ def export_routes(daemon: Daemon, exports: Exports, entrance: ListenerAccess) ->
 
 
 def journal_routes(daemon: Daemon, entrance: ListenerAccess) -> APIRouter:
-    router, lane = APIRouter(prefix=PREFIX), entrance.slow
+    router, worker = APIRouter(prefix=PREFIX), entrance.slow
 
     async def looked_up(find: Callable[[], object]) -> Response:
-        return Response(await lane.run(lambda: _json(find())), media_type="application/json")
+        return Response(await worker.run(lambda: _json(find())), media_type="application/json")
 
     def streamed(entries: Iterator[BaseModel]) -> Response:
         pieces = json_pieces(map(_json, entries))
-        return StreamingResponse(lane.each(pieces), media_type="application/json")
+        return StreamingResponse(worker.each(pieces), media_type="application/json")
 
     @router.get("/journal", response_model=answers.JournalPage, openapi_extra=documented(422))
     async def journal(
@@ -161,11 +161,11 @@ def journal_routes(daemon: Daemon, entrance: ListenerAccess) -> APIRouter:
 
     @router.get("/shifts", response_model=list[answers.Shift], openapi_extra=documented())
     async def shifts() -> Response:
-        return streamed(iter(await lane.run(lambda: _read_shifts(daemon))))
+        return streamed(iter(await worker.run(lambda: _read_shifts(daemon))))
 
     @router.get("/plan", response_model=list[answers.PlanEntry], openapi_extra=documented())
     async def plan() -> Response:
-        return streamed(_plan(daemon.worksite.programme))
+        return streamed(_plan(daemon.site_state.work_list))
 
     @router.get("/pits/{pit_id}", response_model=Pit, openapi_extra=documented(404, 422))
     async def pit(pit_id: PitId) -> Response:
@@ -188,16 +188,16 @@ def _adapter(kind: type) -> TypeAdapter[Any]:
     return TypeAdapter(kind)
 
 
-def _plan(programme: WorkList) -> Iterator[answers.PlanEntry]:
+def _plan(work_list: WorkList) -> Iterator[answers.PlanEntry]:
     """The schedule, then the pits begun outside it. One at a time, so a slow reader holds no memory."""
     unscheduled = dict.fromkeys(
-        pit.key for pit in programme.register.values() if pit.key not in programme.schedule
+        pit.key for pit in work_list.register.values() if pit.key not in work_list.schedule
     )
-    for key in chain(programme.schedule, unscheduled):
-        if pit := programme.begun.get(key):
+    for key in chain(work_list.schedule, unscheduled):
+        if pit := work_list.begun.get(key):
             yield answers.PlanEntry(plan=pit.plan, pit_id=pit.id, status=pit.status, verdict=pit.verdict)
         else:
-            yield answers.PlanEntry(plan=programme.schedule[key])
+            yield answers.PlanEntry(plan=work_list.schedule[key])
 
 
 class _EventStream(StreamingResponse):
@@ -205,7 +205,7 @@ class _EventStream(StreamingResponse):
 
 
 def live_routes(daemon: Daemon, entrance: ListenerAccess) -> APIRouter:
-    router, source = APIRouter(prefix=PREFIX), Events(daemon, entrance)
+    router, source = APIRouter(prefix=PREFIX), EventStreams(daemon, entrance)
 
     @router.get("/state", openapi_extra=documented())
     async def state() -> answers.State:
@@ -218,12 +218,12 @@ def live_routes(daemon: Daemon, entrance: ListenerAccess) -> APIRouter:
     @router.get(
         "/events",
         response_class=_EventStream,
-        dependencies=[Depends(entrance.seat)],
+        dependencies=[Depends(entrance.stream_slot)],
         openapi_extra=documented(422, 429),
     )
     async def events(
         request: Request, last_event_id: Annotated[int | None, Header(ge=0)] = None
     ) -> _EventStream:
-        return _EventStream(entrance.while_welcome(request.scope, source.stream(last_event_id)))
+        return _EventStream(entrance.while_allowed(request.scope, source.stream(last_event_id)))
 
     return router

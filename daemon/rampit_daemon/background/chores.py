@@ -25,10 +25,10 @@ _NICENESS = 10
 _LOOK_AGAIN_S = 60  # someone may have made the backup by hand
 _LONGEST_S = 3600.0  # the next one resumes
 _SLOWEST_S, _MOST_DOUBLINGS = 900.0, 10
-_NEWS_FOR_S = 1800.0
+_SHOWN_FOR_S = 1800.0
 
 
-async def run_aside(
+async def run_subcommand(
     arguments: Sequence[str | Path], lang: Lang, on_line: Callable[[Any], None]
 ) -> str | None:
     """Runs a rampit command that prints only JSON lines. Gives what went wrong, in words, or None."""
@@ -76,12 +76,12 @@ async def export_in_subprocess(
 ) -> str | None:
     if order.what == "documents":
         command: list[str | Path] = ["export", site, "--out", out, "--progress"]
-        return await run_aside(
+        return await run_subcommand(
             command, order.lang, lambda line: report(done=line["done"], total=line["total"])
         )
     made: list[str | None] = []
     command = ["backup", site, "--out", out, "--json"]
-    if problem := await run_aside(command, order.lang, lambda line: made.append(line["backup"])):
+    if problem := await run_subcommand(command, order.lang, lambda line: made.append(line["backup"])):
         return problem
     if not any(made):
         return text("run.nothing_to_copy", order.lang)
@@ -124,7 +124,7 @@ def _due(journal: Path, chain_id: str) -> int | None:
 
 async def _back_up(daemon: Daemon) -> Phrase | None:
     lang = daemon.state.language or locale_language()
-    problem = await run_aside(["backup", daemon.folder.path.absolute(), "--json"], lang, lambda _: None)
+    problem = await run_subcommand(["backup", daemon.folder.path.absolute(), "--json"], lang, lambda _: None)
     return phrase("backup.failed", cause=problem) if problem else None
 
 
@@ -140,7 +140,7 @@ def _shift_key(state: State) -> tuple[int, bool]:
     return state.shift.id if state.shift else state.seq, state.saved_seq == state.seq
 
 
-async def keep_in_step(daemon: Daemon) -> None:
+async def sync_with_office(daemon: Daemon) -> None:
     """Runs `rampit sync` now and then, if `rig.toml` names an office."""
     uplink = None
     with suppress(RampitError):  # edited since the daemon read it a moment ago
@@ -176,7 +176,7 @@ class BackgroundSync:
             trouble = phrase("sync.tui_fork" if report.fork else "sync.tui_refused", words=report.problem)
         if report.revised_pits:
             schedule = phrase("sync.schedule_came", n=report.revised_pits)
-            self._schedule_until_s = now_s + _NEWS_FOR_S
+            self._schedule_until_s = now_s + _SHOWN_FOR_S
         return OfficeNews(
             reached=reached, trouble=trouble, schedule=schedule if now_s < self._schedule_until_s else None
         )
@@ -201,7 +201,7 @@ async def sync_in_subprocess(site: Path, url: str, lang: Lang) -> SyncReport:
     printed: list[object] = []
     try:
         async with asyncio.timeout(_LONGEST_S):
-            problem = await run_aside(["sync", site, "--to", url, "--json"], lang, printed.append)
+            problem = await run_subcommand(["sync", site, "--to", url, "--json"], lang, printed.append)
         return SyncReport.model_validate(printed[0]) if printed else SyncReport(problem=problem or "")
     except (OSError, ValueError) as error:  # the time is up, say, or there is no memory for a process
         return SyncReport(no_link=True, problem=repr(error))

@@ -65,7 +65,7 @@ class Supervisor:
     def ready(self, url: str) -> Iterator[None]:
         """The block is the time for which the service answers at `url`."""
         self._start_ended.set()
-        self._leave_word(None)
+        self._write_fault(None)
         self._status = text("service.ready", self._lang, url=url)
         self._notifier.send(READY=1, STATUS=self._status)
         try:
@@ -92,7 +92,7 @@ class Supervisor:
                 self._notifier.send(STATUS=text("service.stuck", self._lang, lines=", ".join(stuck)))
 
     @contextmanager
-    def in_charge(self) -> Iterator[None]:
+    def reporting(self) -> Iterator[None]:
         self._notifier.send(STATUS=self._status)
         threading.Thread(target=self._ask_for_time, name="starting", daemon=True).start()
         try:
@@ -116,9 +116,9 @@ class Supervisor:
         cause = error.message(self._lang) if isinstance(error, RampitError) else repr(error)
         self._notifier.send(STATUS=cause)
         if isinstance(error, RampitError) or not self._start_ended.is_set():  # a crash is over in seconds
-            self._leave_word(cause)
+            self._write_fault(cause)
 
-    def _leave_word(self, cause: str | None) -> None:
+    def _write_fault(self, cause: str | None) -> None:
         with suppress(OSError):
             if self._fault_file and cause:
                 self._fault_file.write_text(cause, encoding="utf-8", errors="replace")
@@ -131,5 +131,5 @@ def supervised(lang: Lang) -> Iterator[Supervisor]:
     """Goes inside `speaking`, round the whole life of the service."""
     notifier = Notifier()
     supervisor = Supervisor(notifier, lang)
-    with supervisor.in_charge() if notifier.is_connected else nullcontext():
+    with supervisor.reporting() if notifier.is_connected else nullcontext():
         yield supervisor

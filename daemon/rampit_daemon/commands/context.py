@@ -12,42 +12,42 @@ from rampit_schemas.works.pit import Pit
 
 
 @singledispatch
-def handle(command: BaseCommand, sitting: RigTransaction) -> None:
+def handle(command: BaseCommand, tx: RigTransaction) -> None:
     """Writes a command's records. Its handler is marked `@handle.register`, or is in `rampit_calc.late`."""
 
     def standing_pit(number: str) -> Pit | None:
-        summary = sitting.worksite.programme.begun.get(pit_key(number))
-        return sitting.entry.pit(summary.id) if summary else None
+        summary = tx.state.work_list.begun.get(pit_key(number))
+        return tx.chain.pit(summary.id) if summary else None
 
     job = JobView(
-        site=sitting.reread_site,
-        schedule=lambda: sitting.worksite.programme.schedule,
-        named_pit=lambda command: named_pit(command, sitting),
+        site=tx.reread_site,
+        schedule=lambda: tx.state.work_list.schedule,
+        named_pit=lambda command: named_pit(command, tx),
         standing_pit=standing_pit,
-        now=sitting.clock.now(),
-        now_doubtful=sitting.clock.is_doubtful(),
+        now=tx.clock.now(),
+        now_doubtful=tx.clock.is_doubtful(),
     )
     for body, pit, origin in entries_for(command, job):
-        sitting.write(body, pit=pit.id if pit else None, origin=origin)
+        tx.write(body, pit=pit.id if pit else None, origin=origin)
 
 
-def open_pit(sitting: RigTransaction) -> Pit:
-    if (pit := sitting.worksite.open_pit) is None:
+def open_pit(tx: RigTransaction) -> Pit:
+    if (pit := tx.state.open_pit) is None:
         raise RefusedError("refused.no_open_pit")
     return pit
 
 
-def named_pit(command: PitCommand, sitting: RigTransaction) -> Pit:
+def named_pit(command: PitCommand, tx: RigTransaction) -> Pit:
     if command.pit_id is None:
-        if sitting.worksite.pit is None:
+        if tx.state.pit is None:
             raise RefusedError("refused.no_open_pit")
-        return sitting.worksite.pit
-    if (pit := sitting.entry.pit(command.pit_id)) is None:
+        return tx.state.pit
+    if (pit := tx.chain.pit(command.pit_id)) is None:
         raise RefusedError("refused.no_such_pit", pit_id=command.pit_id)
     return pit
 
 
-def named_record(seq: int, sitting: RigTransaction) -> Record:
-    if (record := sitting.entry.record(seq)) is None:
+def named_record(seq: int, tx: RigTransaction) -> Record:
+    if (record := tx.chain.record(seq)) is None:
         raise RefusedError("refused.no_such_record", seq=seq)
     return record

@@ -22,55 +22,55 @@ _AS_BEGUN = ("rammer", "limits", "shots", "job", "ground", "crane_capacity_t")  
 
 
 @handle.register
-def renumber_pit(command: RenumberPit, sitting: RigTransaction) -> None:
+def renumber_pit(command: RenumberPit, tx: RigTransaction) -> None:
     """A scheduled number brings its own design, by which the pit is then judged."""
-    pit, programme, key = named_pit(command, sitting), sitting.worksite.programme, pit_key(command.pit)
+    pit, work_list, key = named_pit(command, tx), tx.state.work_list, pit_key(command.pit)
     if command.pit == pit.number:
         raise RefusedError("refused.nothing_given")
     if key != pit_key(pit.number) and pit.status != "backfilled":
-        refuse_if_taken(programme.begun.get(key))
+        refuse_if_taken(work_list.begun.get(key))
     was, work = pit.design.plan, WORK_NAMED[pit.work]
     plan = was.model_copy(update={"pit": command.pit})
     if key != pit_key(pit.number):
         plan = plan.model_copy(update={"north_m": None, "east_m": None})
     design = pit.design.model_copy(update={"plan": plan})
-    if key != pit_key(pit.number) and key in programme.schedule:
-        plan = _as_rammed(programme.schedule[key], was, programme.schedule.get(pit_key(was.pit)))
-        due = design_pit(plan, sitting.reread_site(), None, sitting.worksite.reference)
-        if sitting.site.work_of(plan.kind) is not work:
+    if key != pit_key(pit.number) and key in work_list.schedule:
+        plan = _as_rammed(work_list.schedule[key], was, work_list.schedule.get(pit_key(was.pit)))
+        due = design_pit(plan, tx.reread_site(), None, tx.state.reference)
+        if tx.site.work_of(plan.kind) is not work:
             raise RefusedError("refused.not_for_work", pit=pit.number, work=work.title)
         design = due.model_copy(update={name: getattr(design, name) for name in _AS_BEGUN})
     opening = work.opening(design=design, trial=pit.trial)
-    _correct(command, sitting, named_record(pit.id, sitting), "replace", opening)
+    _correct(command, tx, named_record(pit.id, tx), "replace", opening)
 
 
 @handle.register
-def void_records(command: VoidRecords, sitting: RigTransaction) -> None:
+def void_records(command: VoidRecords, tx: RigTransaction) -> None:
     for seq in sorted(set(command.records)):
-        record = _standing(seq, sitting)
+        record = _standing(seq, tx)
         if _kind(record) not in _VOIDABLE:
             raise RefusedError("refused.cannot_void", seq=seq)
-        _correct(command, sitting, record, "void", None)
+        _correct(command, tx, record, "void", None)
 
 
 @handle.register
-def insert_blow(command: InsertBlow, sitting: RigTransaction) -> None:
-    record = _standing(command.after, sitting)
-    if _kind(record) not in ("blow", "pit_begun", "stage_begun") or sitting.entry.pit_of(record) is None:
+def insert_blow(command: InsertBlow, tx: RigTransaction) -> None:
+    record = _standing(command.after, tx)
+    if _kind(record) not in ("blow", "pit_begun", "stage_begun") or tx.chain.pit_of(record) is None:
         raise RefusedError("refused.cannot_insert", seq=command.after)
-    _correct(command, sitting, record, "insert_after", Blow(drop_m=command.drop_m))
+    _correct(command, tx, record, "insert_after", Blow(drop_m=command.drop_m))
 
 
 @handle.register
-def correct_readings(command: CorrectReadings, sitting: RigTransaction) -> None:
-    record = _standing(command.record, sitting)
+def correct_readings(command: CorrectReadings, tx: RigTransaction) -> None:
+    record = _standing(command.record, tx)
     match record.body:
-        case LevelShot(on=on) if record.pit and (pit := sitting.entry.pit(record.pit)):
-            _correct(command, sitting, record, "replace", LevelShot(on=on, readings_m=command.readings_m))
-            judge_shot(sitting.refold(pit), record.seq, command.confirmed)
+        case LevelShot(on=on) if record.pit and (pit := tx.chain.pit(record.pit)):
+            _correct(command, tx, record, "replace", LevelShot(on=on, readings_m=command.readings_m))
+            judge_shot(tx.refold(pit), record.seq, command.confirmed)
         case LevelSetUp(benchmark=benchmark) if benchmark and len(command.readings_m) == 1:
             benchmark = benchmark.model_copy(update={"backsight_m": command.readings_m[0]})
-            _correct(command, sitting, record, "replace", LevelSetUp(benchmark=benchmark))
+            _correct(command, tx, record, "replace", LevelSetUp(benchmark=benchmark))
         case _:
             raise RefusedError("refused.no_readings_there", seq=command.record)
 
@@ -87,20 +87,20 @@ def _kind(record: Record) -> str:
     return "blow" if inserted else record.body.kind
 
 
-def _standing(seq: int, sitting: RigTransaction) -> Record:
-    record = named_record(seq, sitting)
-    pit_id = sitting.entry.pit_of(record)
-    if any(strikes_out(said) and said.pit == pit_id for said in sitting.entry.about(seq)):
+def _standing(seq: int, tx: RigTransaction) -> Record:
+    record = named_record(seq, tx)
+    pit_id = tx.chain.pit_of(record)
+    if any(strikes_out(said) and said.pit == pit_id for said in tx.chain.about(seq)):
         raise RefusedError("refused.already_void", seq=seq)
     return record
 
 
 def _correct(
     command: Signed,
-    sitting: RigTransaction,
+    tx: RigTransaction,
     record: Record,
     action: Literal["void", "replace", "insert_after"],
     body: Correctable | None,
 ) -> None:
     correction = Correction(action=action, body=body, author=command.author, reason=command.reason)
-    sitting.write(correction, pit=sitting.entry.pit_of(record), ref=record.seq)
+    tx.write(correction, pit=tx.chain.pit_of(record), ref=record.seq)

@@ -17,51 +17,51 @@ _TOPPLING_DEG = 15.0
 
 
 @handle.register
-def set_up_level(command: SetUpLevel, sitting: RigTransaction) -> None:
+def set_up_level(command: SetUpLevel, tx: RigTransaction) -> None:
     if command.benchmark is None and command.level_m is None and command.backsight_m is None:
-        sitting.write(LevelSetUp())
+        tx.write(LevelSetUp())
         return
     if command.benchmark is None or command.level_m is None:
         raise RefusedError("refused.benchmark_incomplete")
-    backsight_m = _measured(sitting.now)[-1] if command.backsight_m is None else command.backsight_m
+    backsight_m = _measured(tx.now)[-1] if command.backsight_m is None else command.backsight_m
     benchmark = Benchmark(name=command.benchmark, level_m=command.level_m, backsight_m=backsight_m)
-    sitting.write(LevelSetUp(benchmark=benchmark), origin="level" if command.backsight_m is None else "typed")
+    tx.write(LevelSetUp(benchmark=benchmark), origin="level" if command.backsight_m is None else "typed")
 
 
 @handle.register
-def take_shot(command: TakeShot, sitting: RigTransaction) -> None:
-    pit, set_up, now = open_pit(sitting), sitting.worksite.set_up, sitting.now
+def take_shot(command: TakeShot, tx: RigTransaction) -> None:
+    pit, set_up, now = open_pit(tx), tx.state.set_up, tx.now
     if command.on == "floor" and pit.rammer.height_m is None:
-        raise RefusedError("refused.no_rammer_height", file=sitting.folder.site_file)
+        raise RefusedError("refused.no_rammer_height", file=tx.folder.site_file)
     if command.on == "rammer" and now.fresh and now.phase in ("lifting", "hanging") and not command.confirmed:
         raise QueriedError("refused.rammer_aloft")
     shot = LevelShot(on=command.on, readings_m=command.readings_m or _measured(now))
-    record = sitting.write(
+    record = tx.write(
         shot, pit=pit.id, ref=set_up.id if set_up else None, origin="typed" if command.readings_m else "level"
     )
-    judge_shot(sitting.refold(pit), record.seq, command.confirmed)
+    judge_shot(tx.refold(pit), record.seq, command.confirmed)
 
 
 @handle.register
-def type_depth(command: TypeDepth, sitting: RigTransaction) -> None:
-    pit = open_pit(sitting)
+def type_depth(command: TypeDepth, tx: RigTransaction) -> None:
+    pit = open_pit(tx)
     if not pit.blows and pit.stage.start_depth_m is not None:  # else a gap has put the start in doubt
         raise RefusedError("refused.no_blows", pit=pit.number)
-    record = sitting.write(DepthTyped(depth_m=command.depth_m), pit=pit.id)
-    judge_shot(sitting.refold(pit), record.seq, command.confirmed)
+    record = tx.write(DepthTyped(depth_m=command.depth_m), pit=pit.id)
+    judge_shot(tx.refold(pit), record.seq, command.confirmed)
 
 
 @handle.register
-def ask_shot(_: AskShot, sitting: RigTransaction) -> None:
-    if not (pit := open_pit(sitting)).shot_asked:
-        sitting.write(ShotAsked(), pit=pit.id)
+def ask_shot(_: AskShot, tx: RigTransaction) -> None:
+    if not (pit := open_pit(tx)).shot_asked:
+        tx.write(ShotAsked(), pit=pit.id)
 
 
 @handle.register
-def hold(command: Hold, sitting: RigTransaction) -> None:
-    pit = open_pit(sitting)
+def hold(command: Hold, tx: RigTransaction) -> None:
+    pit = open_pit(tx)
     if command.on != (pit.held if command.on else pit.held or pit.shot_due):
-        sitting.write(HoldSet(on=command.on), pit=pit.id)
+        tx.write(HoldSet(on=command.on), pit=pit.id)
 
 
 def judge_shot(pit: Pit, seq: int, confirmed: bool) -> None:

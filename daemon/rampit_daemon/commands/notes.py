@@ -13,39 +13,39 @@ from rampit_schemas.works.trial import Reference
 
 
 @handle.register
-def note_centre(command: commands.NoteCentre, sitting: RigTransaction) -> None:
+def note_centre(command: commands.NoteCentre, tx: RigTransaction) -> None:
     centre = CentreMeasured(
         north_m=command.north_m, east_m=command.east_m, measured_from=command.measured_from
     )
-    sitting.write(centre, pit=named_pit(command, sitting).id)
+    tx.write(centre, pit=named_pit(command, tx).id)
 
 
 @handle.register
-def note_moisture(command: commands.NoteMoisture, sitting: RigTransaction) -> None:
+def note_moisture(command: commands.NoteMoisture, tx: RigTransaction) -> None:
     if command.moisture_pct is None and command.water_m3 is None:
         raise RefusedError("refused.nothing_given")
     noted = MoistureNoted(moisture_pct=command.moisture_pct, water_m3=command.water_m3)
-    sitting.write(noted, pit=named_pit(command, sitting).id)
+    tx.write(noted, pit=named_pit(command, tx).id)
 
 
 @handle.register
-def acknowledge(command: commands.Acknowledge, sitting: RigTransaction) -> None:
-    standing = {record.seq: record for record in sitting.entry.open_alarms()}
+def acknowledge(command: commands.Acknowledge, tx: RigTransaction) -> None:
+    standing = {record.seq: record for record in tx.chain.open_alarms()}
     for seq in sorted(set(command.alarms)):
         if seq not in standing:
             raise RefusedError("refused.no_such_alarm", seq=seq)
-        sitting.write(AlarmAcknowledged(author=command.author), pit=standing[seq].pit, ref=seq)
+        tx.write(AlarmAcknowledged(author=command.author), pit=standing[seq].pit, ref=seq)
 
 
 @handle.register
-def record_load_test(command: commands.RecordLoadTest, sitting: RigTransaction) -> None:
-    sitting.write(LoadTested(test=command.test), pit=rammed_trial(named_pit(command, sitting)).id)
+def record_load_test(command: commands.RecordLoadTest, tx: RigTransaction) -> None:
+    tx.write(LoadTested(test=command.test), pit=rammed_trial(named_pit(command, tx)).id)
 
 
 @handle.register
-def adopt_reference(command: commands.AdoptReference, sitting: RigTransaction) -> None:
-    pit = named_pit(command, sitting)
-    sitting.write(ReferenceAdopted(reference=offered_reference(pit), author=command.author), pit=pit.id)
+def adopt_reference(command: commands.AdoptReference, tx: RigTransaction) -> None:
+    pit = named_pit(command, tx)
+    tx.write(ReferenceAdopted(reference=offered_reference(pit), author=command.author), pit=pit.id)
 
 
 def offered_reference(pit: Pit) -> Reference:

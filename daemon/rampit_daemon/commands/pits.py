@@ -28,19 +28,19 @@ _CAN_BECOME: dict[Status, tuple[Status, ...]] = {
 
 
 @handle.register
-def begin_pit(command: BeginPit, sitting: RigTransaction) -> None:
-    worksite = sitting.worksite
-    if pit := worksite.open_pit:
+def begin_pit(command: BeginPit, tx: RigTransaction) -> None:
+    state = tx.state
+    if pit := state.open_pit:
         raise RefusedError("refused.pit_open", pit=pit.number)
-    plan = _plan(command, sitting)
-    earlier = worksite.programme.begun.get(pit_key(plan.pit))
+    plan = _plan(command, tx)
+    earlier = state.work_list.begun.get(pit_key(plan.pit))
     if earlier and earlier.status == "left":
-        _resume(command, earlier, sitting)
+        _resume(command, earlier, tx)
         return
     refuse_if_taken(earlier)
-    design = design_pit(plan, sitting.reread_site(), sitting.rig.crane_capacity_t, worksite.reference)
-    opening = sitting.site.work_of(plan.kind).opening(design=design, trial=command.trial)
-    sitting.write(opening, ref=worksite.shift.id if worksite.shift else None)
+    design = design_pit(plan, tx.reread_site(), tx.rig.crane_capacity_t, state.reference)
+    opening = tx.site.work_of(plan.kind).opening(design=design, trial=command.trial)
+    tx.write(opening, ref=state.shift.id if state.shift else None)
 
 
 def refuse_if_taken(earlier: PitSummary | None) -> None:
@@ -49,8 +49,8 @@ def refuse_if_taken(earlier: PitSummary | None) -> None:
 
 
 @handle.register
-def begin_stage(command: BeginStage, sitting: RigTransaction) -> None:
-    pit = open_pit(sitting)
+def begin_stage(command: BeginStage, tx: RigTransaction) -> None:
+    pit = open_pit(tx)
     if not pit.stage.blows and not pit.stage.dug_out:
         raise RefusedError("refused.stage_empty", stage=phrase(f"words.stage_{pit.stage.kind}"))
     rule = _rule(command, pit)
@@ -62,52 +62,52 @@ def begin_stage(command: BeginStage, sitting: RigTransaction) -> None:
         raise QueriedError("refused.stage_not_ended", stage=phrase(f"words.stage_{pit.stage.kind}"))
     if command.volume_m3:
         rule = rule.model_copy(update={"volume_m3": command.volume_m3})
-    sitting.write(StageBegun(rule=rule, material=command.material, dug_out=command.dug_out), pit=pit.id)
+    tx.write(StageBegun(rule=rule, material=command.material, dug_out=command.dug_out), pit=pit.id)
 
 
 @handle.register
-def change_rammer(command: ChangeRammer, sitting: RigTransaction) -> None:
+def change_rammer(command: ChangeRammer, tx: RigTransaction) -> None:
     pit, rammer = (
-        open_pit(sitting),
-        pick(sitting.reread_site().rammers, command.rammer, "refused.unknown_rammer"),
+        open_pit(tx),
+        pick(tx.reread_site().rammers, command.rammer, "refused.unknown_rammer"),
     )
     if rammer == pit.rammer:
         raise RefusedError("refused.same_rammer", name=command.rammer)
-    sitting.write(RammerChanged(name=command.rammer, rammer=rammer), pit=pit.id)
+    tx.write(RammerChanged(name=command.rammer, rammer=rammer), pit=pit.id)
 
 
 @handle.register
-def close_pit(command: ClosePit, sitting: RigTransaction) -> None:
-    pit = named_pit(command, sitting)
+def close_pit(command: ClosePit, tx: RigTransaction) -> None:
+    pit = named_pit(command, tx)
     if command.outcome not in _CAN_BECOME[pit.status]:
         raise RefusedError(
             "refused.already_closed", pit=pit.number, status=phrase(f"words.status_{pit.status}")
         )
     if command.outcome == "done" and not pit.blows:
         raise RefusedError("refused.no_blows", pit=pit.number)
-    closed = sitting.entry.as_if(pit.id, PitClosed(outcome=command.outcome, verdict="not_checked"))
+    closed = tx.chain.as_if(pit.id, PitClosed(outcome=command.outcome, verdict="not_checked"))
     if not command.reason:
         _ask_for_reason(closed)
-    sitting.write(
+    tx.write(
         PitClosed(outcome=command.outcome, verdict=closed.verdict, rules=rules_id(), reason=command.reason),
         pit=pit.id,
     )
 
 
-def _resume(command: BeginPit, left: PitSummary, sitting: RigTransaction) -> None:
+def _resume(command: BeginPit, left: PitSummary, tx: RigTransaction) -> None:
     """It keeps its design, so another one must not seem to have been taken."""
-    given, pit = command.model_dump(include=_DESIGN_KEYS, exclude_none=True), sitting.entry.pit(left.id)
+    given, pit = command.model_dump(include=_DESIGN_KEYS, exclude_none=True), tx.chain.pit(left.id)
     if left.plan.model_copy(update=given) != left.plan or (command.trial and not (pit and pit.trial)):
         raise RefusedError("refused.design_kept", pit=left.plan.pit)
-    sitting.write(PitResumed(), pit=left.id)
+    tx.write(PitResumed(), pit=left.id)
 
 
-def _plan(command: BeginPit, sitting: RigTransaction) -> PlannedPit:
-    programme = sitting.worksite.programme
+def _plan(command: BeginPit, tx: RigTransaction) -> PlannedPit:
+    work_list = tx.state.work_list
     if command.pit:
-        plan = programme.schedule.get(pit_key(command.pit), PlannedPit(pit=command.pit))
-    elif programme.next_pit:
-        plan = programme.next_pit
+        plan = work_list.schedule.get(pit_key(command.pit), PlannedPit(pit=command.pit))
+    elif work_list.next_pit:
+        plan = work_list.next_pit
     else:
         raise RefusedError("refused.no_next_pit")
     return plan.model_copy(update=command.model_dump(include=_DESIGN_KEYS, exclude_none=True))
@@ -136,29 +136,24 @@ def _ask_for_reason(pit: Pit) -> None:
 
 
 @handle.register
-def add_blow(command: AddBlow, sitting: RigTransaction) -> None:
-    pit = open_pit(sitting)
+def add_blow(command: AddBlow, tx: RigTransaction) -> None:
+    pit = open_pit(tx)
     if not command.confirmed:
-        if sitting.now.sensing.counts_blows and sitting.now.fresh:
+        if tx.now.sensing.counts_blows and tx.now.fresh:
             raise QueriedError("refused.sensors_count")
-        last, run = sitting.entry.latest("blow"), sitting.entry.latest("run_begun")
-        if (
-            last
-            and run
-            and last.seq > run.seq
-            and sitting.clock.monotonic() - last.uptime_s < SHORTEST_CYCLE_S
-        ):
+        last, run = tx.chain.latest("blow"), tx.chain.latest("run_begun")
+        if last and run and last.seq > run.seq and tx.clock.monotonic() - last.uptime_s < SHORTEST_CYCLE_S:
             raise QueriedError("refused.blow_just_counted")
-    give_up_on_set("not_lifted", sitting)
-    sitting.write(Blow(drop_m=command.drop_m, advice=sitting.now.advice), pit=pit.id)
+    give_up_on_set("not_lifted", tx)
+    tx.write(Blow(drop_m=command.drop_m, advice=tx.now.advice), pit=pit.id)
 
 
 @handle.register
-def assign_blows(command: AssignBlows, sitting: RigTransaction) -> None:
-    pit, strays = named_pit(command, sitting), {record.seq for record in sitting.entry.stray_blows()}
+def assign_blows(command: AssignBlows, tx: RigTransaction) -> None:
+    pit, strays = named_pit(command, tx), {record.seq for record in tx.chain.stray_blows()}
     for seq in sorted(set(command.blows)):
         if seq not in strays:
             raise RefusedError("refused.not_stray", seq=seq)
-        if any(said.pit == pit.id for said in sitting.entry.about(seq)):
+        if any(said.pit == pit.id for said in tx.chain.about(seq)):
             raise RefusedError("refused.struck_out_there", seq=seq, pit=pit.number)
-        sitting.write(BlowAssigned(), pit=pit.id, ref=seq)
+        tx.write(BlowAssigned(), pit=pit.id, ref=seq)

@@ -16,62 +16,62 @@ _SURPRISING_S = 3600
 
 
 @handle.register
-def open_shift(command: OpenShift, sitting: RigTransaction) -> None:
-    if shift := sitting.worksite.shift:
+def open_shift(command: OpenShift, tx: RigTransaction) -> None:
+    if shift := tx.state.shift:
         raise RefusedError("refused.shift_open", foreman=shift.conditions.foreman)
-    site = sitting.reread_site()
-    _set_clock(command, sitting)
+    site = tx.reread_site()
+    _set_clock(command, tx)
     conditions = command.model_dump(include={"foreman", "air_c", "thawed", "floor_prepared", "moisture_pct"})
-    opened = ShiftOpened(clock_error_s=sitting.clock.setting.error_s, **conditions)
-    shift_id = sitting.write(opened).seq
+    opened = ShiftOpened(clock_error_s=tx.clock.setting.error_s, **conditions)
+    shift_id = tx.write(opened).seq
     for alarm in shift_alarms(shift_id, opened, site):
-        sitting.write(alarm, origin="daemon")
+        tx.write(alarm, origin="daemon")
 
 
 @handle.register
-def set_time(command: SetTime, sitting: RigTransaction) -> None:
-    step_s = round(_set_clock(command, sitting), 3)
-    sitting.write(ClockChanged(cause="confirmed", step_s=step_s, error_s=sitting.clock.setting.error_s))
+def set_time(command: SetTime, tx: RigTransaction) -> None:
+    step_s = round(_set_clock(command, tx), 3)
+    tx.write(ClockChanged(cause="confirmed", step_s=step_s, error_s=tx.clock.setting.error_s))
 
 
 @handle.register
-def close_shift(_: CloseShift, sitting: RigTransaction) -> None:
-    if (shift := sitting.worksite.shift) is None:
+def close_shift(_: CloseShift, tx: RigTransaction) -> None:
+    if (shift := tx.state.shift) is None:
         raise RefusedError("refused.no_shift")
-    if pit := sitting.worksite.open_pit:
+    if pit := tx.state.open_pit:
         raise RefusedError("refused.pit_open", pit=pit.number)
-    sitting.write(ShiftClosed(), ref=shift.id)
+    tx.write(ShiftClosed(), ref=shift.id)
 
 
 @handle.register
-def take_schedule(command: TakeSchedule, sitting: RigTransaction) -> None:
-    take_revisions(sitting.entry, command.revisions)
+def take_schedule(command: TakeSchedule, tx: RigTransaction) -> None:
+    take_revisions(tx.chain, command.revisions)
 
 
 @handle.register
-def set_aside(command: SetAside, sitting: RigTransaction) -> None:
-    before, sensors = set(sitting.worksite.set_aside), set(command.sensors)
+def set_aside(command: SetAside, tx: RigTransaction) -> None:
+    before, sensors = set(tx.state.set_aside), set(command.sensors)
     if sensors == before:
         return
-    sitting.write(SensorsSetAside(sensors=tuple(sorted(sensors))))
+    tx.write(SensorsSetAside(sensors=tuple(sorted(sensors))))
     if lost := (sensors - before).intersection(DETECTOR_SENSORS):
-        give_up_on_set("no_position" if "position" in lost else "no_load", sitting)
-        if not Sensing.of(sitting.rig, tuple(sensors)).measures_depth:
-            give_up_on_bottom(sitting)
+        give_up_on_set("no_position" if "position" in lost else "no_load", tx)
+        if not Sensing.of(tx.rig, tuple(sensors)).measures_depth:
+            give_up_on_bottom(tx)
     for sensor in DETECTOR_SENSORS:
         if sensor in before - sensors:
-            record_gap(sensor, None, sitting)
+            record_gap(sensor, None, tx)
 
 
-def _set_clock(command: OpenShift | SetTime, sitting: RigTransaction) -> float:
+def _set_clock(command: OpenShift | SetTime, tx: RigTransaction) -> float:
     if command.time.year not in YEARS:
         raise RefusedError("refused.impossible_date", year=command.time.year)
-    now = sitting.clock.now()
+    now = tx.clock.now()
     error_s = (command.time - now).total_seconds()
     if abs(error_s) > _SURPRISING_S and not command.confirmed:
         typed = command.time.astimezone(now.tzinfo)
         raise QueriedError(
             "refused.clock_differs", typed=f"{typed:%d.%m.%Y %H:%M}", clock=f"{now:%d.%m.%Y %H:%M}"
         )
-    record_jump(sitting)
-    return confirm(sitting.clock, error_s)
+    record_jump(tx)
+    return confirm(tx.clock, error_s)

@@ -19,14 +19,15 @@ from rampit_journal.write.standby import found_no_room, sqlite_name
 from rampit_journal.write.writer import Author
 from rampit_schemas.texts import Phrase, phrase
 
-# The room on the journal's disk, and why it takes no more.
-
 MB = 1_000_000
 LOW_BYTES = 200 * MB
 RESERVE_BYTES = 50 * MB
+T = TypeVar("T")
 
 
-class Disk:
+class JournalDisk:
+    """The room on the journal's disk, and why it takes no more."""
+
     def __init__(self, journal: Path) -> None:
         self._journal = journal
 
@@ -79,11 +80,6 @@ class Disk:
         )
 
 
-# Where the desk's entries go: to the disk, or while that fails to memory, from which it catches up.
-
-T = TypeVar("T")
-
-
 class BufferedWriter:
     """Writes to disk, or to memory while the disk fails. Only `journal()` is thread-safe."""
 
@@ -92,7 +88,7 @@ class BufferedWriter:
     ) -> None:
         """`claim` raises `StoreError` until this is sure to be the file's only writer."""
         self._path, self._engine, self._author, self._claim = path, engine, author, claim
-        self.chain_id, self.saved_seq, self.disk = author.chain_id, saved_seq, Disk(path)
+        self.chain_id, self.saved_seq, self.disk = author.chain_id, saved_seq, JournalDisk(path)
         self.backlog: Backlog | None = None
         self.rescue: Rescue | None = None
         self.fault: StoreError | None = None

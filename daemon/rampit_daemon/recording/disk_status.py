@@ -1,18 +1,19 @@
-"""What the foreman is told of the disk."""
+"""What the foreman and the log are told of the disk."""
 
+import logging
 from typing import NamedTuple
 
 from rampit_daemon.recording.buffered_writer import BufferedWriter
 from rampit_daemon.state.clock import ShiftClock
 from rampit_schemas.api.answers import DiskTrouble, Unsaved
 from rampit_schemas.clock import marked
-from rampit_schemas.texts import Phrase, phrase
+from rampit_schemas.texts import SPOKEN, Lang, Phrase, locale_language, phrase
 
 HUNG = phrase("disk.cause_hung")
 
 
 class DiskStatus(NamedTuple):
-    """`cause` is None while all is saved. `rescued` records would outlive a restart, though not saved."""
+    """What is on disk, and what is not. `rescued` records would outlive a restart, though not saved."""
 
     saved_seq: int
     warning: Phrase | None = None
@@ -45,13 +46,31 @@ class DiskStatus(NamedTuple):
         return phrase("disk.lost", cause=self.cause or HUNG, what=tuple(parts)) if parts else None
 
 
-def news_of(keeper: BufferedWriter, clock: ShiftClock) -> DiskStatus:
-    """Asks the disk, so it runs on the desk's thread."""
-    if (backlog := keeper.backlog) is None or keeper.fault is None:
-        return DiskStatus(keeper.saved_seq, keeper.disk.warning())
+class DiskLog:
+    """A line on stderr for each change, never for each record."""
+
+    def __init__(self, lang: Lang | None) -> None:
+        self._lang, self._stage = SPOKEN.get() or lang or locale_language(), ""
+
+    def follow(self, trouble: DiskTrouble | None) -> None:
+        before, self._stage = self._stage, trouble.stage if trouble else ""
+        if before in ("unsaved", "stopped") and self._stage in ("", "low"):
+            self.say(phrase("disk.saved_again"))
+        if trouble and self._stage != before:
+            self.say(trouble.words)
+
+    def say(self, words: Phrase | None) -> None:
+        if words:
+            logging.getLogger(__name__).warning("%s", words.render(self._lang))
+
+
+def disk_status_of(writer: BufferedWriter, clock: ShiftClock) -> DiskStatus:
+    """Asks the disk, so it runs on the write thread."""
+    if (backlog := writer.backlog) is None or writer.fault is None:
+        return DiskStatus(writer.saved_seq, writer.disk.warning())
     return DiskStatus(
-        keeper.saved_seq,
-        cause=keeper.disk.cause(keeper.fault),
+        writer.saved_seq,
+        cause=writer.disk.cause(writer.fault),
         unsaved=Unsaved(
             records=backlog.records,
             room=max(backlog.room, 0),
@@ -59,5 +78,5 @@ def news_of(keeper: BufferedWriter, clock: ShiftClock) -> DiskStatus:
             since_doubtful=clock.is_doubtful(),
         ),
         blows=backlog.blows,
-        rescued=keeper.rescue is not None and keeper.rescue.is_whole,
+        rescued=writer.rescue is not None and writer.rescue.is_whole,
     )

@@ -25,8 +25,6 @@ from rampit_schemas.errors import RampitError, UnwritableFileError
 from rampit_schemas.records import Draft
 from rampit_schemas.records.job import ChainMoved
 
-# Opens a site's journal for the rig that `rig.toml` names.
-
 
 @contextmanager
 def own_journal(folder: SiteFolder, rig: RigConfig, clock: Clock) -> Iterator[JournalWriter]:
@@ -55,11 +53,8 @@ def _has_own_schedule(chain: Chain) -> bool:
     return bool(set(chain.seqs_of("schedule_revised")) - taken_by(chain).keys())
 
 
-# Opens the rig's journal for the daemon, even on a disk that is already full or read-only.
-
-
 @dataclass
-class _Rig:
+class _RigAuthor:
     chain_id: str
     rig: str
     simulated: bool
@@ -67,25 +62,25 @@ class _Rig:
 
 
 @contextmanager
-def keep_journal(folder: SiteFolder, rig: RigConfig, clock: Clock) -> Iterator[BufferedWriter]:
+def open_buffered(folder: SiteFolder, rig: RigConfig, clock: Clock) -> Iterator[BufferedWriter]:
     with ExitStack() as stack:
         try:
-            keeper = _writing(stack.enter_context(own_journal(folder, rig, clock)))
+            writer = _open_on_disk(stack.enter_context(own_journal(folder, rig, clock)))
         except (UnreachableJournalError, UnwritableFileError) as error:
-            keeper = _standing_by(stack, folder.journal_file, rig, clock, error)
-        yield stack.enter_context(closing(keeper))
+            writer = _open_in_memory(stack, folder.journal_file, rig, clock, error)
+        yield stack.enter_context(closing(writer))
 
 
-def _writing(writer: JournalWriter) -> BufferedWriter:
+def _open_on_disk(writer: JournalWriter) -> BufferedWriter:
     with writer.entry() as entry:
         return BufferedWriter(writer.path, writer.engine, writer, entry.head().seq, claim=lambda: None)
 
 
-def _standing_by(
+def _open_in_memory(
     stack: ExitStack, path: Path, rig: RigConfig, clock: Clock, error: RampitError
 ) -> BufferedWriter:
     """Only a chain that is there, sound and in today's tables, can be carried on in memory."""
-    lock = stack.enter_context(closing(_Lock(path)))
+    lock = stack.enter_context(closing(_ReadOnlyLock(path)))
     with suppress(UnreachableJournalError):
         lock.claim()
     if diagnose(path):
@@ -94,27 +89,27 @@ def _standing_by(
         is_current = connection is not None and has_todays_tables(format_of(connection, path))
         if not is_current or (chain := Journal(connection).chain_of(rig.name)) is None:
             raise error
-        author, saved_seq = _Rig(chain.id, rig.name, rig.simulated, clock), chain.head().seq
+        author, saved_seq = _RigAuthor(chain.id, rig.name, rig.simulated, clock), chain.head().seq
         home, revisions = chain.home(), office_revisions(Journal(connection), taken_by(chain).values())
     engine = writing_engine(path)
     stack.callback(engine.dispose)
-    keeper = BufferedWriter(path, engine, author, saved_seq, lock.claim)
-    keeper.stand_by(
+    writer = BufferedWriter(path, engine, author, saved_seq, lock.claim)
+    writer.stand_by(
         error if isinstance(error, StoreError) else StoreError(error.phrase.key, **error.phrase.values)
     )
-    _settle_in(keeper, home, Store(path).home, revisions)
-    return keeper
+    _record_opening(writer, home, Store(path).home, revisions)
+    return writer
 
 
-def _settle_in(keeper: BufferedWriter, was_at: str, home: str, revisions: list[Revision]) -> None:
+def _record_opening(writer: BufferedWriter, was_at: str, home: str, revisions: list[Revision]) -> None:
     """What opening the journal for writing would have recorded."""
-    with keeper.entry() as entry:
+    with writer.entry() as entry:
         if home != was_at:
             entry.append(Draft(ChainMoved(home=home), "daemon"))
         take_revisions(entry, revisions)
 
 
-class _Lock:
+class _ReadOnlyLock:
     """The journal's lock, taken without writing. If its file is missing, as soon as that can be made."""
 
     def __init__(self, journal: Path) -> None:

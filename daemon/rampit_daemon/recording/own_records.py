@@ -8,7 +8,7 @@ from rampit_calc.detector import Impact, PickUp
 from rampit_daemon.acquisition import sensing
 from rampit_daemon.acquisition.sensing import Sensing
 from rampit_daemon.recording.transactions import RigTransaction
-from rampit_daemon.state.clock import wake
+from rampit_daemon.state.clock import clock_at_start
 from rampit_journal import read_journal
 from rampit_schemas import VERSION
 from rampit_schemas.errors import RampitError
@@ -19,95 +19,49 @@ from rampit_schemas.records.pits import HoldSet
 from rampit_schemas.records.upkeep import SPOILS_DEPTH, ChainSaved, JournalRestored, PitDamaged
 from rampit_schemas.works.advice import Advice
 
-# Tells the foreman, once, that the journal was built anew, whether by this start or by `rampit restore`.
 
-
-def tell_of_restorations(sitting: RigTransaction) -> None:
-    """The rig's own chain repeats the report and the list of lost samples, since it may travel alone."""
-    told = [record.body for record in sitting.entry.of_kinds("journal_restored")]
-    for report, *losses in ([record.body for record in chain] for chain in _restores(sitting)):
-        if isinstance(report, JournalRestored) and report.rig == sitting.rig.name and report not in told:
-            _tell(report, sitting)
-            for loss in losses:
-                sitting.write(loss, origin="daemon")
-
-
-def _restores(sitting: RigTransaction) -> list[list[Record]]:
-    """Each has a chain of its own. If the disk is failing, they wait for the next start."""
-    with suppress(RampitError), read_journal(sitting.folder.journal_file) as journal:
-        return list(filter(None, (c.of_kinds("journal_restored", "evidence_lost") for c in journal.offices)))
-    return []
-
-
-def _tell(report: JournalRestored, sitting: RigTransaction) -> None:
-    seq = sitting.write(report, origin="daemon").seq
-    own = [chain for chain in report.chains if chain.rig == sitting.rig.name and chain.has_loss]
-    lost, carried = sum(chain.lost for chain in own), sum(len(chain.pits_carried) for chain in own)
-    for chain in own:
-        _tell_of_pits(chain, sitting)
-    if lost:
-        sitting.write(Alarm(code="records_lost", about=seq, measured=lost, allowed=carried), origin="daemon")
-    else:
-        sitting.write(Alarm(code="journal_restored", about=seq), origin="daemon")
-
-
-def _tell_of_pits(chain: ChainSaved, sitting: RigTransaction) -> None:
-    for mark in sitting.entry.of_kinds("pit_damaged"):
-        spoilt = isinstance(mark.body, PitDamaged) and not SPOILS_DEPTH.isdisjoint(mark.body.lacks)
-        if spoilt and mark.seq > chain.kept:
-            sitting.write(Alarm(code="pit_incomplete", about=mark.seq), pit=mark.pit, origin="daemon")
-    # A pit that was open at a hole may have been finished long ago.
-    if (pit := sitting.worksite.open_pit) and (chain.cut_short or pit.id < chain.holes[-1].stop):
-        sitting.write(HoldSet(on=True), pit=pit.id, origin="daemon")
-
-
-# The jobs that the daemon gives the desk by itself: its start and end, blows, sets and gaps.
-
-
-def begin_run(sitting: RigTransaction) -> None:
-    rigs, waking = sensing.rigs_since_last_run(sitting.entry), wake(sitting.clock, sitting.entry)
-    sitting.clock.setting, first = waking.setting, sitting.entry.latest("run_begun") is None
-    gap = Gap(of="daemon", duration_s=waking.off_s, frame_kept=sensing.kept_since(rigs, sitting))
-    sitting.write(RunBegun(version=VERSION, boot=sitting.clock.boot()), origin="daemon")
-    if rigs[-1:] != [sitting.rig]:
-        sitting.write(RigConfigured(rig=sitting.rig), origin="daemon")
-    if waking.change:
-        sitting.write(waking.change, origin="daemon")
+def begin_run(tx: RigTransaction) -> None:
+    rigs, startup = sensing.rigs_since_last_run(tx.chain), clock_at_start(tx.clock, tx.chain)
+    tx.clock.setting, first = startup.setting, tx.chain.latest("run_begun") is None
+    gap = Gap(of="daemon", duration_s=startup.off_s, frame_kept=sensing.kept_since(rigs, tx))
+    tx.write(RunBegun(version=VERSION, boot=tx.clock.boot()), origin="daemon")
+    if rigs[-1:] != [tx.rig]:
+        tx.write(RigConfigured(rig=tx.rig), origin="daemon")
+    if startup.change:
+        tx.write(startup.change, origin="daemon")
     if not first:
-        sitting.write(gap, pit=_open_pit(sitting), origin="daemon")
-    measures_depth = Sensing.of(sitting.rig, sitting.worksite.set_aside).measures_depth
+        tx.write(gap, pit=_open_pit_id(tx), origin="daemon")
+    measures_depth = Sensing.of(tx.rig, tx.state.set_aside).measures_depth
     if not measures_depth or gap.frame_kept is False:
-        give_up_on_set("gap", sitting)
+        give_up_on_set("gap", tx)
     if not measures_depth:
-        give_up_on_bottom(sitting)
-    tell_of_restorations(sitting)
+        give_up_on_bottom(tx)
+    tell_of_restorations(tx)
 
 
-def end_run(take_evidence: Callable[[], bytes], sitting: RigTransaction) -> None:
-    blow, run = _awaited_blow(sitting), sitting.entry.latest("run_begun")
+def end_run(take_evidence: Callable[[], bytes], tx: RigTransaction) -> None:
+    blow, run = _awaited_blow(tx), tx.chain.latest("run_begun")
     if blow and run and blow.seq > run.seq:
-        ended = RunEnded(evidence=sitting.keep_trace(take_evidence()))
-        sitting.write(ended, pit=blow.pit, ref=blow.seq, origin="daemon")
+        ended = RunEnded(evidence=tx.keep_trace(take_evidence()))
+        tx.write(ended, pit=blow.pit, ref=blow.seq, origin="daemon")
     else:
-        sitting.write(RunEnded(), origin="daemon")
+        tx.write(RunEnded(), origin="daemon")
 
 
 def record_gap(
     of: Literal["disk", "load", "position"],
     duration_s: float | None,
-    sitting: RigTransaction,
+    tx: RigTransaction,
     *,
     unmoved: bool = False,
 ) -> None:
     """`unmoved`: the position read the same after the gap as before it."""
-    frame_kept = True if of == "load" or unmoved else sensing.kept_unwatched(sitting)
-    sitting.write(
-        Gap(of=of, duration_s=duration_s, frame_kept=frame_kept), pit=_open_pit(sitting), origin="daemon"
-    )
+    frame_kept = True if of == "load" or unmoved else sensing.kept_unwatched(tx)
+    tx.write(Gap(of=of, duration_s=duration_s, frame_kept=frame_kept), pit=_open_pit_id(tx), origin="daemon")
 
 
-def record_impact(impact: Impact, advice: Advice, sitting: RigTransaction) -> None:
-    give_up_on_set("gap", sitting)
+def record_impact(impact: Impact, advice: Advice, tx: RigTransaction) -> None:
+    give_up_on_set("gap", tx)
     blow = Blow(
         release_m=impact.release_m,
         surface_m=impact.surface_m,
@@ -117,14 +71,14 @@ def record_impact(impact: Impact, advice: Advice, sitting: RigTransaction) -> No
         lifted_kn=impact.lifted_kn,
         advice=advice,
     )
-    sitting.entry.append(Draft(blow, "sensor", _open_pit(sitting), at_s=impact.t_s))
+    tx.chain.append(Draft(blow, "sensor", _open_pit_id(tx), at_s=impact.t_s))
 
 
-def record_pick_up(pick_up: PickUp, evidence: bytes | None, sitting: RigTransaction) -> None:
+def record_pick_up(pick_up: PickUp, evidence: bytes | None, tx: RigTransaction) -> None:
     """The first lift after a start answers for the blow that was waiting, though not for its set."""
-    if (blow := _awaited_blow(sitting)) is None:
-        if not pick_up.after_blow and (pit := sitting.worksite.open_pit) and pit.blows and pit.gaps:
-            sitting.write(BottomFound(bottom_m=pick_up.bottom_m), pit=pit.id, origin="sensor")
+    if (blow := _awaited_blow(tx)) is None:
+        if not pick_up.after_blow and (pit := tx.state.open_pit) and pit.blows and pit.gaps:
+            tx.write(BottomFound(bottom_m=pick_up.bottom_m), pit=pit.id, origin="sensor")
         return
     measured = SetMeasured(
         bottom_m=pick_up.bottom_m,
@@ -132,28 +86,70 @@ def record_pick_up(pick_up: PickUp, evidence: bytes | None, sitting: RigTransact
         set_m=pick_up.set_m,
         pull_kn=pick_up.pull_kn,
         reason=pick_up.reason if pick_up.after_blow else "gap",
-        evidence=sitting.keep_trace(evidence) if evidence else None,
+        evidence=tx.keep_trace(evidence) if evidence else None,
     )
-    sitting.write(measured, pit=blow.pit, ref=blow.seq, origin="sensor")
+    tx.write(measured, pit=blow.pit, ref=blow.seq, origin="sensor")
 
 
-def give_up_on_set(reason: Unmeasured, sitting: RigTransaction) -> None:
+def give_up_on_set(reason: Unmeasured, tx: RigTransaction) -> None:
     """No pick-up will come for the waiting blow, if there is one; the advice must not wait for ever."""
-    if blow := _awaited_blow(sitting):
-        sitting.write(SetMeasured(reason=reason), pit=blow.pit, ref=blow.seq, origin="daemon")
+    if blow := _awaited_blow(tx):
+        tx.write(SetMeasured(reason=reason), pit=blow.pit, ref=blow.seq, origin="daemon")
 
 
-def give_up_on_bottom(sitting: RigTransaction) -> None:
+def give_up_on_bottom(tx: RigTransaction) -> None:
     """No sensor will show that a gap left the bottom as it was, so a shot must."""
-    if (pit := sitting.worksite.open_pit) and pit.blows and sitting.refold(pit).gaps:
-        sitting.write(BottomFound(bottom_m=None), pit=pit.id, origin="daemon")
+    if (pit := tx.state.open_pit) and pit.blows and tx.refold(pit).gaps:
+        tx.write(BottomFound(bottom_m=None), pit=pit.id, origin="daemon")
 
 
-def _awaited_blow(sitting: RigTransaction) -> Record | None:
-    answer = sitting.entry.latest("set_measured")
-    return sitting.entry.latest("blow", origin="sensor", after=(answer and answer.ref) or 0)
+def tell_of_restorations(tx: RigTransaction) -> None:
+    """Tells the foreman, once, that the journal was built anew, whether by this start or by `rampit restore`.
+
+    The rig's own chain repeats the report and the list of lost samples, since it may travel alone.
+    """
+    told = [record.body for record in tx.chain.of_kinds("journal_restored")]
+    for report, *losses in ([record.body for record in chain] for chain in _restores(tx)):
+        if isinstance(report, JournalRestored) and report.rig == tx.rig.name and report not in told:
+            _tell(report, tx)
+            for loss in losses:
+                tx.write(loss, origin="daemon")
 
 
-def _open_pit(sitting: RigTransaction) -> int | None:
-    pit = sitting.worksite.open_pit
+def _restores(tx: RigTransaction) -> list[list[Record]]:
+    """Each has a chain of its own. If the disk is failing, they wait for the next start."""
+    with suppress(RampitError), read_journal(tx.folder.journal_file) as journal:
+        return list(filter(None, (c.of_kinds("journal_restored", "evidence_lost") for c in journal.offices)))
+    return []
+
+
+def _tell(report: JournalRestored, tx: RigTransaction) -> None:
+    seq = tx.write(report, origin="daemon").seq
+    own = [chain for chain in report.chains if chain.rig == tx.rig.name and chain.has_loss]
+    lost, carried = sum(chain.lost for chain in own), sum(len(chain.pits_carried) for chain in own)
+    for chain in own:
+        _tell_of_pits(chain, tx)
+    if lost:
+        tx.write(Alarm(code="records_lost", about=seq, measured=lost, allowed=carried), origin="daemon")
+    else:
+        tx.write(Alarm(code="journal_restored", about=seq), origin="daemon")
+
+
+def _tell_of_pits(chain: ChainSaved, tx: RigTransaction) -> None:
+    for mark in tx.chain.of_kinds("pit_damaged"):
+        spoils_depth = isinstance(mark.body, PitDamaged) and not SPOILS_DEPTH.isdisjoint(mark.body.lacks)
+        if spoils_depth and mark.seq > chain.kept:
+            tx.write(Alarm(code="pit_incomplete", about=mark.seq), pit=mark.pit, origin="daemon")
+    # A pit that was open at a hole may have been finished long ago.
+    if (pit := tx.state.open_pit) and (chain.cut_short or pit.id < chain.holes[-1].stop):
+        tx.write(HoldSet(on=True), pit=pit.id, origin="daemon")
+
+
+def _awaited_blow(tx: RigTransaction) -> Record | None:
+    answer = tx.chain.latest("set_measured")
+    return tx.chain.latest("blow", origin="sensor", after=(answer and answer.ref) or 0)
+
+
+def _open_pit_id(tx: RigTransaction) -> int | None:
+    pit = tx.state.open_pit
     return pit.id if pit else None

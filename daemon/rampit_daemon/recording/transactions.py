@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from rampit_calc.works.kinds import due_alarms, forecast
-from rampit_daemon.state.bookmark import alarms_after, alarms_among, recall_programme, strays_in
-from rampit_daemon.state.clock import ShiftClock, carry_on
-from rampit_daemon.state.site_state import SiteState, after, read_worksite
+from rampit_daemon.state.bookmark import recall_work_list
+from rampit_daemon.state.clock import ShiftClock, restore_setting
+from rampit_daemon.state.site_state import SiteState, read_site_state, state_after
 from rampit_journal.write.writer import ChainTransaction
 from rampit_schemas.api.answers import Phase, State
 from rampit_schemas.config.folder import SiteFolder
@@ -36,10 +36,10 @@ class CommandContext(NamedTuple):
 
 @dataclass
 class RigTransaction:
-    """One transaction. `worksite` is as it stood before it."""
+    """One transaction on the rig's chain. `state` is as it stood before it."""
 
-    entry: ChainTransaction
-    worksite: SiteState
+    chain: ChainTransaction
+    state: SiteState
     site: SiteConfig
     rig: RigConfig
     folder: SiteFolder
@@ -49,11 +49,11 @@ class RigTransaction:
     def write(
         self, body: Body, *, pit: int | None = None, ref: int | None = None, origin: Origin = "typed"
     ) -> Record:
-        return self.entry.append(Draft(body, origin, pit, ref))
+        return self.chain.append(Draft(body, origin, pit, ref))
 
     def keep_trace(self, data: bytes) -> str | None:
         """The name under which a blow's raw samples are kept, or None if their room is needed for blows."""
-        return self.entry.keep_evidence(data) or None
+        return self.chain.keep_evidence(data) or None
 
     def reread_site(self) -> SiteConfig:
         """An engineer's edit of `site.toml` counts from the next pit, with no restart."""
@@ -62,16 +62,16 @@ class RigTransaction:
 
     def refold(self, pit: Pit) -> Pit:
         """With what this transaction has written."""
-        return self.entry.pit(pit.id) or pit
+        return self.chain.pit(pit.id) or pit
 
 
 class WriteResult(NamedTuple):
     records: list[Record]
-    worksite: SiteState
+    site_state: SiteState
     state: State
 
 
-Job = Callable[[RigTransaction], None]
+WriteJob = Callable[[RigTransaction], None]
 
 
 class RecordWriter(Protocol):
@@ -79,16 +79,17 @@ class RecordWriter(Protocol):
 
 
 class TransactionRunner:
+    """Runs each job in a transaction, and keeps the site's state in step with what is committed."""
+
     def __init__(
         self, writer: RecordWriter, site: SiteConfig, rig: RigConfig, folder: SiteFolder, clock: ShiftClock
     ) -> None:
         self._writer, self._site, self._rig, self._folder, self.clock = writer, site, rig, folder, clock
-        with writer.entry() as entry:
-            self._worksite = read_worksite(entry, recall_programme(entry, folder))
-            self._strays, self._alarms = strays_in(entry), alarms_among(entry.open_alarms(), self._worksite)
-            carry_on(clock, entry)
+        with writer.entry() as chain:
+            self._site_state = read_site_state(chain, recall_work_list(chain, folder))
+            restore_setting(clock, chain)
 
-    def do(self, job: Job, request: str | None = None) -> WriteResult:
+    def do(self, job: WriteJob, request: str | None = None) -> WriteResult:
         """The job's records and the warnings that they call for are kept together, or not at all."""
         setting = self.clock.setting
         try:
@@ -98,69 +99,65 @@ class TransactionRunner:
             raise
 
     def done_before(self, request: str) -> list[Record]:
-        with self._writer.entry() as entry:
-            return entry.written_for(request)
+        with self._writer.entry() as chain:
+            return chain.written_for(request)
 
-    def _transact(self, job: Job, request: str | None) -> WriteResult:
-        with self._writer.entry(request) as entry:
-            sitting = RigTransaction(entry, self._worksite, self._site, self._rig, self._folder, self.clock)
-            job(sitting)
-            pits = [_warn(sitting, pit) for pit in _pits_touched(entry)]
-            worksite = after(self._worksite, entry, entry.written, pits)
-            kinds = {record.body.kind for record in entry.written}
-            outside = any(record.pit is None for record in entry.written)
-            strays = strays_in(entry) if outside or kinds & {"blow_assigned", "correction"} else self._strays
-            alarms = alarms_after(self._alarms, entry, worksite)
-            seq = entry.head().seq
-        self._worksite, self._site, self._strays, self._alarms = worksite, sitting.site, strays, alarms
-        return WriteResult(entry.written, worksite, self._state(seq))
+    def _transact(self, job: WriteJob, request: str | None) -> WriteResult:
+        with self._writer.entry(request) as chain:
+            tx = RigTransaction(chain, self._site_state, self._site, self._rig, self._folder, self.clock)
+            job(tx)
+            pits = [_warn(tx, pit) for pit in _pits_touched(chain)]
+            site_state = state_after(self._site_state, chain, chain.written, pits)
+            seq = chain.head().seq
+        self._site_state, self._site = site_state, tx.site
+        return WriteResult(chain.written, site_state, self._state(seq))
 
     def _state(self, seq: int) -> State:
-        worksite, site, pit = self._worksite, self._site, self._worksite.open_pit
+        site_state, site, pit = self._site_state, self._site, self._site_state.open_pit
         return State(
             seq=seq,
             saved_seq=seq,
             rig=self._rig.name,
             simulated=self._rig.simulated,
             language=site.language,
-            foreman=worksite.shift.conditions.foreman if worksite.shift else site.job.foreman,
+            foreman=site_state.shift.conditions.foreman if site_state.shift else site.job.foreman,
             rammers=site.rammers,
             kinds=tuple(site.all_kinds),
-            shift=worksite.shift,
-            set_up=worksite.set_up,
-            set_aside=worksite.set_aside,
-            pit=worksite.pit,
-            forecast=pit and _forecast(pit, worksite),
-            next_pit=worksite.programme.next_pit,
-            reference=worksite.reference,
-            strays=self._strays,
-            alarms=self._alarms,
+            shift=site_state.shift,
+            set_up=site_state.set_up,
+            set_aside=site_state.set_aside,
+            pit=site_state.pit,
+            forecast=pit and _forecast(pit, site_state),
+            next_pit=site_state.work_list.next_pit,
+            reference=site_state.reference,
+            strays=site_state.strays,
+            alarms=site_state.alarms,
         )
 
 
-def _forecast(pit: Pit, worksite: SiteState) -> Forecast | None:
+def _forecast(pit: Pit, site_state: SiteState) -> Forecast | None:
     """The records are on disk by now. If absurd depths broke this, they would break every restart too."""
     try:
-        return forecast(pit, worksite.curves)
+        return forecast(pit, site_state.curves)
     except ArithmeticError:
         return None
 
 
-def _pits_touched(entry: ChainTransaction) -> list[Pit]:
+def _pits_touched(chain: ChainTransaction) -> list[Pit]:
     """Refuses a record that is not for its pit's kind of work."""
-    ids = {record.pit for record in entry.written}
-    for record in entry.written:
+    ids = {record.pit for record in chain.written}
+    for record in chain.written:
         if record.pit is None and record.ref and Trait.AMENDS in record.body.traits:
-            ids |= {other.pit for other in entry.about(record.ref)}  # of an assigned blow, or a set-up
-    pits = {pit.id: pit for pit in map(entry.pit, sorted(filter(None, ids))) if pit}
-    for record in entry.written:
+            ids |= {other.pit for other in chain.about(record.ref)}  # of an assigned blow, or a set-up
+    pits = {pit.id: pit for pit in map(chain.pit, sorted(filter(None, ids))) if pit}
+    for record in chain.written:
         if record.pit in pits:
             refuse_foreign(type(record.body), pits[record.pit])
     return list(pits.values())
 
 
-def _warn(sitting: RigTransaction, pit: Pit) -> Pit:
+def _warn(tx: RigTransaction, pit: Pit) -> Pit:
     alarms = due_alarms(pit)
     for alarm in alarms:
-        sitting.write(alarm, pit=pit.id, origin="daemon")
-    return sitting.refold(pit) if alarms else pit
+        tx.write(alarm, pit=pit.id, origin="daemon")
+    return tx.refold(pit) if alarms else pit

@@ -12,13 +12,16 @@ from rampit_schemas.records.job import Boot, Cause, ClockChanged, RunBegun, Shif
 from rampit_schemas.records.traits import Trait
 
 if TYPE_CHECKING:
-    from rampit_daemon.recording.transactions import Job, RigTransaction
+    from rampit_daemon.recording.transactions import RigTransaction, WriteJob
 
-
-# The computer's clock, put right by the foreman's watch, and whether it can be trusted.
 
 _JUMP_S = 2.0  # more than a leap second
 _AT_ONCE_S = 0.5
+_BEHIND_S = 5.0
+_YEAR_S = 365.2425 * 86400
+_OF_A_RUN = kinds_with(Trait.OF_A_RUN)
+_LOOK_EVERY_S = 1.0
+_MINUTE_S = 60
 
 
 class ClockSetting(NamedTuple):
@@ -30,7 +33,7 @@ class ClockSetting(NamedTuple):
 
 
 class ShiftClock:
-    """Only the desk changes `setting`. A jump shows in every reading at once, before it is recorded."""
+    """Only the write thread changes `setting`. A jump shows in every reading before it is recorded."""
 
     def __init__(self, clock: Clock) -> None:
         self._clock = clock
@@ -71,22 +74,15 @@ class ShiftClock:
                 return now.timestamp() - before_s
 
 
-# What the clock is worth when the journal is opened again, and how long the daemon was off.
-
-_BEHIND_S = 5.0
-_YEAR_S = 365.2425 * 86400
-_OF_A_RUN = kinds_with(Trait.OF_A_RUN)
-
-
 class StartupClock(NamedTuple):
-    """`off_s` counts from the last run's last record, since a power cut leaves no word of its time."""
+    """The clock as found at a start. `off_s` counts from the last record, as a power cut writes none."""
 
     setting: ClockSetting
     change: ClockChanged | None
     off_s: float | None
 
 
-class _Verdict(NamedTuple):
+class _ClockFinding(NamedTuple):
     error_s: float = 0.0
     cause: Cause | None = None
     step_s: float | None = None
@@ -98,17 +94,17 @@ class _Verdict(NamedTuple):
         return self.cause is not None and not put_right
 
 
-def wake(clock: ShiftClock, chain: Chain) -> StartupClock:
+def clock_at_start(clock: ShiftClock, chain: Chain) -> StartupClock:
     start_s, boot, (error_s, doubtful) = clock.current().start_s, clock.boot(), _as_left(chain)
     now_s, run = start_s + clock.monotonic(), chain.latest("run_begun")
-    verdict = _judge(now_s, error_s, boot, run, _last_of(run, chain)) if run else _first(boot)
-    if 1970 + (now_s + verdict.error_s) // _YEAR_S not in YEARS:
-        verdict = verdict._replace(cause="unset", step_s=None)
-    change = verdict.cause and ClockChanged(
-        cause=verdict.cause, step_s=verdict.step_s, error_s=verdict.error_s
+    finding = _judge(now_s, error_s, boot, run, _last_of(run, chain)) if run else _first(boot)
+    if 1970 + (now_s + finding.error_s) // _YEAR_S not in YEARS:
+        finding = finding._replace(cause="unset", step_s=None)
+    change = finding.cause and ClockChanged(
+        cause=finding.cause, step_s=finding.step_s, error_s=finding.error_s
     )
     return StartupClock(
-        ClockSetting(start_s, verdict.error_s, doubtful or verdict.doubtful), change, verdict.off_s
+        ClockSetting(start_s, finding.error_s, doubtful or finding.doubtful), change, finding.off_s
     )
 
 
@@ -127,67 +123,61 @@ def _last_of(run: Record, chain: Chain) -> Record:
     return ended or max(filter(None, found), key=lambda record: record.seq, default=run)
 
 
-def _first(boot: Boot | None) -> _Verdict:
-    return _Verdict(cause="was_off" if boot and not boot.time_kept else None)
+def _first(boot: Boot | None) -> _ClockFinding:
+    return _ClockFinding(cause="was_off" if boot and not boot.time_kept else None)
 
 
-def _judge(now_s: float, error_s: float, boot: Boot | None, run: Record, last: Record) -> _Verdict:
+def _judge(now_s: float, error_s: float, boot: Boot | None, run: Record, last: Record) -> _ClockFinding:
     since_s = now_s - last.time.timestamp()  # by the computer's clock, from a corrected time
     before = run.body.boot if isinstance(run.body, RunBegun) else None
     if boot and before and boot.id == before.id:
         return _stayed_on(since_s, error_s, boot.since_s - before.since_s - (last.uptime_s - run.uptime_s))
-    verdict = _after_boot(since_s, error_s, boot)
-    return verdict if verdict.cause or last.time_doubtful else _Verdict(off_s=_length_s(since_s))
+    finding = _after_boot(since_s, error_s, boot)
+    return finding if finding.cause or last.time_doubtful else _ClockFinding(off_s=_length_s(since_s))
 
 
-def _stayed_on(since_s: float, error_s: float, off_s: float) -> _Verdict:
+def _stayed_on(since_s: float, error_s: float, off_s: float) -> _ClockFinding:
     """The computer's own uptime bridges the two runs."""
     if abs(since_s + error_s - off_s) <= WATCH_SLACK_S:
-        return _Verdict(error_s, off_s=_length_s(off_s))
-    return _Verdict(0.0, "jumped", round(since_s - off_s, 3), _length_s(off_s))
+        return _ClockFinding(error_s, off_s=_length_s(off_s))
+    return _ClockFinding(0.0, "jumped", round(since_s - off_s, 3), _length_s(off_s))
 
 
-def _after_boot(since_s: float, error_s: float, boot: Boot | None) -> _Verdict:
+def _after_boot(since_s: float, error_s: float, boot: Boot | None) -> _ClockFinding:
     """Nothing shows whether a clock that needed correcting has been set since, so that is a guess."""
     forward = [error for error in (error_s, 0.0) if since_s + error >= -_BEHIND_S]
     if not forward:
-        return _Verdict(error_s, "behind")
-    return _Verdict(min(forward), "was_off") if error_s else _first(boot)
+        return _ClockFinding(error_s, "behind")
+    return _ClockFinding(min(forward), "was_off") if error_s else _first(boot)
 
 
 def _length_s(seconds: float) -> float:
     return round(max(seconds, 0.0), 3)
 
 
-# Decides when the clock is in doubt, and records each change of that.
-
-_LOOK_EVERY_S = 1.0
-_MINUTE_S = 60
-
-
-def carry_on(clock: ShiftClock, chain: Chain) -> None:
+def restore_setting(clock: ShiftClock, chain: Chain) -> None:
     """Sets a rig's clock as its journal left it. The start of a run records any new doubt."""
     if chain.latest("run_begun"):
-        clock.setting = wake(clock, chain).setting
+        clock.setting = clock_at_start(clock, chain).setting
 
 
-async def watch_clock(clock: ShiftClock, submit: Callable[["Job"], None]) -> NoReturn:
+async def watch_clock(clock: ShiftClock, submit: Callable[["WriteJob"], None]) -> NoReturn:
     """By asyncio's own time, since a rig with no sensors has no polls to go by."""
     told = clock.setting
     while True:
         await asyncio.sleep(_LOOK_EVERY_S)
-        # While the desk is behind, one job is enough.
+        # While writes are behind, one job is enough.
         if (current := clock.current()) != clock.setting and round(current.start_s - told.start_s):
             told = current
             submit(record_jump)
 
 
-def record_jump(sitting: "RigTransaction") -> None:
-    before, current = sitting.clock.setting, sitting.clock.current()
+def record_jump(tx: "RigTransaction") -> None:
+    before, current = tx.clock.setting, tx.clock.current()
     if current != before:
-        sitting.clock.setting = current
+        tx.clock.setting = current
         step_s = current.start_s - before.start_s - before.error_s
-        sitting.write(ClockChanged(cause="jumped", step_s=round(step_s, 3)), origin="daemon")
+        tx.write(ClockChanged(cause="jumped", step_s=round(step_s, 3)), origin="daemon")
 
 
 def confirm(clock: ShiftClock, step_s: float) -> float:

@@ -9,19 +9,20 @@ from rampit_calc.works.corrections import corrected
 from rampit_calc.works.pit.planning import curve_of
 from rampit_journal.read.chain import Chain
 from rampit_journal.read.register import PackedPlan, PitSummary, listing, pack, unpack
-from rampit_schemas.api.answers import SetUp, Shift
+from rampit_schemas.api.answers import SetUp, Shift, StrayBlow
 from rampit_schemas.records import Record, job, kinds_with
-from rampit_schemas.records.job import ScheduleRevised
+from rampit_schemas.records.blows import Blow
 from rampit_schemas.records.traits import Trait
 from rampit_schemas.works.design import PlannedPit, pit_key
-from rampit_schemas.works.pit import Pit
+from rampit_schemas.works.pit import Pit, RaisedAlarm
 from rampit_schemas.works.trial import Reference
 
-# The pits to be rammed, kept small.
+Curve = tuple[tuple[int, float], ...]
+_NEIGHBOURS = 5
 
 
 class ScheduledPits(Mapping[str, PlannedPit]):
-    """By `pit_key`, in the schedule's order."""
+    """The pits to be rammed, by `pit_key`, in the schedule's order. They are packed to save memory."""
 
     def __init__(self, packed: dict[str, PackedPlan] | None = None) -> None:
         self.packed = packed or {}
@@ -39,15 +40,9 @@ class ScheduledPits(Mapping[str, PlannedPit]):
         return len(self.packed)
 
     def revised(self, records: Iterable[Record]) -> Self:
-        revisions = (record.body for record in records if isinstance(record.body, ScheduleRevised))
+        revisions = (record.body for record in records if isinstance(record.body, job.ScheduleRevised))
         changed = {pit_key(plan.pit): pack(plan) for revision in revisions for plan in revision.pits}
         return type(self)(self.packed | changed) if changed else self
-
-
-# What the daemon keeps in mind of the journal. All of it is read from the records.
-
-Curve = tuple[tuple[int, float], ...]
-_NEIGHBOURS = 5
 
 
 @dataclass(frozen=True)
@@ -63,8 +58,8 @@ class WorkList:
 
     @classmethod
     def of(cls, schedule: ScheduledPits, register: dict[int, PitSummary]) -> Self:
-        attempts = sorted(register.values(), key=lambda listed: listed.status != "backfilled")
-        return cls(schedule, register, {listed.key: listed for listed in attempts})
+        attempts = sorted(register.values(), key=lambda summary: summary.status != "backfilled")
+        return cls(schedule, register, {summary.key: summary for summary in attempts})
 
     @cached_property
     def next_pit(self) -> PlannedPit | None:
@@ -83,68 +78,98 @@ class WorkList:
             return self
         if len(changed) > 1 or not self._alone_stands(*changed.values()):
             return self.of(self.schedule, self.register | changed)
-        standing = {listed.key: listed for listed in changed.values()}
+        standing = {summary.key: summary for summary in changed.values()}
         return replace(self, register=self.register | changed, begun=self.begun | standing)
 
-    def _alone_stands(self, listed: PitSummary) -> bool:
+    def _alone_stands(self, summary: PitSummary) -> bool:
         """The usual change, which calls for no look at the other pits."""
-        return listed.status != "backfilled" and self.begun.get(listed.key) is self.register.get(listed.id)
+        return summary.status != "backfilled" and self.begun.get(summary.key) is self.register.get(summary.id)
 
 
 @dataclass(frozen=True, kw_only=True)
 class SiteState:
-    """`pit` is the open pit, or else the one last worked on."""
+    """The work as the records leave it. `pit` is the open pit, or else the one last worked on."""
 
-    programme: WorkList
-    pit: Pit | None
-    shift: Shift | None
-    set_up: SetUp | None
-    set_aside: tuple[job.Sensor, ...]
-    reference: Reference | None
-    curves: tuple[Curve, ...]
+    work_list: WorkList
+    strays: tuple[StrayBlow, ...]
+    alarms: tuple[RaisedAlarm, ...]  # not yet acknowledged
+    pit: Pit | None = None
+    shift: Shift | None = None
+    set_up: SetUp | None = None
+    set_aside: tuple[job.Sensor, ...] = ()
+    reference: Reference | None = None
+    curves: tuple[Curve, ...] = ()
 
     @property
     def open_pit(self) -> Pit | None:
         return self.pit if self.pit and self.pit.status == "open" else None
 
 
-def read_worksite(chain: Chain, programme: WorkList) -> SiteState:
-    pit, reference = _pit_in_hand(chain, []), _reference(chain)
-    return _worksite(chain, programme, pit, reference, _curves(chain, programme, pit, reference))
+def read_site_state(chain: Chain, work_list: WorkList) -> SiteState:
+    alarms = _alarms_among(chain.open_alarms(), work_list)
+    return _reread(SiteState(work_list=work_list, strays=_strays(chain), alarms=alarms), chain, [])
 
 
-def _worksite(
-    chain: Chain,
-    programme: WorkList,
-    pit: Pit | None,
-    reference: Reference | None,
-    curves: tuple[Curve, ...],
-) -> SiteState:
-    aside = chain.latest("sensors_set_aside")
-    return SiteState(
-        programme=programme,
+def state_after(state: SiteState, chain: Chain, written: list[Record], pits: list[Pit]) -> SiteState:
+    """`pits` are those that the written records bear on, folded anew."""
+    kinds = {record.body.kind for record in written}
+    work_list, strays = state.work_list.with_pits(pits), state.strays
+    if "schedule_revised" in kinds:
+        work_list = replace(work_list, schedule=work_list.schedule.revised(written))
+    if kinds & {"blow_assigned", "correction"} or any(record.pit is None for record in written):
+        strays = _strays(chain)
+    alarms = _alarms_after(state.alarms, chain, written, work_list)
+    state = replace(state, work_list=work_list, strays=strays, alarms=alarms)
+    if kinds <= {"blow", "set_measured", "alarm", "gap"}:  # the usual case, and the one in a hurry
+        return replace(state, pit=next((p for p in pits if state.pit and p.id == state.pit.id), state.pit))
+    return _reread(state, chain, pits)
+
+
+def _reread(state: SiteState, chain: Chain, folded: list[Pit]) -> SiteState:
+    pit, reference, aside = _pit_in_hand(chain, folded), _reference(chain), chain.latest("sensors_set_aside")
+    kept = reference == state.reference and _only_carries_on(state.pit, pit, folded)
+    return replace(
+        state,
         pit=pit,
         shift=_open_shift(chain),
         set_up=_set_up(chain),
         set_aside=aside.body.sensors if aside and isinstance(aside.body, job.SensorsSetAside) else (),
         reference=reference,
-        curves=curves,
+        curves=state.curves if kept else _curves(chain, state.work_list, pit, reference),
     )
 
 
-def after(worksite: SiteState, chain: Chain, written: list[Record], pits: list[Pit]) -> SiteState:
-    """`pits` are those that the written records bear on, folded anew."""
-    kinds = {record.body.kind for record in written}
-    programme = worksite.programme.with_pits(pits)
-    if "schedule_revised" in kinds:
-        programme = replace(programme, schedule=programme.schedule.revised(written))
-    if kinds <= {"blow", "set_measured", "alarm", "gap"}:  # the usual case, and the one in a hurry
-        in_hand = next((pit for pit in pits if worksite.pit and pit.id == worksite.pit.id), worksite.pit)
-        return replace(worksite, programme=programme, pit=in_hand)
-    pit, reference = _pit_in_hand(chain, pits), _reference(chain)
-    kept = reference == worksite.reference and _only_carries_on(worksite.pit, pit, pits)
-    curves = worksite.curves if kept else _curves(chain, programme, pit, reference)
-    return _worksite(chain, programme, pit, reference, curves)
+def _strays(chain: Chain) -> tuple[StrayBlow, ...]:
+    """The blows outside any pit."""
+    return tuple(
+        StrayBlow(seq=blow.seq, time=blow.time, time_doubtful=blow.time_doubtful, drop_m=blow.body.drop_m)
+        for blow in chain.stray_blows()
+        if isinstance(blow.body, Blow)
+    )
+
+
+def _alarms_after(
+    before: tuple[RaisedAlarm, ...], chain: Chain, written: list[Record], work_list: WorkList
+) -> tuple[RaisedAlarm, ...]:
+    """Only a correction, which can renumber a pit, calls for reading them all again."""
+    if any(record.body.kind == "correction" for record in written):
+        return _alarms_among(chain.open_alarms(), work_list)
+    answered = {record.ref for record in written if record.body.kind == "alarm_acknowledged"}
+    return tuple(each for each in (*before, *_alarms_among(written, work_list)) if each.seq not in answered)
+
+
+def _alarms_among(records: list[Record], work_list: WorkList) -> tuple[RaisedAlarm, ...]:
+    return tuple(
+        RaisedAlarm(
+            seq=record.seq,
+            time=record.time,
+            time_doubtful=record.time_doubtful,
+            alarm=record.body,
+            pit=work_list.register[record.pit].plan.pit if record.pit else None,
+        )
+        for record in records
+        if isinstance(record.body, job.Alarm)
+    )
 
 
 def _only_carries_on(before: Pit | None, pit: Pit | None, changed: list[Pit]) -> bool:
@@ -197,16 +222,16 @@ def _reference(chain: Chain) -> Reference | None:
 
 
 def _curves(
-    chain: Chain, programme: WorkList, pit: Pit | None, reference: Reference | None
+    chain: Chain, work_list: WorkList, pit: Pit | None, reference: Reference | None
 ) -> tuple[Curve, ...]:
     """What the forecast starts from: the trial, and the last pits rammed like this one."""
     if pit is None:
         return ()
     plan, alike = pit.design.plan, []
-    for listed in reversed(programme.register.values()):
-        if listed.status == "done" and listed.id != pit.id:
-            if listed.way == (plan.rammer, plan.kind):
-                alike.append(listed.id)
+    for summary in reversed(work_list.register.values()):
+        if summary.status == "done" and summary.id != pit.id:
+            if summary.way == (plan.rammer, plan.kind):
+                alike.append(summary.id)
             if len(alike) == _NEIGHBOURS:
                 break
     trial = [reference.curve] if reference and reference.rammer == pit.design.rammer else []

@@ -20,6 +20,7 @@ from rampit_schemas.records import Body, Draft, Record, kinds_with
 from rampit_schemas.records.office import Addendum, AddendumWithdrawn, Late
 from rampit_schemas.records.traits import Trait
 from rampit_schemas.works.design import pit_key
+from rampit_schemas.works.kinds import refuse_foreign
 from rampit_schemas.works.pit import Pit
 
 _LATEST_HOLDS = set(kinds_with(Trait.LATEST_HOLDS))
@@ -76,6 +77,7 @@ def late_bodies(command: commands.BaseCommand, number: str, tx: OfficeTransactio
         return rammed.pit() if (rammed := tx.index.standing.get(pit_key(name))) else None
 
     def addendum(body: Body, pit: Pit) -> Addendum:
+        refuse_foreign(type(body), pit)
         return Addendum(pit=_numbered(number or pit.number, tx.index).begun().mark, body=cast(Late, body))
 
     schedule = partial(office_schedule, tx.journal)
