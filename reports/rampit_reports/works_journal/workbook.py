@@ -172,14 +172,14 @@ def _figure_or_words(value: Phrase) -> Phrase | float:
 
 
 @contextmanager
-def journal_xlsx(path: Path, context: ExportContext) -> Iterator[AddPit]:
+def journal_xlsx(path: Path, edition: ExportContext) -> Iterator[AddPit]:
     packed = io.BytesIO()
     # Columns are measured in the default font's digits, and Calibri's stand-ins are far wider than it.
     font = {"font_name": FONT, "font_size": 10}
     book = Workbook(
         packed, {"constant_memory": True, "tmpdir": path.parent, "default_format_properties": font}
     )
-    book.set_properties({"title": text("journal.title", context.lang)})
+    book.set_properties({"title": text("journal.title", edition.lang)})
     try:
         forms: dict[str, FormSheet] = {}
         tables: list[TableSheet] = []
@@ -187,8 +187,8 @@ def journal_xlsx(path: Path, context: ExportContext) -> Iterator[AddPit]:
         def form_of(work: str) -> FormSheet:
             """The first form is the book's first sheet, so the tables are begun after it."""
             if work not in forms:
-                forms[work] = FormSheet(book, context, WORK_NAMED[work].journal)
-                tables[:] = tables or [TableSheet(book, context, table) for table in TABLES]
+                forms[work] = FormSheet(book, edition, WORK_NAMED[work].journal)
+                tables[:] = tables or [TableSheet(book, edition, table) for table in TABLES]
             return forms[work]
 
         def add(pit: Pit) -> None:
