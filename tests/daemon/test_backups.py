@@ -6,7 +6,7 @@ from rampit_daemon.background import chores
 from rampit_schemas.api import commands as do
 from rampit_schemas.works.pit import alarm_phrase
 from rampit_services.http.client import DaemonClient
-from tests.daemon.orders import ram
+from tests.daemon.steps import ram
 from tests.journal.upkeep import PAGE, grow, overwrite, page_of, query, rows
 from tests.rigs import MORNING, bare_site
 

@@ -23,7 +23,7 @@ from rampit_schemas.config.folder import SiteFolder
 from rampit_schemas.config.rig import RigConfig
 from rampit_schemas.records.job import Boot
 from rampit_simulators import SimulatedClock
-from tests.daemon.orders import finish, ram, refused
+from tests.daemon.steps import finish, ram, refused
 from tests.disks import no_room
 from tests.reports.reading import exported
 from tests.reports.sites import rampit

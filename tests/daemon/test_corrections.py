@@ -7,7 +7,7 @@ from rampit_schemas.api import commands as do
 from rampit_schemas.records import Draft
 from rampit_schemas.records.blows import Blow
 from rampit_schemas.works.design import PlannedPit
-from tests.daemon.orders import SIGNED, finish, journal, ram, refused
+from tests.daemon.steps import SIGNED, finish, journal, ram, refused
 from tests.rigs import bare_site
 
 

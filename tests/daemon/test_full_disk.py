@@ -19,7 +19,7 @@ from rampit_schemas.errors import RampitError, RefusedError
 from rampit_schemas.works.design import PlannedPit
 from rampit_services.entries.sending import is_at_home
 from tests.big_journal import build
-from tests.daemon.orders import finish, journal, ram
+from tests.daemon.steps import finish, journal, ram
 from tests.disks import hurry, is_saved, no_room, report_free, until
 from tests.rigs import Site, bare_site
 

@@ -10,7 +10,7 @@ import pytest
 
 from rampit_daemon.api import access
 from tests.daemon.network import open_site
-from tests.daemon.orders import finish, ram
+from tests.daemon.steps import finish, ram
 
 NAMING_RECORDS = {"blows", "alarms", "records", "record", "after"}
 

@@ -11,7 +11,7 @@ from rampit_journal.store.verify import COLUMNS
 from rampit_journal.write.backlog import rescue_file
 from rampit_schemas.api import commands as do
 from rampit_schemas.works.pit import alarm_phrase
-from tests.daemon.orders import finish, ram
+from tests.daemon.steps import finish, ram
 from tests.journal.holes import figures_hold, folded, job, seqs, wipe
 from tests.journal.test_salvage import mended, spoil
 from tests.journal.upkeep import PAGE, backed_up, grow, page_of, rows

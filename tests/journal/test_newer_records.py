@@ -22,7 +22,7 @@ from rampit_schemas.records import reading
 from rampit_schemas.records.job import Note
 from rampit_simulators import SimulatedClock
 from tests.big_journal import build
-from tests.daemon.orders import ram
+from tests.daemon.steps import ram
 from tests.journal.stocking import sql, take, write
 from tests.journal.upkeep import PAGE, backed_up, contents, overwrite, query
 from tests.office.linked import give_token, served, worked_site

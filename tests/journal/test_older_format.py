@@ -15,7 +15,7 @@ from rampit_schemas.api.commands import AddNote
 from rampit_schemas.records import Draft
 from rampit_schemas.records.job import Note
 from rampit_simulators import SimulatedClock
-from tests.daemon.orders import ram
+from tests.daemon.steps import ram
 from tests.disks import hurry, is_saved, no_room, until
 from tests.journal.stocking import batches, bring, pits, sql, take, write
 from tests.journal.upkeep import PAGE, backed_up, contents, disk, grow, overwrite, query, rows, writing

@@ -20,7 +20,7 @@ from rampit_schemas.records import Correction, Draft, blows, job, office, pits
 from rampit_schemas.works.design import PlannedPit, StageRule
 from rampit_schemas.works.trial import LoadReading, LoadTest
 from rampit_simulators import SimulatedClock
-from tests.daemon.orders import SHAFT, SIGNED
+from tests.daemon.steps import SHAFT, SIGNED
 from tests.rigs import MORNING
 
 BENCHMARK = job.Benchmark(name="Rp1", level_m=100, backsight_m=1.5)

@@ -4,7 +4,7 @@ import asyncio
 import shutil
 
 from rampit_schemas.api.commands import AddNote
-from tests.daemon.orders import ram
+from tests.daemon.steps import ram
 from tests.disks import hurry, no_room
 from tests.rigs import bare_site
 from tests.tui.cab import cab_on

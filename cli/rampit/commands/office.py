@@ -85,12 +85,12 @@ def merge(
     database: DatabaseOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    from rampit_office.sync.merge import facts, news, refusals
+    from rampit_office.sync.merge import facts, refusals, report_lines
     from rampit_office.sync.merge import merge as merge_into
 
     with speaking(office if SiteFolder(office).language() else sites[0]) as lang:
         merged = merge_into(SiteFolder(office), sites, database, lang)
-    answer(as_json, facts(merged, office, lang), news(merged, office), lang)
+    answer(as_json, facts(merged, office, lang), report_lines(merged, office), lang)
     for refusal in (refused := refusals(merged, office)):
         typer.echo(f"rampit: {refusal.render(lang)}", err=True)
     raise typer.Exit(EXIT_BAD_INPUT if refused else 0)

@@ -20,11 +20,12 @@ from rampit_schemas.errors import RampitError
 from rampit_schemas.records.office import Mark
 from rampit_schemas.texts import Lang
 
-# Calls an office, and sorts what can go wrong into what passes by itself and what needs a person.
-
 _TIMEOUT = httpx.Timeout(120, connect=15)  # of silence, however long the whole takes
-_OF_THE_MOMENT = (408, 429)
+_PASSING_STATUSES = (408, 429)
 _LONGEST_MESSAGE = 1000
+_FIRST_ROWS, _MOST_ROWS = 256, 1024
+_QUICK_S, _SLOW_S = 5.0, 20.0
+_PAUSES_S = (0.0, 0.5, 1.0, 2.0, 4.0)
 
 
 class NoLinkError(RampitError):
@@ -83,7 +84,7 @@ class OfficeClient:
         status, words = answer.status_code, _words_of(answer)
         if status == httpx.codes.REQUEST_ENTITY_TOO_LARGE:
             return TooLargeError("sync.too_large", url=self.url, kib=size // 1024)
-        if answer.is_server_error or status in _OF_THE_MOMENT:
+        if answer.is_server_error or status in _PASSING_STATUSES:
             return NoLinkError("sync.no_link", url=self.url, cause=words or f"HTTP {status}")
         if words is None or status == httpx.codes.NOT_FOUND:
             return RampitError("sync.not_an_office", url=self.url, status=status)
@@ -110,15 +111,8 @@ def _trusting(ca_file: Path | None) -> ssl.SSLContext:
         raise RampitError("sync.bad_ca_file", file=ca_file, cause=error.strerror) from None
 
 
-# How much to send at once, and when to give up.
-
-_FIRST_ROWS, _MOST_ROWS = 256, 1024
-_QUICK_S, _SLOW_S = 5.0, 20.0
-_PAUSES_S = (0.0, 0.5, 1.0, 2.0, 4.0)
-
-
 class Pace:
-    """A break loses the batch that is on its way, so the worse the link, the smaller they get."""
+    """How much to send at once, and when to give up. A break loses a batch, so a bad link gets small ones."""
 
     def __init__(self, sleep: Callable[[float], None] = time.sleep) -> None:
         self.rows, self._sleep = _FIRST_ROWS, sleep
@@ -144,20 +138,18 @@ class Pace:
         return True
 
 
-# Sends an office what it lacks of a rig's chains. The office alone keeps count, so a break loses nothing.
-#
-# The journal is open only between calls: a reader that waited on the network would let the rig's WAL grow.
-
-
 class Pusher:
-    """`sent` counts the records that reached the office, also those whose answer was lost."""
+    """Sends an office what it lacks of a rig's chains. `sent` includes records whose answer was lost.
 
-    def __init__(self, journal: Path, rig: str, link: OfficeClient, pace: Pace) -> None:
-        self._journal, self._rig, self._link, self._pace = journal, rig, link, pace
+    The journal is open only between calls: a reader that waited on the network would let the rig's WAL grow.
+    """
+
+    def __init__(self, journal: Path, rig: str, client: OfficeClient, pace: Pace) -> None:
+        self._journal, self._rig, self._client, self._pace = journal, rig, client, pace
         self.sent, self._reached = 0, dict[str, int]()
 
     def enquire(self, marks: Sequence[Mark]) -> Holding:
-        return self._link.ask(ENQUIRE, Enquiry(format=FORMATS[-1], rig=self._rig, marks=tuple(marks)))
+        return self._client.ask(ENQUIRE, Enquiry(format=FORMATS[-1], rig=self._rig, marks=tuple(marks)))
 
     def push(self, head: Head) -> Held:
         """Up to `head` at least. An office that was never reached is not tried again."""
@@ -175,7 +167,7 @@ class Pusher:
         while seq < head.seq:
             seq = self._note(head, self._send_after(head, seq))
         if not (held := holding.held or self.enquire(last).held):
-            raise RampitError("sync.not_kept", url=self._link.url)
+            raise RampitError("sync.not_kept", url=self._client.url)
         return held[0]
 
     def _held_up_to(self, head: Head, heads: Sequence[Mark]) -> int:
@@ -197,7 +189,7 @@ class Pusher:
             raise self._damage()
         began_s = time.monotonic()
         try:
-            self._link.ask(ADD, batch)
+            self._client.ask(ADD, batch)
         except TooLargeError:
             if len(batch.rows) == 1:
                 raise

@@ -14,13 +14,20 @@ from rampit_schemas.records import Record
 from rampit_schemas.records.office import Mark
 from rampit_schemas.texts import Phrase, phrase
 
-# When each rig's records last reached the office, by the office's clock.
-
 Way = Literal["sync", "merge"]
+_TELLING_RECORDS = 10  # what made a side is written at the start that follows
+_CAUSES = {
+    "record_lost": "merge.fork_salvaged",
+    "journal_restored": "merge.fork_restored",
+    "pit_damaged": "merge.fork_restored",
+    "chain_moved": "merge.fork_copied",
+}
 
 
 @dataclass(frozen=True)
 class Contact:
+    """When a rig's records last reached the office, by the office's clock."""
+
     time: datetime
     way: Way
 
@@ -38,20 +45,9 @@ def contacts_in(connection: Connection | None) -> dict[str, Contact]:
     return {row.rig: Contact(datetime.fromisoformat(row.time), row.way) for row in rows}
 
 
-# Whether an office holds a record, and whether it counts or lies beyond a fork.
-
-_TELLING_RECORDS = 10  # what made a side is written at the start that follows
-_CAUSES = {
-    "record_lost": "merge.fork_salvaged",
-    "journal_restored": "merge.fork_restored",
-    "pit_damaged": "merge.fork_restored",
-    "chain_moved": "merge.fork_copied",
-}
-
-
 @dataclass(frozen=True)
 class Fork:
-    """`first` is the first record of the side that is kept apart."""
+    """The side of a forked chain that is kept apart, from its `first` record on."""
 
     first: Record
     records: int
@@ -64,7 +60,7 @@ class Fork:
 
 
 class Holdings:
-    """Of the chains that were there when it was made."""
+    """Whether an office holds a record, and on which side of a fork. It knows no chain begun later."""
 
     def __init__(self, connection: Connection) -> None:
         self._connection, self.journal = connection, Journal(connection)

@@ -28,7 +28,7 @@ from rampit_schemas.errors import RampitError
 from rampit_schemas.records.office import Mark
 from rampit_schemas.texts import Lang, Phrase, phrase
 
-# Takes one source into an office: all of it, or nothing.
+_CONFLICTS_NAMED = 20
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class CopiedChain:
 
 
 def take_source(source: Source, office: Store, only: Collection[str] = ()) -> list[CopiedChain]:
-    """With `only`, a source that has any other rig's chain is refused."""
+    """Takes all of it or nothing. With `only`, a source that has any other rig's chain is refused."""
     with untouched(source.store) as stored:
         _verify(stored, source)
         with as_of_today(stored, source.store) as theirs:
@@ -80,7 +80,7 @@ def _take_chain(chain: Chain, theirs: Connection, ours: Connection) -> CopiedCha
     while batch := batch_after(theirs, chain.id, seq):
         added += take_batch(ours, batch).added
         seq = batch.rows[-1].seq
-    # An old backup is no news of the rig.
+    # An old backup says nothing of the rig today.
     if chain.role == "rig" and head in heads_of_sides(ours, head.chain):
         note_contact(ours, chain.rig, "merge")
     return CopiedChain(chain.rig, head, added)
@@ -102,11 +102,8 @@ def _fill_in_evidence(theirs: Connection, ours: Connection) -> None:
         ours.execute(insert(evidence), dict(row))
 
 
-# Merges several sources, each by itself, and gathers what there is to tell.
-
-
 @dataclass(frozen=True)
-class Outcome:
+class SourceOutcome:
     """Of one source. If it was `refused`, nothing of it was taken."""
 
     path: Path
@@ -116,29 +113,29 @@ class Outcome:
 
 
 @dataclass(frozen=True)
-class Merged:
+class MergeResult:
     """`forks` are by the head of a source's chain. `conflicts` are all the open ones: a pit, and its rigs."""
 
-    outcomes: list[Outcome]
+    outcomes: list[SourceOutcome]
     forks: dict[Mark, Fork] = field(default_factory=dict)
     conflicts: list[tuple[str, list[str]]] = field(default_factory=list)
 
 
-def merge(office: SiteFolder, paths: Sequence[Path], database: str | None, lang: Lang) -> Merged:
+def merge(office: SiteFolder, paths: Sequence[Path], database: str | None, lang: Lang) -> MergeResult:
     found = [each for path in dict.fromkeys(paths) for each in _found_at(path)]
     if not any(isinstance(each, Source) for each in found):
-        return Merged([each for each in found if isinstance(each, Outcome)])
+        return MergeResult([each for each in found if isinstance(each, SourceOutcome)])
     only = set() if database else chains_of_copy(office)
     store = store_of(office) if only else open_office(office, database, lang)
     outcomes = [_take(each, store, only) if isinstance(each, Source) else each for each in found]
     if only and all(outcome.refused for outcome in outcomes):
-        return Merged(outcomes)  # even reading would leave files in a folder that was named by mistake
+        return MergeResult(outcomes)  # even reading would leave files in a folder that was named by mistake
     return _reviewed(_with_jobs(found, outcomes, office, store), store)
 
 
 def _with_jobs(
-    found: list[Source | Outcome], outcomes: list[Outcome], office: SiteFolder, store: Store
-) -> list[Outcome]:
+    found: list[Source | SourceOutcome], outcomes: list[SourceOutcome], office: SiteFolder, store: Store
+) -> list[SourceOutcome]:
     """A folder where nothing is recorded may have a blank site.toml, so it is the last to lend one."""
     for place in sorted(range(len(found)), key=lambda place: not outcomes[place].chains):
         source, outcome = found[place], outcomes[place]
@@ -147,20 +144,20 @@ def _with_jobs(
     return outcomes
 
 
-def _found_at(path: Path) -> Sequence[Source | Outcome]:
+def _found_at(path: Path) -> Sequence[Source | SourceOutcome]:
     try:
         return sources_at(path)
     except RampitError as error:
-        return [Outcome(path, refused=error.phrase)]
+        return [SourceOutcome(path, refused=error.phrase)]
 
 
-def _take(source: Source, store: Store, only: set[str]) -> Outcome:
+def _take(source: Source, store: Store, only: set[str]) -> SourceOutcome:
     if source.store.path.resolve() == store.path.resolve():
-        return Outcome(source.path, warning=phrase("merge.itself"))
+        return SourceOutcome(source.path, warning=phrase("merge.itself"))
     try:
-        return Outcome(source.path, take_source(source, store, only))
+        return SourceOutcome(source.path, take_source(source, store, only))
     except RampitError as error:
-        return Outcome(source.path, refused=error.phrase)
+        return SourceOutcome(source.path, refused=error.phrase)
 
 
 def _look_at_job(site: SiteFolder, office: SiteFolder, store: Store) -> Phrase | None:
@@ -179,28 +176,23 @@ def _look_at_job(site: SiteFolder, office: SiteFolder, store: Store) -> Phrase |
     return phrase("merge.other_job", **titles) if jobs_differ(theirs, ours) else None
 
 
-def _reviewed(outcomes: list[Outcome], store: Store) -> Merged:
+def _reviewed(outcomes: list[SourceOutcome], store: Store) -> MergeResult:
     """At the end, since a later source may bring the word that admits a fork or settles a conflict."""
     with snapshot(store) as connection:
         assert connection
         holdings = Holdings(connection)
         heads = (chain.head for outcome in outcomes for chain in outcome.chains)
         forks = {head: fork for head in heads if (fork := holdings.fork_before(head))}
-        return Merged(outcomes, forks, sorted(_open_conflicts(PitIndex(holdings.journal))))
+        return MergeResult(outcomes, forks, sorted(_open_conflicts(PitIndex(holdings.journal))))
 
 
-def _open_conflicts(roll: PitIndex) -> Iterator[tuple[str, list[str]]]:
-    for conflict in roll.conflicts.values():
+def _open_conflicts(index: PitIndex) -> Iterator[tuple[str, list[str]]]:
+    for conflict in index.conflicts.values():
         if conflict.stands is None:
             yield conflict.number, sorted(by_label(conflict))
 
 
-# What a merge did, in words and as plain values.
-
-_CONFLICTS_NAMED = 20
-
-
-def news(merged: Merged, office: Path) -> Iterator[Phrase]:
+def report_lines(merged: MergeResult, office: Path) -> Iterator[Phrase]:
     for outcome in merged.outcomes:
         if not outcome.refused and (outcome.chains or not outcome.warning):
             yield phrase("merge.about", source=outcome.path, words=_taken(outcome, merged))
@@ -212,12 +204,12 @@ def news(merged: Merged, office: Path) -> Iterator[Phrase]:
         yield phrase("merge.conflicts", n=len(merged.conflicts), office=office)
 
 
-def refusals(merged: Merged, office: Path) -> list[Phrase]:
+def refusals(merged: MergeResult, office: Path) -> list[Phrase]:
     refused = [phrase("merge.refused", source=o.path, cause=o.refused) for o in merged.outcomes if o.refused]
     return [*refused, *(fork.words(office) for fork in _forks(merged))]
 
 
-def facts(merged: Merged, office: Path, lang: Lang) -> dict[str, object]:
+def facts(merged: MergeResult, office: Path, lang: Lang) -> dict[str, object]:
     return {
         "sources": [_source_facts(outcome, lang) for outcome in merged.outcomes],
         "forks": [
@@ -228,12 +220,12 @@ def facts(merged: Merged, office: Path, lang: Lang) -> dict[str, object]:
     }
 
 
-def _forks(merged: Merged) -> Iterable[Fork]:
+def _forks(merged: MergeResult) -> Iterable[Fork]:
     """Each once, though several backups of its side ran into it."""
     return {fork.first.hash: fork for fork in merged.forks.values()}.values()
 
 
-def _taken(outcome: Outcome, merged: Merged) -> Phrase:
+def _taken(outcome: SourceOutcome, merged: MergeResult) -> Phrase:
     parts = tuple(
         phrase(
             "merge.kept_apart" if chain.head in merged.forks else "merge.added", rig=chain.rig, n=chain.added
@@ -246,7 +238,7 @@ def _taken(outcome: Outcome, merged: Merged) -> Phrase:
     return phrase("merge.taken", parts=parts)
 
 
-def _source_facts(outcome: Outcome, lang: Lang) -> dict[str, object]:
+def _source_facts(outcome: SourceOutcome, lang: Lang) -> dict[str, object]:
     return {
         "source": str(outcome.path),
         "added": sum(chain.added for chain in outcome.chains),

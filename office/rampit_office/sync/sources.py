@@ -17,12 +17,12 @@ from rampit_journal.store.location import Store, sqlite_uri, store_of
 from rampit_schemas.config.folder import SiteFolder
 from rampit_schemas.errors import RampitError
 
-# Reads a journal and leaves its folder as it was. An ordinary reader of SQLite makes two files there.
+_DEEPEST = 4
 
 
 @contextmanager
 def untouched(store: Store) -> Iterator[Connection | None]:
-    """None if nothing was recorded there yet."""
+    """Reads without the two files that SQLite would leave there. None if nothing was recorded yet."""
     with ExitStack() as stack:
         if store.url or not store.path.exists():
             yield stack.enter_context(snapshot(store))
@@ -62,11 +62,6 @@ def _opened(path: Path, address: str) -> Iterator[Connection]:
     with engine.connect() as connection:
         connection.exec_driver_sql("BEGIN")
         yield connection
-
-
-# Finds the journals that a path stands for.
-
-_DEEPEST = 4
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from rampit_schemas.errors import QueriedError, ReasonNeededError
 from rampit_schemas.works.control_tests import ControlSample
 from rampit_schemas.works.design import PlannedPit
 from rampit_schemas.works.trial import LoadReading, LoadTest
-from tests.daemon.orders import SHAFT, SIGNED, finish, journal, ram, refused
+from tests.daemon.steps import SHAFT, SIGNED, finish, journal, ram, refused
 from tests.rigs import MORNING, bare_site
 
 
