@@ -10,7 +10,6 @@ from rampit_reports.source import pits_numbered, read_site
 from rampit_schemas.errors import RampitError
 from rampit_schemas.records import Record
 from rampit_schemas.records.blows import SetMeasured
-from rampit_schemas.records.job import RunEnded
 from rampit_schemas.texts import Phrase, phrase
 from rampit_schemas.traces import write_trace
 from rampit_schemas.works.pit import Pit
@@ -46,7 +45,8 @@ def _why_bare(pit: Pit, chunks: dict[int, bytes], records: list[Record]) -> Iter
     """The sensors always hand in samples with a pick-up that follows its blow."""
     named, unnamed = set(), set()
     for record in records:
-        if isinstance(body := record.body, SetMeasured | RunEnded) and body.evidence:
+        body = record.body
+        if record.evidence:
             named.add(record.ref)
         elif isinstance(body, SetMeasured) and record.origin == "sensor" and body.reason != "gap":
             unnamed.add(record.ref)

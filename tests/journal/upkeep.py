@@ -48,8 +48,8 @@ def grow(site, count, rig="A"):
     return site
 
 
-def backed_up(site, shelf=None):
-    return back_up(site / "journal.db", shelf).backup.path
+def backed_up(site, folder=None):
+    return back_up(site / "journal.db", folder).backup.path
 
 
 def cut_off(site, copy, commits=3, count=4):

@@ -15,12 +15,11 @@ from rampit_journal.store.verify import stored_faults
 from rampit_schemas.config.folder import SiteFolder
 from rampit_schemas.errors import RampitError
 
-# The backups in a folder. Their numbers give their order, whatever the clock said.
-
 LABEL = "backup.json"
 
 _NUMBERED = re.compile(r"backup-([0-9]{4,9})(?![0-9])")
 _LITTER = {".DS_Store", "Thumbs.db", "desktop.ini"}  # left by file managers
+_ALL_KEPT = 3
 
 
 class BackupLabel(BaseModel):
@@ -90,9 +89,9 @@ def backup_at(path: Path) -> Backup:
         return Backup(path, None)
 
 
-def backups_on(shelf: Path) -> list[Backup]:
+def backups_on(folder: Path) -> list[Backup]:
     """The newest first."""
-    folders = sorted(filter(number_of, shelf.glob("backup-*")), key=lambda path: (number_of(path), path))
+    folders = sorted(filter(number_of, folder.glob("backup-*")), key=lambda path: (number_of(path), path))
     return [backup for backup in map(backup_at, reversed(folders)) if backup.label]
 
 
@@ -115,15 +114,10 @@ def digest_of(file: Path) -> str | None:
         return None
 
 
-# Removes old backups, but only those that a newer and verified one makes needless.
-
-_ALL_KEPT = 3
-
-
-def thin(keeper: Backup) -> list[Path]:
-    """`keeper` has just been verified."""
-    needless = _needless(keeper)
-    kept = spaced([number_of(backup.path) for backup in (keeper, *needless)])
+def thin(newest: Backup) -> list[Path]:
+    """Removes only those backups that `newest`, which has just been verified, makes needless."""
+    needless = _needless(newest)
+    kept = spaced([number_of(backup.path) for backup in (newest, *needless)])
     return [path for b in needless if number_of(b.path) not in kept for path in _remove(b)]
 
 
@@ -134,22 +128,22 @@ def spaced(numbers: Sequence[int]) -> set[int]:
     return {*newest_first[:_ALL_KEPT], *oldest_of_span.values()}
 
 
-def make_room(shelf: Path, journal: Path, has_room: Callable[[], bool]) -> Iterator[Path]:
+def make_room(folder: Path, journal: Path, has_room: Callable[[], bool]) -> Iterator[Path]:
     """The oldest go first. The newest good backup of this journal stays, whatever the need."""
     if has_room():
         return
-    ours = (backup for backup in backups_on(shelf) if not lacking(journal, backup.heads))
-    if keeper := next(filter(Backup.is_good, ours), None):
-        for backup in reversed(_needless(keeper)):
+    ours = (backup for backup in backups_on(folder) if not lacking(journal, backup.heads))
+    if newest := next(filter(Backup.is_good, ours), None):
+        for backup in reversed(_needless(newest)):
             if not has_room():
                 yield from _remove(backup)
 
 
-def _needless(keeper: Backup) -> list[Backup]:
+def _needless(newest: Backup) -> list[Backup]:
     """The last backup of each earlier format stays, since an earlier rampit can read no other."""
-    formats, needless = {keeper.label and keeper.label.format}, []
-    for backup in backups_on(keeper.path.parent):
-        if backup.label and backup.path != keeper.path and not lacking(keeper.journal, backup.heads):
+    formats, needless = {newest.label and newest.label.format}, []
+    for backup in backups_on(newest.path.parent):
+        if backup.label and backup.path != newest.path and not lacking(newest.journal, backup.heads):
             if backup.label.format in formats and backup.is_as_made():
                 needless.append(backup)
             formats.add(backup.label.format)

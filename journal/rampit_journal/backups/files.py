@@ -15,9 +15,10 @@ from sqlalchemy.exc import DBAPIError
 from rampit_schemas.config.folder import SiteFolder, sync_folder
 from rampit_schemas.errors import RampitError, UnwritableFileError
 
-# Writes copies so that they are on the disk, and not only in memory, before anything relies on them.
-
 _PAGES_A_STEP = 512  # synced in steps of 2 MB, so that a blow's commit never queues behind a whole copy
+_MB = 2**20
+_SPARE_BYTES = 200 * _MB
+_SETTINGS_BYTES = _MB
 
 
 @contextmanager
@@ -84,18 +85,14 @@ def sync(file: Path) -> None:
             os.posix_fadvise(opened.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
 
 
-# A backup must never take the room that the journal needs.
-
-_MB = 2**20
-_SPARE_BYTES = 200 * _MB
-_SETTINGS_BYTES = _MB
-
-
 @dataclass(frozen=True)
 class Room:
-    """On the journal's own disk, enough stays free to build the journal anew and then go on for weeks."""
+    """The room for a backup, which must never take what the journal needs.
 
-    shelf: Path
+    On the journal's own disk, enough stays free to build the journal anew and then go on for weeks.
+    """
+
+    folder: Path
     journal: Path
     size_bytes: int
 
@@ -105,7 +102,7 @@ class Room:
     def demand(self) -> None:
         if not self.is_enough():
             free_mb, wanted_mb = self._free_bytes() // _MB, -(-self._wanted_bytes() // _MB)
-            raise RampitError("backup.no_room", folder=self.shelf, free_mb=free_mb, wanted_mb=wanted_mb)
+            raise RampitError("backup.no_room", folder=self.folder, free_mb=free_mb, wanted_mb=wanted_mb)
 
     def watch(self) -> None:
         """For while the copy grows, since something else may be filling the disk too."""
@@ -116,9 +113,9 @@ class Room:
         return self.size_bytes + _SETTINGS_BYTES + self._reserve_bytes()
 
     def _reserve_bytes(self) -> int:
-        shared = self.shelf.stat().st_dev == self.journal.stat().st_dev
+        shared = self.folder.stat().st_dev == self.journal.stat().st_dev
         return self.size_bytes + _SPARE_BYTES if shared else 0
 
     def _free_bytes(self) -> int:
-        usage = shutil.disk_usage(self.shelf)
+        usage = shutil.disk_usage(self.folder)
         return usage.free if usage.total else sys.maxsize  # some network disks tell no size at all

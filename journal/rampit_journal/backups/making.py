@@ -32,11 +32,14 @@ from rampit_journal.store.verify import stored_faults
 from rampit_schemas.config.folder import SiteFolder, write_whole
 from rampit_schemas.errors import RampitError
 
-# Puts the journal, the settings and a label into the folder that will be a backup.
+_LONGEST_WAIT_S = 1800
 
 
 def fill(stage: Path, name: str, room: Room) -> BackupLabel | None:
-    """None if SQLite makes no sense of the copy."""
+    """Puts the journal, the settings and a label into the folder that will be a backup.
+
+    None if SQLite makes no sense of the copy.
+    """
     try:
         with snapshot(room.journal) as source:
             return _fill(stage, name, source, room) if source else None
@@ -69,45 +72,42 @@ def _copy_settings(site: SiteFolder, stage: SiteFolder) -> dict[str, str]:
     return digests
 
 
-_LONGEST_WAIT_S = 1800
-
-
 @dataclass(frozen=True)
 class NewBackup:
     backup: Backup
     removed: tuple[Path, ...]
 
 
-def back_up(journal: Path, shelf: Path | None = None) -> NewBackup | None:
+def back_up(journal: Path, folder: Path | None = None) -> NewBackup | None:
     """None if nothing has been recorded yet."""
-    shelf = shelf or shelf_of(journal)
+    folder = folder or shelf_of(journal)
     with snapshot(journal) as source:
         if not any(heads_in(source)):
             return None
-    with files.writing_in(shelf), _alone_on(shelf):
-        room = Room(shelf, journal, _size_bytes(journal))
-        removed = list(make_room(shelf, journal, room.is_enough))
+    with files.writing_in(folder), _alone_in(folder):
+        room = Room(folder, journal, _size_bytes(journal))
+        removed = list(make_room(folder, journal, room.is_enough))
         room.demand()
         backup = _make(journal, room)
         return NewBackup(backup, (*removed, *thin(backup)))
 
 
 @contextmanager
-def _alone_on(shelf: Path) -> Iterator[None]:
-    files.make_folder(shelf)
+def _alone_in(folder: Path) -> Iterator[None]:
+    files.make_folder(folder)
     try:
-        with FileLock(shelf / ".backup.lock", timeout=_LONGEST_WAIT_S):
-            _clear_unfinished(shelf)
+        with FileLock(folder / ".backup.lock", timeout=_LONGEST_WAIT_S):
+            _clear_unfinished(folder)
             try:
                 yield
             finally:
-                _clear_unfinished(shelf)
+                _clear_unfinished(folder)
     except Timeout:
-        raise RampitError("backup.busy", folder=shelf) from None
+        raise RampitError("backup.busy", folder=folder) from None
 
 
-def _clear_unfinished(shelf: Path) -> None:
-    for stage in shelf.glob(".backup-[0-9][0-9][0-9][0-9]*.part"):
+def _clear_unfinished(folder: Path) -> None:
+    for stage in folder.glob(".backup-[0-9][0-9][0-9][0-9]*.part"):
         shutil.rmtree(stage, ignore_errors=True)
 
 
@@ -119,29 +119,29 @@ def _size_bytes(journal: Path) -> int:
 
 
 def _make(journal: Path, room: Room) -> Backup:
-    place = room.shelf / _next_name(room.shelf, journal.parent)
+    place = room.folder / _next_name(room.folder, journal.parent)
     stage = place.with_name(f".{place.name}.part")
     stage.mkdir()
     label = fill(stage, place.name, room)
     if not label or not Backup(stage, label).is_good() or Backup(stage, label).changed_settings():
-        raise _blame(journal, room.shelf)
+        raise _blame(journal, room.folder)
     files.move(stage, place)
     if (backup := backup_at(place)).label != label or lacking(backup.journal, label.chains):
-        raise RampitError("backup.copy_faulty", folder=room.shelf)  # one FAT driver empties what it renames
+        raise RampitError("backup.copy_faulty", folder=room.folder)  # one FAT driver empties what it renames
     return backup
 
 
-def _blame(journal: Path, shelf: Path) -> RampitError:
+def _blame(journal: Path, folder: Path) -> RampitError:
     """A copy that fails the check shows a fault either in the journal or in the disk that took it."""
     if stored_faults(journal):
         return RampitError("backup.journal_faulty", site=journal.parent)
-    return RampitError("backup.copy_faulty", folder=shelf)
+    return RampitError("backup.copy_faulty", folder=folder)
 
 
-def _next_name(shelf: Path, site: Path) -> str:
+def _next_name(folder: Path, site: Path) -> str:
     """The rig and the date are only for people. Some sticks are mounted so that they take no Cyrillic."""
     rig = re.sub("[^0-9A-Za-z]+", "_", rig_name(site) or "").strip("_")
-    number = max(map(number_of, shelf.iterdir()), default=0) + 1
+    number = max(map(number_of, folder.iterdir()), default=0) + 1
     return "-".join(
         filter(None, ("backup", f"{number:04}", rig, f"{datetime.now(UTC).astimezone():%Y-%m-%d}"))
     )

@@ -20,15 +20,17 @@ from rampit_schemas.records.job import ChainBegun, ChainRole
 from rampit_schemas.records.office import Mark
 from rampit_schemas.records.traits import Trait
 
-# Cuts a chain into batches for another journal, and checks a batch by itself.
-
-Stored = dict[str, Any]
+StoredRow = dict[str, Any]
 
 _ROWS = 1000
 _TEXT_BYTES = 1_000_000  # a batch ends with the record that passes this
 _WITH_EVIDENCE = kinds_with(Trait.EVIDENCE)
 _BEGINS = kinds_with(Trait.BEGINS)
 _c = records.c
+_Rows = Sequence[Mapping[str, Any]]
+_MOST_VALUES = 999  # in a statement, for SQLite before 3.32
+_CACHE_KIB = 65_536  # indexes of digests are written all over, and would spill to the log again and again
+_MOST_SIDES = 8  # each is stored whole
 
 
 class BatchError(RampitError):
@@ -56,7 +58,7 @@ def batch_after(connection: Connection, chain_id: str, seq: int, most_rows: int 
     )
 
 
-def checked_rows(batch: Batch) -> list[Stored]:
+def checked_rows(batch: Batch) -> list[StoredRow]:
     """The batch as rows to store, if its hashes hold and this release can read each record."""
     if batch.format not in FORMATS:
         raise NewerBatchError("office.batch_newer", rig=batch.rig, found=batch.format)
@@ -84,7 +86,7 @@ def _named_evidence(rows: Sequence[Mapping[Any, Any]]) -> list[str]:
     return list(filter(None, named))
 
 
-def _check_record(row: Stored) -> None:
+def _check_record(row: StoredRow) -> None:
     try:
         record = record_of(row)
     except RampitError:
@@ -100,21 +102,14 @@ def _check_record(row: Stored) -> None:
         raise BatchError("office.batch_senseless", rig=row["rig"], seq=row["seq"])
 
 
-def _check_evidence(batch: Batch, rows: list[Stored]) -> None:
+def _check_evidence(batch: Batch, rows: list[StoredRow]) -> None:
     true = all(data is None or hashlib.sha256(data).hexdigest() == d for d, data in batch.evidence.items())
     if not true or batch.evidence.keys() != set(_named_evidence(rows)):
         raise BatchError("office.batch_evidence", rig=batch.rig, first=rows[0]["seq"], last=rows[-1]["seq"])
 
 
-# Inserts a batch's rows in few statements. One a row takes up most of an office's time.
-
-_Rows = Sequence[Mapping[str, Any]]
-
-_MOST_VALUES = 999  # in a statement, for SQLite before 3.32
-_CACHE_KIB = 65_536  # indexes of digests are written all over, and would spill to the log again and again
-
-
 def insert_rows(connection: Connection, table: Table, rows: _Rows, closing: str = "") -> None:
+    """Inserts a batch's rows in few statements. One a row takes up most of an office's time."""
     names = ", ".join(f'"{column.name}"' for column in table.c)
     insert = _into_sqlite if connection.dialect.name == "sqlite" else _into_postgresql
     if rows:
@@ -134,11 +129,6 @@ def _into_postgresql(connection: Connection, opening: str, closing: str, table: 
     arrays = ", ".join(f"%b::{column.type.compile(connection.dialect)}[]" for column in table.c)
     columns = tuple([row[name] for row in rows] for name in table.c.keys())  # noqa: SIM118 - no dict
     connection.exec_driver_sql(f"{opening} SELECT * FROM unnest({arrays}) {closing}", columns)
-
-
-# Appends another journal's chain to this one. Merging and syncing both come down to `take_batch`.
-
-_MOST_SIDES = 8  # each is stored whole
 
 
 class ForeignBatchError(BatchError):
@@ -194,7 +184,7 @@ def _hashes(connection: Connection, chain_id: str, first: int, last: int) -> lis
     return list(connection.scalars(query))
 
 
-def _check_author(batch: Batch, rows: list[Stored], sides: list[Chain], only: ChainRole | None) -> None:
+def _check_author(batch: Batch, rows: list[StoredRow], sides: list[Chain], only: ChainRole | None) -> None:
     """A chain keeps its rig and its role, and a rig cannot speak for an office."""
     first = record_of(rows[0]).body
     roles: set[str] = {side.role for side in sides}
@@ -207,7 +197,7 @@ def _check_author(batch: Batch, rows: list[Stored], sides: list[Chain], only: Ch
 
 
 def _best_side(
-    connection: Connection, batch: Batch, rows: list[Stored], sides: list[Chain]
+    connection: Connection, batch: Batch, rows: list[StoredRow], sides: list[Chain]
 ) -> tuple[Chain | None, int]:
     """The side that agrees with the batch for longest, and in how many of its rows."""
     lead = [batch.previous] if batch.previous else []
@@ -221,7 +211,7 @@ def _best_side(
     return best, agreed - len(lead)
 
 
-def _branch_off(connection: Connection, side: Chain, first: Stored, sides: int) -> str:
+def _branch_off(connection: Connection, side: Chain, first: StoredRow, sides: int) -> str:
     if sides >= _MOST_SIDES:
         raise BatchError("office.too_many_forks", rig=side.rig, n=sides)
     branch = branch_id(trunk_of(side.id), first["seq"], first["hash"])
@@ -231,7 +221,7 @@ def _branch_off(connection: Connection, side: Chain, first: Stored, sides: int) 
     return branch
 
 
-def _check_pits(connection: Connection, chain_id: str, rows: list[Stored]) -> None:
+def _check_pits(connection: Connection, chain_id: str, rows: list[StoredRow]) -> None:
     """A record in a pit that was never begun would break every document of the job."""
     earlier = {row["pit"] for row in rows} - {None} - {r["seq"] for r in rows if r["kind"] in _BEGINS}
     begun = select(_c.seq).where(_c.chain == chain_id, _c.seq.in_(earlier), _c.kind.concat("").in_(_BEGINS))

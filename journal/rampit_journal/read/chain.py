@@ -58,9 +58,6 @@ def latest(*columns: str) -> Select[Any]:
     return _where(_c.seq > bindparam("after"), *equal).order_by(_c.seq.desc()).limit(1)
 
 
-# Queries over one rig's records.
-
-
 def strikes_out(record: Record) -> bool:
     return isinstance(record.body, Correction) and record.body.action == "void"
 
@@ -80,7 +77,7 @@ class Chain:
         self, connection: Connection, chain_id: str, rig: str, rulings: OfficeDecisions | None = None
     ) -> None:
         self._connection = connection
-        self._rulings = rulings or OfficeDecisions(connection)
+        self._decisions = rulings or OfficeDecisions(connection)
         self.id = chain_id
         self.rig = rig
 
@@ -136,7 +133,7 @@ class Chain:
         """Its records in this chain, then the offices' addenda to it."""
         found = self._records_here(pit_id)
         begun = next((record for record in found if record.seq == pit_id), None)
-        return [*found, *self._rulings.as_own(begun)] if begun else found
+        return [*found, *self._decisions.as_own(begun)] if begun else found
 
     def _records_here(self, pit_id: int) -> list[Record]:
         """The pit's own, those outside any pit that they refer to, and what was said about those."""

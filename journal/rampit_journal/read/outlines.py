@@ -74,7 +74,7 @@ def _milestones(chain: Chain, ids: list[int]) -> dict[int, list[Record]]:
     rows = chain.ask(RECORDS, seqs=list(shift_ids)).mappings()
     shifts: dict[int | None, list[Record]] = {row["seq"]: [record_of(row, chain.connection)] for row in rows}
     return {
-        pit_id: [*shifts.get(found[0].ref, ()), *found, *chain._rulings.as_own(found[0])]
+        pit_id: [*shifts.get(found[0].ref, ()), *found, *chain._decisions.as_own(found[0])]
         for pit_id, found in by_pit.items()
     }
 

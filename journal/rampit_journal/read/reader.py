@@ -24,6 +24,7 @@ from rampit_schemas.records import Record
 from rampit_schemas.works.pit import Pit
 
 _engine_for = lru_cache(maxsize=8)(reading_engine)  # an engine holds compiled queries, and no connection
+_c = records.c
 
 
 class Journal:
@@ -36,10 +37,10 @@ class Journal:
     def __init__(self, connection: Connection | None) -> None:
         self.chains: list[Chain] = []
         self.held_back: list[Chain] = []
-        self._rulings = rulings = connection and OfficeDecisions(connection)
-        if connection and rulings:
-            for chain in chains_in(connection, rulings):
-                (self.chains if rulings.admits(chain.id) else self.held_back).append(chain)
+        self._decisions = decisions = connection and OfficeDecisions(connection)
+        if connection and decisions:
+            for chain in chains_in(connection, decisions):
+                (self.chains if decisions.admits(chain.id) else self.held_back).append(chain)
 
     @cached_property
     def rigs(self) -> list[Chain]:
@@ -64,11 +65,11 @@ class Journal:
         return next(reversed(self.of_kinds(kind)), None)
 
     def settlements(self) -> list[Record]:
-        return self._rulings.of_kind("conflict_settled") if self._rulings else []
+        return self._decisions.of_kind("conflict_settled") if self._decisions else []
 
     def addenda(self, begun: Record) -> list[Record]:
         """What offices have added to the pit that this record began, and have not withdrawn."""
-        return self._rulings.addenda(begun) if self._rulings else []
+        return self._decisions.addenda(begun) if self._decisions else []
 
 
 @contextmanager
@@ -99,22 +100,19 @@ def _has_content(path: Path) -> bool:
     return size > 0
 
 
-def chains_in(connection: Connection, rulings: OfficeDecisions | None = None) -> list[Chain]:
+def chains_in(connection: Connection, decisions: OfficeDecisions | None = None) -> list[Chain]:
     # Sorted here, since PostgreSQL would sort by its locale.
     first = select(records.c.rig, records.c.time, records.c.chain).where(records.c.kind == "chain_begun")
     return [
-        (Branch if fork_of(chain_id) else Chain)(connection, chain_id, rig, rulings)
+        (Branch if fork_of(chain_id) else Chain)(connection, chain_id, rig, decisions)
         for rig, _, chain_id in sorted(connection.execute(first))
     ]
 
 
-# Where each chain ends. A journal that holds a head holds all that led up to it, if it verifies.
-
-_c = records.c
-
-
 @dataclass(frozen=True)
 class Head:
+    """Where a chain ends. A journal that holds a head holds all that led up to it, if it verifies."""
+
     chain: str
     rig: str
     seq: Annotated[int, Field(ge=1, lt=2**63)]

@@ -23,24 +23,24 @@ class _Left:
 
 
 class SalvageReport:
-    def __init__(self, journal: sqlite3.Connection, finds: FoundRows, from_backup: dict[str, int]) -> None:
-        self._db, self._finds, self._from_backup = journal, finds, from_backup
+    def __init__(self, journal: sqlite3.Connection, found: FoundRows, from_backup: dict[str, int]) -> None:
+        self._db, self._found, self._from_backup = journal, found, from_backup
         self._left: dict[str, _Left] = defaultdict(_Left)
-        for row in finds.left():
+        for row in found.left():
             self._note(self._left[row["chain"]], row)
 
     def chains(self) -> Iterator[ChainSaved]:
         """A garbled id is no chain: nothing is known of it but one row."""
-        chains = map(self._saved, sorted({*self._finds.seen, *self._from_backup}))
+        chains = map(self._saved, sorted({*self._found.seen, *self._from_backup}))
         return (chain for chain in chains if chain.known)
 
     def altered(self) -> int:
         return sum(seq <= c.kept for c in self.chains() for seq in self._left[c.chain].seqs)
 
     def write_unplaced(self, folder: Path) -> None:
-        if any(self._finds.left()):
+        if any(self._found.left()):
             with (folder / UNPLACED).open("w", encoding="utf-8") as file:
-                for row in self._finds.left():
+                for row in self._found.left():
                     print(json.dumps(row, ensure_ascii=False, default=_garbled), file=file)
             sync(folder / UNPLACED)
 
@@ -58,10 +58,10 @@ class SalvageReport:
         return self._db.execute(last, (chain,)).fetchone() or (0, None, None)
 
     def _saved(self, chain: str) -> ChainSaved:
-        (kept, rig, time), left, seen = self._last(chain), self._left[chain], self._finds.seen.get(chain, ())
+        (kept, rig, time), left, seen = self._last(chain), self._left[chain], self._found.seen.get(chain, ())
         # A garbled number has no neighbour.
         known = max([kept, *(seq for seq in seen if seq - 1 in seen or (kept and seq - 1 == kept))])
-        hashes = (row["hash"] for row in self._finds.at(chain, known) if known > kept)
+        hashes = (row["hash"] for row in self._found.at(chain, known) if known > kept)
         return ChainSaved(
             chain=chain,
             rig=rig or left.rig,

@@ -28,34 +28,34 @@ from rampit_schemas.errors import RampitError
 from rampit_schemas.records import Body, Draft
 from rampit_schemas.records.upkeep import Cause, EvidenceLost, JournalRestored
 
-# Adds to a copy of a backup every row found whose hash follows on, and the raw samples that they name.
+_CARRYING = ("damaged", "missing", "altered")  # otherwise what does not follow on is of another history
 
 
-def gather(finds: FoundRows, own: set[str], sources: Sequence[Path]) -> set[str]:
+def gather(found: FoundRows, own: set[str], sources: Sequence[Path]) -> set[str]:
     """Gives the chains of the first source's main file, the journal itself.
 
     Any other file, its WAL too, is another journal's if it has no chain in common with those before it.
     """
     files = (pages(path) for path in sources for pages in (file_pages, wal_pages))
-    first = finds.take(next(files))
+    first = found.take(next(files))
     own = own | first
-    for chains in map(finds.take, files):
+    for chains in map(found.take, files):
         if own and own.isdisjoint(chains):
-            finds.forget(chains)
+            found.forget(chains)
         else:
             own |= chains
     return first
 
 
-def extend_chains(journal: sqlite3.Connection, finds: FoundRows, *, altered: bool) -> None:
+def extend_chains(journal: sqlite3.Connection, found: FoundRows, *, altered: bool) -> None:
     """In a file that was `altered`, either side of a broken link may be the forged one."""
-    for chain in sorted(finds.seen):
+    for chain in sorted(found.seen):
         last = "SELECT seq, hash FROM records WHERE chain = ? ORDER BY seq DESC LIMIT 1"
         seq, previous_hash = journal.execute(last, (chain,)).fetchone() or (0, "")
-        while true := [row for row in finds.at(chain, seq + 1) if follows(row, previous_hash)]:
-            if altered and is_disowned(true[0], finds.at(chain, seq + 2)):
+        while true := [row for row in found.at(chain, seq + 1) if follows(row, previous_hash)]:
+            if altered and is_disowned(true[0], found.at(chain, seq + 2)):
                 break
-            finds.place(true[0])
+            found.place(true[0])
             seq, previous_hash = seq + 1, true[0]["hash"]
 
 
@@ -84,11 +84,6 @@ def _pairs(sources: Sequence[Path]) -> Iterator[tuple[str, object]]:
             yield from ((row[0], row[1]) for row in rows if len(row) == 2 and isinstance(row[0], str))
 
 
-# Builds the new journal beside the old one, and records in it how that went.
-
-_CARRYING = ("damaged", "missing", "altered")  # otherwise what does not follow on is of another history
-
-
 @dataclass(frozen=True)
 class RebuildRequest:
     """With `exactly`, nothing is added to the backup."""
@@ -109,17 +104,17 @@ class RebuiltJournal:
     of_another: bool
 
 
-def build(order: RebuildRequest, stage: swap.JournalSwap) -> RebuiltJournal:
-    _begin(stage.rebuilt, order.backup)
+def build(request: RebuildRequest, stage: swap.JournalSwap) -> RebuiltJournal:
+    _begin(stage.rebuilt, request.backup)
     with closing(sqlite3.connect(stage.rebuilt)) as journal:
         journal.executescript("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF")
-        built, lost = _add_finds(order, stage, journal)
+        built, lost = _add_found_rows(request, stage, journal)
         journal.commit()
     stage.scratch.unlink()
-    _record(stage.rebuilt, order.clock, [built.report, *([EvidenceLost(sha256=lost)] if lost else [])])
+    _record(stage.rebuilt, request.clock, [built.report, *([EvidenceLost(sha256=lost)] if lost else [])])
     files.sync(stage.rebuilt)
     if verify_journal(stage.rebuilt):
-        raise RampitError("backup.copy_faulty", folder=order.journal.parent)
+        raise RampitError("backup.copy_faulty", folder=request.journal.parent)
     return built
 
 
@@ -132,32 +127,33 @@ def _begin(rebuilt: Path, backup: Backup | None) -> None:
         migrations.migrate(connection, migrations.FORMATS[-1])
 
 
-def _add_finds(
-    order: RebuildRequest, stage: swap.JournalSwap, journal: sqlite3.Connection
+def _add_found_rows(
+    request: RebuildRequest, stage: swap.JournalSwap, journal: sqlite3.Connection
 ) -> tuple[RebuiltJournal, tuple[str, ...]]:
     from_backup = {head.chain: head.seq for head in heads_of(stage.rebuilt)}
-    others = [b.journal for b in backups_on(shelf_of(order.journal)) if lacking(stage.rebuilt, b.heads)]
-    sources, finds = [order.journal, rescue_file(order.journal), *others], FoundRows(journal, stage.scratch)
-    own = gather(finds, set(from_backup), sources)
-    if not order.exactly:
-        if finds.later_format:
-            raise NewerFormatError("store.newer_format", file=order.journal, found=finds.later_format)
-        extend_chains(journal, finds, altered=order.cause == "altered")
-    if order.cause == "asked":
-        finds.forget_mending()
-    account, rig = SalvageReport(journal, finds, from_backup), _rig(order)
+    others = [b.journal for b in backups_on(shelf_of(request.journal)) if lacking(stage.rebuilt, b.heads)]
+    sources = [request.journal, rescue_file(request.journal), *others]
+    found = FoundRows(journal, stage.scratch)
+    own = gather(found, set(from_backup), sources)
+    if not request.exactly:
+        if found.later_format:
+            raise NewerFormatError("store.newer_format", file=request.journal, found=found.later_format)
+        extend_chains(journal, found, altered=request.cause == "altered")
+    if request.cause == "asked":
+        found.forget_mending()
+    account, rig = SalvageReport(journal, found, from_backup), _rig(request)
     altered, chains = account.altered(), list(account.chains())
-    if is_cut_short(order.journal):
+    if is_cut_short(request.journal):
         chains = [c.model_copy(update={"cut_short": c.rig == rig or not rig}) for c in chains]
-    if not order.exactly and order.cause in _CARRYING:
-        chains = [carry(journal, finds, c, sources) if c.rig == rig and c.has_loss else c for c in chains]
+    if not request.exactly and request.cause in _CARRYING:
+        chains = [carry(journal, found, c, sources) if c.rig == rig and c.has_loss else c for c in chains]
     lost = tuple(add_evidence(journal, sources))
     account.write_unplaced(stage.folder)
     report = JournalRestored(
-        cause=order.cause,
+        cause=request.cause,
         rig=rig,
-        backup=order.backup.path.absolute().name if order.backup else None,
-        set_aside=stage.name if others or swap.old_files(order.journal) else None,
+        backup=request.backup.path.absolute().name if request.backup else None,
+        set_aside=stage.name if others or swap.old_files(request.journal) else None,
         chains=tuple(chains),
         altered=altered,
         traces_lost=len(lost),
@@ -167,9 +163,9 @@ def _add_finds(
     ), lost
 
 
-def _rig(order: RebuildRequest) -> str | None:
+def _rig(request: RebuildRequest) -> str | None:
     """Only its own chain is carried over holes. Any other is whole where it is written, and would fork."""
-    return rig_name(order.journal.parent) or (rig_name(order.backup.path) if order.backup else None)
+    return rig_name(request.journal.parent) or (rig_name(request.backup.path) if request.backup else None)
 
 
 def _record(rebuilt: Path, clock: Clock, bodies: list[Body]) -> None:

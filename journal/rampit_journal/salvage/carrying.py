@@ -24,8 +24,6 @@ from rampit_schemas.records.pits import PitClosed
 from rampit_schemas.records.traits import Trait
 from rampit_schemas.records.upkeep import ChainSaved, PitDamaged, RecordLost, Span
 
-# Appends rows to a chain that is being rebuilt, under new hashes.
-
 # Later records rest on these. Without a blank in the place of one, they would seem to rest on the one before.
 BLANKS: dict[str | None, Body] = {
     "chain_begun": ChainBegun(role="rig"),
@@ -34,9 +32,13 @@ BLANKS: dict[str | None, Body] = {
 }
 LOST = RecordLost()
 _BEGINS = kinds_with(Trait.BEGINS)
+_NAMING = "SELECT pit, body FROM records WHERE chain = ? AND pit = ? AND pit IN (seq, ref) ORDER BY seq"
+_RESTS_ON = {**dict.fromkeys((*_BEGINS, "shift_closed"), "shift_opened"), "level_shot": "level_set_up"}
 
 
 class Splice:
+    """Appends rows to a chain that is being rebuilt, under new hashes."""
+
     def __init__(self, journal: sqlite3.Connection, chain: str, first: RowProof | None) -> None:
         self._db = journal
         self._spans: list[tuple[RowProof, RowProof]] = []
@@ -75,27 +77,25 @@ class Splice:
         insert(self._db, self._last)
 
 
-# Names the pits that were carried over, those that are incomplete and those that are lost.
-
-_NAMING = "SELECT pit, body FROM records WHERE chain = ? AND pit = ? AND pit IN (seq, ref) ORDER BY seq"
-
-
 def tally(
     journal: sqlite3.Connection,
-    finds: FoundRows,
+    found: FoundRows,
     saved: ChainSaved,
     clues: dict[int, Clue],
-    sieve: SalvageFilter,
+    row_filter: SalvageFilter,
 ) -> ChainSaved:
-    left = [seq for seq in finds.seqs(saved.chain) if _is_lost(seq, saved)]
-    pits = sorted(sieve.is_open)
-    whole = [pit for pit in pits if pit > saved.kept and pit not in sieve.lacks]
-    lost = _lost_pits(finds, saved.chain, left, clues)
+    """Names the pits that were carried over, those that are incomplete and those that are lost."""
+    left = [seq for seq in found.seqs(saved.chain) if _is_lost(seq, saved)]
+    pits = sorted(row_filter.is_open)
+    whole = [pit for pit in pits if pit > saved.kept and pit not in row_filter.lacks]
+    lost = _lost_pits(found, saved.chain, left, clues)
     return saved.model_copy(
         update={
             "unplaced": len(left),
             "pits_carried": _numbers(journal, saved.chain, whole),
-            "pits_incomplete": _numbers(journal, saved.chain, [pit for pit in pits if pit in sieve.lacks]),
+            "pits_incomplete": _numbers(
+                journal, saved.chain, [pit for pit in pits if pit in row_filter.lacks]
+            ),
             "pits_lost": tuple(filter(None, lost)),
             "pits_unnamed": lost.count(None),
         }
@@ -112,89 +112,92 @@ def _numbers(journal: sqlite3.Connection, chain: str, pits: list[int]) -> tuple[
     return tuple({pit: number for pit, body in said if (number := pit_number(body))}.values())
 
 
-def _lost_pits(finds: FoundRows, chain: str, left: list[int], clues: dict[int, Clue]) -> list[str | None]:
+def _lost_pits(found: FoundRows, chain: str, left: list[int], clues: dict[int, Clue]) -> list[str | None]:
     """Those whose beginning is lost. Only that, or a correction of it, bears the number."""
     lost: dict[int, str | None] = {seq: None for seq, clue in clues.items() if clue.kind in _BEGINS}
-    for row in (row for seq in left for row in finds.at(chain, seq) if row["pit"] in clues):
+    for row in (row for seq in left for row in found.at(chain, seq) if row["pit"] in clues):
         lost[row["pit"]] = pit_number(row["body"]) or lost.get(row["pit"])
     return [lost[pit] for pit in sorted(lost)]
 
 
-# Carries a rig's records over the holes in its chain, and marks the pits that are the poorer for them.
-#
-# Each lost record's number is taken by a stand-in, so a carried one keeps its `seq`, `pit`, `ref` and body.
-
-_RESTS_ON = {**dict.fromkeys((*_BEGINS, "shift_closed"), "shift_opened"), "level_shot": "level_set_up"}
-
-
 def carry(
-    journal: sqlite3.Connection, finds: FoundRows, saved: ChainSaved, sources: Sequence[Path]
+    journal: sqlite3.Connection, found: FoundRows, saved: ChainSaved, sources: Sequence[Path]
 ) -> ChainSaved:
-    if "/" in saved.chain or tells_another_history(journal, finds, saved.chain, saved.kept):
+    """Carries a rig's records over the holes in its chain, and marks the pits that are the poorer for them.
+
+    Each lost record's number is taken by a stand-in, so a carried one keeps its `seq`, `pit`, `ref` and body.
+    """
+    if "/" in saved.chain or tells_another_history(journal, found, saved.chain, saved.kept):
         return saved
-    first = next(links_beyond(finds, saved.chain, saved.kept), None)
+    first = next(links_beyond(found, saved.chain, saved.kept), None)
     if not saved.kept and not first:
         return saved
-    clues = _clues(finds, saved, sources)
-    splice, sieve = Splice(journal, saved.chain, first), SalvageFilter(journal, saved.chain)
-    _splice(links_beyond(finds, saved.chain, saved.kept), clues, sieve, splice, finds)
+    clues = _clues(found, saved, sources)
+    splice, row_filter = Splice(journal, saved.chain, first), SalvageFilter(journal, saved.chain)
+    _splice(links_beyond(found, saved.chain, saved.kept), clues, row_filter, splice, found)
     if saved.cut_short or splice.seq < saved.known:
-        sieve.hole()
-    _mark(journal, saved, clues, sieve, splice)
-    return tally(journal, finds, saved.model_copy(update={"carried": splice.spans()}), clues, sieve)
+        row_filter.hole()
+    _mark(journal, saved, clues, row_filter, splice)
+    return tally(journal, found, saved.model_copy(update={"carried": splice.spans()}), clues, row_filter)
 
 
-def _clues(finds: FoundRows, saved: ChainSaved, sources: Sequence[Path]) -> dict[int, Clue]:
+def _clues(found: FoundRows, saved: ChainSaved, sources: Sequence[Path]) -> dict[int, Clue]:
     """One for each lost record. What rests on a record tells its kind more surely than an index."""
     lost, kinds = set(range(saved.kept + 1, saved.known + 1)), {1: "chain_begun"}
-    for link in links_beyond(finds, saved.chain, saved.kept):
+    for link in links_beyond(found, saved.chain, saved.kept):
         lost.discard(link.row["seq"])
         if kind := _RESTS_ON.get(link.row["kind"]):
             kinds[link.row["ref"]] = kind
-    clues = clues_to(lost, saved.chain, finds, sources)
+    clues = clues_to(lost, saved.chain, found, sources)
     for seq, clue in clues.items():
         clue.kind = kinds.get(seq, None if clue.kind == "chain_begun" else clue.kind)
     return clues
 
 
 def _splice(
-    links: Iterable[RowProof], clues: dict[int, Clue], sieve: SalvageFilter, splice: Splice, finds: FoundRows
+    links: Iterable[RowProof],
+    clues: dict[int, Clue],
+    row_filter: SalvageFilter,
+    splice: Splice,
+    found: FoundRows,
 ) -> None:
     for link in links:
         if hole := range(splice.seq + 1, link.row["seq"]):
-            sieve.hole()
+            row_filter.hole()
         for seq in hole:
-            _stand_in(clues[seq].kind, sieve, splice)
-        if sieve.passes(link.row):
+            _stand_in(clues[seq].kind, row_filter, splice)
+        if row_filter.passes(link.row):
             splice.carry(link)
-            finds.remove(link.row)
+            found.remove(link.row)
         else:
-            _stand_in(None, sieve, splice)
+            _stand_in(None, row_filter, splice)
 
 
-def _stand_in(kind: str | None, sieve: SalvageFilter, splice: Splice) -> None:
+def _stand_in(kind: str | None, row_filter: SalvageFilter, splice: Splice) -> None:
     splice.write(BLANKS.get(kind, LOST))
     if kind not in BLANKS:
-        sieve.lose(splice.seq)
+        row_filter.lose(splice.seq)
 
 
 def _mark(
     journal: sqlite3.Connection,
     saved: ChainSaved,
     clues: dict[int, Clue],
-    sieve: SalvageFilter,
+    row_filter: SalvageFilter,
     splice: Splice,
 ) -> None:
-    doubter, pits = DoubtFinder(journal, saved.chain, clues), set(sieve.is_open)
-    for pit, lack in (*doubter.doubts(pits), *doubter.with_addenda(saved.kept)):
-        sieve.lacks[pit].add(lack)
+    finder, pits = DoubtFinder(journal, saved.chain, clues), set(row_filter.is_open)
+    for pit, lack in (*finder.doubts(pits), *finder.with_addenda(saved.kept)):
+        row_filter.lacks[pit].add(lack)
     in_hand = _latest(journal, saved.chain, "pit", *kinds_with(Trait.STARTS))
     last_lost = saved.known + 1 if saved.cut_short else max(clues)
-    level_in_doubt = _is_level_in_doubt(journal, saved.chain, doubter.unsure, last_lost)
-    for pit in sorted(pits & sieve.lacks.keys()):
-        if sieve.is_open[pit] and pit != in_hand:  # its closing is lost; as left, it can be closed anew
+    level_in_doubt = _is_level_in_doubt(journal, saved.chain, finder.unsure, last_lost)
+    for pit in sorted(pits & row_filter.lacks.keys()):
+        if row_filter.is_open[pit] and pit != in_hand:  # its closing is lost; as left, it can be closed anew
             splice.write(PitClosed(outcome="left", verdict="not_checked"), pit)
-        lacks = sieve.lacks[pit] - ({"entry", "correction"} if "work" in sieve.lacks[pit] else set())
+        lacks = row_filter.lacks[pit] - (
+            {"entry", "correction"} if "work" in row_filter.lacks[pit] else set()
+        )
         splice.write(PitDamaged(lacks=tuple(sorted(lacks))), pit)
     if level_in_doubt:
         splice.write(LevelSetUp())

@@ -1,6 +1,4 @@
-"""Decides which rows can be carried over a hole without making a figure wrong, and which pits are in
-doubt.
-"""
+"""Which rows can be carried over a hole without making a figure wrong, and which pits are in doubt."""
 
 import json
 import sqlite3
@@ -12,18 +10,20 @@ from rampit_schemas.records import kinds_with
 from rampit_schemas.records.traits import Trait
 from rampit_schemas.records.upkeep import Lack
 
-# Decides, row by row, what can be carried over without making a figure wrong.
-#
-# A hole in a pit's work may hide a new stage, rammer or zero, so what was measured in it afterwards cannot be
-# read aright and is left out. Its closing and what people entered about it still stand.
-
 _WORK, _BEGINS, _CLOSES, _TURNS = map(kinds_with, (Trait.WORK, Trait.BEGINS, Trait.CLOSES, Trait.TURNS))
 _STAND_ALONE = kinds_with(Trait.TURNS | Trait.ENTRY | Trait.STANDS_ALONE)
 _REMARKS = kinds_with(Trait.REMARK | Trait.EVIDENCE)
 _AMENDING = kinds_with(Trait.AMENDS)
+Doubts = Iterator[tuple[int, Lack]]
 
 
 class SalvageFilter:
+    """Decides, row by row, what can be carried over without making a figure wrong.
+
+    A hole in a pit's work may hide a new stage, rammer or zero, so what was measured in it afterwards cannot
+    be read aright and is left out. Its closing and what people entered about it still stand.
+    """
+
     def __init__(self, journal: sqlite3.Connection, chain: str) -> None:
         self.is_open: dict[int, bool] = {}
         self.lacks: dict[int, set[Lack]] = defaultdict(set)
@@ -63,12 +63,9 @@ class SalvageFilter:
         return kind in _STAND_ALONE or "work" not in self.lacks.get(pit, ())
 
 
-# Finds the pits that rest on a lost record, though their own work was read whole.
-
-Doubts = Iterator[tuple[int, Lack]]
-
-
 class DoubtFinder:
+    """Finds the pits that rest on a lost record, though their own work was read whole."""
+
     def __init__(self, journal: sqlite3.Connection, chain: str, clues: dict[int, Clue]) -> None:
         self._db, self._chain, self._clues = journal, chain, clues
         amending = (clue for clue in clues.values() if clue.kind in (None, *_AMENDING))

@@ -15,8 +15,6 @@ from rampit_journal.salvage.pages import DatabasePage, Value, file_pages, wal_pa
 from rampit_journal.store.rows import HASHED, follows
 from rampit_journal.store.verify import COLUMNS
 
-# The rows picked out of damaged files, kept in a scratch database since there can be a great many.
-
 Row = dict[str, Any]
 
 _NAMES = ", ".join(f'"{name}"' for name in COLUMNS)
@@ -40,7 +38,10 @@ def insert(journal: sqlite3.Connection, row: Row) -> None:
 
 
 class FoundRows:
-    """Beside the journal that is being built. It keeps only rows which that does not hold as they are."""
+    """The rows picked out of damaged files, kept in a scratch database since there can be a great many.
+
+    It keeps only those that the journal being built does not hold as they are.
+    """
 
     def __init__(self, journal: sqlite3.Connection, scratch: Path) -> None:
         self._db = journal
@@ -121,20 +122,20 @@ def _keys(page: DatabasePage) -> Iterator[tuple[str, int]]:
             yield chain, seq
 
 
-# Which of the rows beyond a hole are as they were written.
-
-
 @dataclass(frozen=True)
 class RowProof:
     row: Row
     previous_hash: str
 
 
-def links_beyond(finds: FoundRows, chain: str, kept: int) -> Iterator[RowProof]:
-    """The first row after a hole is never one: the hash that it covers is gone, so nothing can check it."""
+def links_beyond(found: FoundRows, chain: str, kept: int) -> Iterator[RowProof]:
+    """The rows beyond a hole that are as they were written.
+
+    The first row after a hole is never one: the hash that it covers is gone, so nothing can check it.
+    """
     before: list[Row] = []
-    for seq in (seq for seq in finds.seqs(chain) if seq > kept):
-        here, after = finds.at(chain, seq), finds.at(chain, seq + 1)
+    for seq in (seq for seq in found.seqs(chain) if seq > kept):
+        here, after = found.at(chain, seq), found.at(chain, seq + 1)
         hashes = {row["hash"] for row in before if row["seq"] == seq - 1}
         true = [RowProof(r, h) for r in here for h in hashes if follows(r, h) and not is_disowned(r, after)]
         before = [true[0].row] if len(true) == 1 else here
@@ -147,22 +148,22 @@ def is_disowned(row: Row, successors: list[Row]) -> bool:
     return bool(successors) and not any(follows(successor, row["hash"]) for successor in successors)
 
 
-def tells_another_history(journal: sqlite3.Connection, finds: FoundRows, chain: str, kept: int) -> bool:
+def tells_another_history(journal: sqlite3.Connection, found: FoundRows, chain: str, kept: int) -> bool:
     """Whether the files hold a true row in a place where the new journal has a different one."""
-    for seq in (seq for seq in finds.seqs(chain) if 1 < seq <= kept):
+    for seq in (seq for seq in found.seqs(chain) if 1 < seq <= kept):
         held = journal.execute("SELECT hash FROM records WHERE chain = ? AND seq = ?", (chain, seq - 1))
-        hashes = [*held.fetchone(), *(row["hash"] for row in finds.at(chain, seq - 1))]
-        if any(follows(row, previous) for row in finds.at(chain, seq) for previous in hashes):
+        hashes = [*held.fetchone(), *(row["hash"] for row in found.at(chain, seq - 1))]
+        if any(follows(row, previous) for row in found.at(chain, seq) for previous in hashes):
             return True
     return False
 
 
-# What the indexes and the unproven rows say of records that are lost. It only ever adds a doubt.
-
-
 @dataclass
 class Clue:
-    """`about` are its pit and its `ref`, whose indexes look alike."""
+    """What the indexes and the unproven rows say of records that are lost. It only ever adds a doubt.
+
+    `about` are its pit and its `ref`, whose indexes look alike.
+    """
 
     kind: str | None = None
     about: set[int] = field(default_factory=set)
@@ -172,10 +173,10 @@ class Clue:
             self.about.add(value)
 
 
-def clues_to(lost: set[int], chain: str, finds: FoundRows, sources: Sequence[Path]) -> dict[int, Clue]:
+def clues_to(lost: set[int], chain: str, found: FoundRows, sources: Sequence[Path]) -> dict[int, Clue]:
     clues = {seq: Clue() for seq in sorted(lost)}
-    for seq in lost.intersection(finds.seqs(chain)):
-        for row in finds.at(chain, seq):
+    for seq in lost.intersection(found.seqs(chain)):
+        for row in found.at(chain, seq):
             clues[seq].kind = str(row["kind"])
             clues[seq].add(row["pit"])
             clues[seq].add(row["ref"])

@@ -12,11 +12,6 @@ from typing import BinaryIO
 
 from rampit_journal.store.verify import text_or_bytes
 
-# Reads the rows on one page of an SQLite file, by the file format that sqlite.org publishes.
-#
-# SQLite reaches a page only through the header and the pages above it, and Python's module lacks its
-# recovery extension. Nothing read here is trusted: a row counts only if its hash holds.
-
 Value = int | str | bytes | None
 PageAt = Callable[[int], bytes]
 
@@ -25,6 +20,10 @@ TABLE_LEAF, INDEX_LEAF, _INDEX_INNER = b"\x0d", b"\x0a", b"\x02"
 _INTEGER_BYTES = {1: 1, 2: 2, 3: 3, 4: 4, 5: 6, 6: 8}
 _CONSTANTS = {0: None, 8: 0, 9: 1}
 _MOST_BYTES = 2**26  # a garbled length must not lead round a loop of pages for ever
+_MAGIC = b"SQLite format 3"
+_USUAL_PAGE_BYTES = 4096
+_PAGE_SIZES = {2**power for power in range(9, 16)}
+_WAL_HEADER_BYTES, _FRAME_HEADER_BYTES = 32, 24
 
 
 def rows_on(page: bytes, page_at: PageAt) -> Iterator[list[Value]]:
@@ -94,16 +93,14 @@ def _varint(data: bytes, at: int) -> tuple[int, int]:
     raise ValueError
 
 
-# Walks every page of a database file or of its WAL, whatever state their headers are in.
-
-_MAGIC = b"SQLite format 3"
-_USUAL_PAGE_BYTES = 4096
-_PAGE_SIZES = {2**power for power in range(9, 16)}
-_WAL_HEADER_BYTES, _FRAME_HEADER_BYTES = 32, 24
-
-
 @dataclass(frozen=True)
 class DatabasePage:
+    """One page of an SQLite file, whose rows are read by the file format that sqlite.org publishes.
+
+    SQLite reaches a page only through the header and the pages above it, and Python's module lacks its
+    recovery extension. Nothing read here is trusted: a row counts only if its hash holds.
+    """
+
     data: bytes
     page_at: PageAt
 

@@ -20,11 +20,12 @@ from rampit_schemas.config.folder import SiteFolder
 from rampit_schemas.errors import RampitError
 from rampit_schemas.records.upkeep import Cause, JournalRestored
 
-# What a daemon does for its journal before it writes to it. The caller holds `sole_writer`.
-
 
 def mend(journal: Path, clock: Clock) -> JournalRestored | None:
-    """Leaves a sound journal as it is, even one that was tampered with."""
+    """Rebuilds a damaged journal before a daemon writes to it. The caller holds `sole_writer`.
+
+    Leaves a sound journal as it is, even one that was tampered with.
+    """
     with files.writing_in(journal.parent):
         resume(journal, clock)
         if cause := diagnose(journal):
@@ -50,12 +51,9 @@ def resume(journal: Path, clock: Clock) -> None:
             shutil.rmtree(rebuilt.parents[1])
 
 
-def _rebuild(order: RebuildRequest) -> JournalRestored:
-    with swap.replacing(order.journal) as stage:
-        return build(order, stage).report
-
-
-# A restore that a person asks for. Records leave the journal only with their consent.
+def _rebuild(request: RebuildRequest) -> JournalRestored:
+    with swap.replacing(request.journal) as stage:
+        return build(request, stage).report
 
 
 @dataclass(frozen=True)
@@ -68,16 +66,19 @@ class Restored:
 
 
 def restore(journal: Path, named: Backup | None, drop_newer: bool, clock: Clock) -> Restored:
-    """A backup that is `named` has been verified."""
+    """A restore that a person asks for. Records leave the journal only with their consent.
+
+    A backup that is `named` has been verified.
+    """
     with files.writing_in(journal.parent):
         files.make_folder(journal.parent)
         with sole_writer(journal):
             resume(journal, clock)
             if cause := _cause(journal, named, drop_newer):
-                order = RebuildRequest(
+                request = RebuildRequest(
                     journal, cause, named or newest_good(journal), clock, bool(named) and drop_newer
                 )
-                return _carry_out(order, named, drop_newer)
+                return _carry_out(request, named, drop_newer)
             return Restored(None, *_copy_settings(named, journal.parent))
 
 
@@ -115,21 +116,21 @@ def _count(journal: Path) -> int:
     return sum(head.seq for head in heads_of(journal))
 
 
-def _carry_out(order: RebuildRequest, named: Backup | None, drop_newer: bool) -> Restored:
-    with swap.replacing(order.journal) as stage:
-        built = build(order, stage)
+def _carry_out(request: RebuildRequest, named: Backup | None, drop_newer: bool) -> Restored:
+    with swap.replacing(request.journal) as stage:
+        built = build(request, stage)
         if built.of_another and named and not drop_newer:
-            raise RampitError("backup.of_another", backup=named.path, site=order.journal.parent)
-        if order.cause in ("altered", "asked") and not drop_newer and (n := _dropped(order, built)):
+            raise RampitError("backup.of_another", backup=named.path, site=request.journal.parent)
+        if request.cause in ("altered", "asked") and not drop_newer and (n := _dropped(request, built)):
             raise RampitError("backup.would_drop", n=n)
-        return Restored(built.report, *_copy_settings(order.backup, order.journal.parent))
+        return Restored(built.report, *_copy_settings(request.backup, request.journal.parent))
 
 
-def _dropped(order: RebuildRequest, built: RebuiltJournal) -> int:
+def _dropped(request: RebuildRequest, built: RebuiltJournal) -> int:
     """Records that can be read in the old journal, and would not be in the new one."""
     unplaced = sum(chain.unplaced for chain in built.report.chains)
     with suppress(RampitError):
-        if lacking(built.journal, heads_of(order.journal)):
+        if lacking(built.journal, heads_of(request.journal)):
             return unplaced + built.report.altered
     return unplaced
 

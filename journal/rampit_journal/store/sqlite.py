@@ -14,10 +14,20 @@ from sqlalchemy.exc import DBAPIError
 from rampit_journal.errors import DamagedJournalError, UnreachableJournalError
 from rampit_journal.store.location import sqlite_uri
 
-# Damage that a start's quick look missed shows when it is read. A mark leaves word for the next start.
+_NO_PLACE = (sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_IOERR, sqlite3.SQLITE_READONLY, sqlite3.SQLITE_FULL)
+_DAMAGED = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
+_OUT_OF_REACH = (
+    sqlite3.SQLITE_BUSY,
+    sqlite3.SQLITE_CANTOPEN,
+    sqlite3.SQLITE_FULL,
+    sqlite3.SQLITE_IOERR,
+    sqlite3.SQLITE_PERM,
+    sqlite3.SQLITE_READONLY,
+)
 
 
 def mark_of(path: Path) -> Path:
+    """The file that tells the next start of damage which its quick look missed and a reader met."""
     return path.with_suffix(".suspect")
 
 
@@ -28,14 +38,11 @@ def suspect(path: Path) -> None:
             mark_of(path).touch()
 
 
-# Opens a journal for reading, also on a disk that is full or write-protected.
-#
-# SQLite reads a WAL database through two files beside it, and such a disk may not let it make them.
-
-_NO_PLACE = (sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_IOERR, sqlite3.SQLITE_READONLY, sqlite3.SQLITE_FULL)
-
-
 def connect_read_only(path: Path) -> sqlite3.Connection:
+    """Opens a journal for reading, also on a disk that is full or write-protected.
+
+    SQLite reads a WAL database through two files beside it, and such a disk may not let it make them.
+    """
     failures = []
     for way in _ways(path):
         try:
@@ -69,19 +76,6 @@ def _connect(path: Path, way: str) -> sqlite3.Connection:
         connection.close()
         raise
     return connection
-
-
-# Opens the SQLite file, and words what can go wrong with it.
-
-_DAMAGED = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
-_OUT_OF_REACH = (
-    sqlite3.SQLITE_BUSY,
-    sqlite3.SQLITE_CANTOPEN,
-    sqlite3.SQLITE_FULL,
-    sqlite3.SQLITE_IOERR,
-    sqlite3.SQLITE_PERM,
-    sqlite3.SQLITE_READONLY,
-)
 
 
 def writing_engine(path: Path) -> Engine:

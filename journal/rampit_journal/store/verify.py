@@ -22,17 +22,30 @@ from rampit_journal.store.location import Store
 from rampit_journal.store.rows import HASHED, follows, is_as_written, newer_record
 from rampit_schemas.records.reading import read_body
 
-# Rows as they lie in the database, which someone may have edited or a disk may have garbled.
-
 COLUMNS = (*HASHED, "hash")
 
 _SELECTED = ", ".join(f"records.{name}" for name in COLUMNS)
 _NAMED_EVIDENCE = re.compile(r'"evidence":"([^"]+)"')  # inside a user's text these quotes would be escaped
+# A guard's text is ours. That of a table or an index is SQLAlchemy's, and may differ between its releases.
+_PARTS = """
+    SELECT name, CASE type
+        WHEN 'trigger' THEN sql
+        WHEN 'index' THEN (SELECT group_concat(name) FROM pragma_index_info(part.name))
+        WHEN 'table' THEN (SELECT group_concat(name) FROM pragma_table_info(part.name))
+    END FROM sqlite_master AS part WHERE name NOT LIKE 'sqlite%'
+"""
+_POSTGRESQL_GUARDS = """
+    SELECT tgname FROM pg_trigger
+    WHERE tgenabled IN ('O', 'A') AND tgrelid IN ('records'::regclass, 'evidence'::regclass)
+"""
 
 
 @contextmanager
 def streamed(connection: Connection, query: str) -> Iterator[Iterable[Any]]:
-    """With no conversion of types, which would read a flag of 2 as true, or stop at a garbled text."""
+    """Rows as they lie in the database, which someone may have edited or a disk may have garbled.
+
+    With no conversion of types, which would read a flag of 2 as true, or stop at a garbled text.
+    """
     driver = connection.connection.driver_connection
     before = getattr(driver, "text_factory", str)
     if isinstance(driver, sqlite3.Connection):
@@ -70,22 +83,6 @@ class Claims:
             self.named.setdefault(found[1], (rig, seq))
 
 
-# Checks what no hash covers: the file's own order, and the tables, indexes and guards in it.
-
-# A guard's text is ours. That of a table or an index is SQLAlchemy's, and may differ between its releases.
-_PARTS = """
-    SELECT name, CASE type
-        WHEN 'trigger' THEN sql
-        WHEN 'index' THEN (SELECT group_concat(name) FROM pragma_index_info(part.name))
-        WHEN 'table' THEN (SELECT group_concat(name) FROM pragma_table_info(part.name))
-    END FROM sqlite_master AS part WHERE name NOT LIKE 'sqlite%'
-"""
-_POSTGRESQL_GUARDS = """
-    SELECT tgname FROM pg_trigger
-    WHERE tgenabled IN ('O', 'A') AND tgrelid IN ('records'::regclass, 'evidence'::regclass)
-"""
-
-
 def check_file(connection: Connection, path: object) -> None:
     """A damaged index leaves every hash true, yet can hide a blow from its pit."""
     if connection.dialect.name != "sqlite":
@@ -121,9 +118,6 @@ def _parts_of_format(stored_format: str) -> dict[str, str]:
     with create_engine("sqlite://", poolclass=NullPool).begin() as connection:
         migrations.migrate(connection, stored_format)
         return _parts(connection)
-
-
-# Checks that no record and no raw sample was changed, removed or moved.
 
 
 @dataclass(frozen=True)

@@ -25,8 +25,6 @@ from rampit_journal.write.writer import Author, ChainTransaction
 from rampit_schemas.records import Draft
 from rampit_schemas.records.upkeep import EvidenceLost
 
-# The records and raw traces that wait in memory for the disk. Each has a bound of its own.
-
 MOST_RECORDS = 20_000
 MOST_TRACE_BYTES = 16_000_000
 _RECORD_BYTES = 1000  # a longer one counts as several
@@ -67,6 +65,8 @@ class _Held(CopyingTransaction):
 
 
 class Backlog:
+    """The records and raw traces that wait in memory for the disk. Each has a bound of its own."""
+
     def __init__(self, path: Path, author: Author, saved_seq: int) -> None:
         self.standby, self._author = Standby(path, author.chain_id, saved_seq), author
         self.since_s = author.clock.monotonic()
@@ -101,17 +101,17 @@ class Backlog:
         """A last record names them as lost. They are kept for the next try if this one surely failed."""
         standby, names = self.standby, tuple(hashlib.sha256(data).hexdigest() for data in self.traces)
         with standby.trial() as connection:
-            farewell = _Held(connection, self._author, None, 0)
-            farewell.append(Draft(EvidenceLost(sha256=names), "daemon"))
+            notice = _Held(connection, self._author, None, 0)
+            notice.append(Draft(EvidenceLost(sha256=names), "daemon"))
         try:
-            catch_up(engine, standby.path, chain(standby.batches(standby.saved_seq), [farewell.rows]), ())
+            catch_up(engine, standby.path, chain(standby.batches(standby.saved_seq), [notice.rows]), ())
         except InDoubtError:
-            self._give_up_traces(farewell)
+            self._give_up_traces(notice)
             raise
-        self._give_up_traces(farewell)
+        self._give_up_traces(notice)
 
-    def _give_up_traces(self, farewell: CopyingTransaction) -> None:
-        self.take_over(farewell)
+    def _give_up_traces(self, notice: CopyingTransaction) -> None:
+        self.take_over(notice)
         self.traces, self.trace_bytes = [], 0
 
     def _count(self, entry: CopyingTransaction) -> None:
@@ -124,9 +124,6 @@ class Backlog:
 
 def _weight(entry: CopyingTransaction) -> int:
     return sum(1 + len(row["body"].encode()) // _RECORD_BYTES for row in entry.rows)
-
-
-# Damage that a writer meets.
 
 
 def is_damage(error: StoreError) -> bool:
@@ -149,14 +146,13 @@ def garbled_as_damage(path: Path, saved_seq: int) -> Iterator[None]:
         raise DamagedJournalError("store.damaged", file=path, cause=f"seq {seq}") from None
 
 
-# Where records go while the journal is damaged, for the salvage to take in at the next start.
-
-
 def rescue_file(journal: Path) -> Path:
     return journal.with_suffix(".rescued.db")
 
 
 class Rescue:
+    """Where records go while the journal is damaged, for the salvage to take in at the next start."""
+
     def __init__(self, backlog: "Backlog") -> None:
         self._backlog, self.path = backlog, rescue_file(backlog.standby.path)
         self._engine = passing_engine(self.path)

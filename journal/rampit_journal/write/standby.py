@@ -28,11 +28,6 @@ from rampit_journal.migrations import raise_mark
 from rampit_journal.store.rows import evidence, records
 from rampit_journal.store.sqlite import connect_read_only, worded
 
-# A chain's newest rows, held in memory while its file cannot be written.
-#
-# A connection from here opens the file read-only and hides `records` behind a view that adds the held rows.
-# So every query, and with it the fold and every rule, works as it does on the disk.
-
 Row = Mapping[Any, Any]
 
 _held = records.to_metadata(MetaData(), name="held")
@@ -42,7 +37,13 @@ _BATCH = 500
 
 
 class Standby:
-    """One thread writes. Any thread may read, and never holds the writer up."""
+    """A chain's newest rows, held in memory while its file cannot be written.
+
+    A connection from here opens the file read-only and hides `records` behind a view that adds the held rows.
+    So every query, and with it the fold and every rule, works as it does on the disk.
+
+    One thread writes. Any thread may read, and never holds the writer up.
+    """
 
     def __init__(self, path: Path, chain_id: str, saved_seq: int) -> None:
         self.path, self.chain_id, self.saved_seq, self.seq = path, chain_id, saved_seq, saved_seq
@@ -98,13 +99,13 @@ class Standby:
     def _connect(self, writes: bool) -> sqlite3.Connection:
         connection = connect_read_only(self.path)
         try:
-            connection.executescript(self._disguise(writes))
+            connection.executescript(self._overlay_script(writes))
         except sqlite3.Error:
             connection.close()
             raise
         return connection
 
-    def _disguise(self, writes: bool) -> str:
+    def _overlay_script(self, writes: bool) -> str:
         """The file's rows after `saved_seq` are hidden, since a commit that failed may yet have left them.
 
         A reader takes no locks on the held rows, and so must stop at those that were whole when it began.
@@ -123,11 +124,11 @@ class Standby:
         """
 
 
-# Writes held rows to a file exactly as they were made, with their own times and hashes, and only once.
-
-
 def catch_up(engine: Engine, path: Path, batches: Iterable[Sequence[Row]], traces: Iterable[bytes]) -> None:
-    """One transaction. What an earlier attempt left in the file is passed over."""
+    """Writes held rows to a file exactly as they were made, with their own times and hashes, and only once.
+
+    One transaction. What an earlier attempt left in the file is passed over.
+    """
     committing = False
     try:
         with worded(path), engine.begin() as connection:

@@ -17,11 +17,13 @@ from rampit_schemas.records import Record
 from rampit_schemas.records.upkeep import EvidenceLost
 from rampit_schemas.texts import Lang, Phrase, phrase
 
-# One thing that a check found wrong.
+_VAGUE = ("removed", "structure")
 
 
 @dataclass(frozen=True)
 class VerifyFinding:
+    """One thing that a check found wrong."""
+
     what: str
     words: Phrase
     rig: str | None = None
@@ -33,11 +35,11 @@ class VerifyFinding:
         return {"what": self.what, **where, "message": self.words.render(lang)}
 
 
-# Holds a journal against the heads that its backups noted, which shows an end that was cut off.
-
-
 def backup_findings(journal: Path) -> list[VerifyFinding]:
-    """One for each chain. A backup is also held against its own label."""
+    """Holds a journal against the heads that its backups noted, which shows an end that was cut off.
+
+    One for each chain. A backup is also held against its own label.
+    """
     itself = backup_at(journal.parent)
     backups = [itself] * bool(itself.label) + backups_on(shelf_of(journal))
     ends = {head.chain: head.seq for head in heads_of(journal)}
@@ -60,11 +62,6 @@ def _backup_finding(head: Head, last: int, backup: str) -> VerifyFinding:
     what = "rewritten" if last >= head.seq else "cut_short" if last else "chain_gone"
     words = phrase(f"listing.{what}", rig=head.rig, last=last, seq=head.seq, backup=backup)
     return VerifyFinding(what, words, head.rig, min(head.seq, last + 1))
-
-
-# Whether a site's record is as it was written, in words and as plain values.
-
-_VAGUE = ("removed", "structure")
 
 
 @dataclass(frozen=True)
