@@ -135,5 +135,5 @@ class Driver(ABC, Generic[SettingsT]):
         raise NotImplementedError(f"{self.spec.role} cannot share a line")
 
     async def attend(self) -> None:
-        """Listens until the port is lost."""
+        """Listens until the port is lost. It must keep raising `port.turns`, which the watchdog reads."""
         raise NotImplementedError(f"{self.spec.role} is only polled")

@@ -4,7 +4,7 @@ A command sent again with the same `id` is done once. `pit_id` defaults to the p
 value is queried, and taken when the command comes again with `confirmed`.
 """
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, get_args
 
 from pydantic import AwareDatetime, Field, StringConstraints
 
@@ -87,7 +87,7 @@ class SetAside(BaseCommand):
     """Work without these sensors. An empty list takes all of them back."""
 
     do: Literal["set_aside"] = "set_aside"
-    sensors: Annotated[tuple[Sensor, ...], Field(max_length=2)]
+    sensors: Annotated[tuple[Sensor, ...], Field(max_length=len(get_args(Sensor)))]
 
 
 class SetUpLevel(BaseCommand):
