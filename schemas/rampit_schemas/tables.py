@@ -1,6 +1,6 @@
 """Released names. The code is in the modules that they are imported from."""
 
-from rampit_services.importing.tables import (
+from rampit_schemas.columns import (
     ANGLE,
     DENSITY,
     LENGTH,
@@ -11,9 +11,8 @@ from rampit_services.importing.tables import (
     VOLUME,
     Column,
     Quantity,
-    Table,
-    read_table,
 )
+from rampit_services.importing.tables import Table, read_table
 from rampit_services.importing.tables import TableRow as Row
 
 __all__ = [

@@ -1,20 +1,29 @@
 """Every kind of work is declared whole. A failure names the part or the text that is missing."""
 
 from collections import Counter
+from dataclasses import replace
 from typing import get_args
 
 import pytest
 
 from rampit_calc.works.kinds import RULES
 from rampit_schemas.api.commands import Command
+from rampit_schemas.config import site as site_file
 from rampit_schemas.config.site import SiteConfig
+from rampit_schemas.errors import RampitError, RefusedError
 from rampit_schemas.records import KINDS, Correction, kinds_with
+from rampit_schemas.records.job import Note
+from rampit_schemas.records.pits import ShaftSampled
 from rampit_schemas.records.traits import Trait
 from rampit_schemas.texts import catalogue
-from rampit_schemas.works.design import PlannedPit, pit_key
+from rampit_schemas.works import kinds
+from rampit_schemas.works.design import PlannedPit, StageRule, pit_key
 from rampit_schemas.works.kinds import WORKS, is_foreign
-from rampit_tui.actions.menu import ACTIONS
-from tests.calc.story import site_with
+from rampit_schemas.works.rammed_pit import RAMMED_PIT
+from rampit_schemas.works.spec import Recipe
+from rampit_services.importing.schedule import read_schedule_file
+from rampit_tui.actions.menu import ACTIONS, MENU, offered
+from tests.calc.story import Story, site_with
 
 each_work = pytest.mark.parametrize("work", WORKS, ids=lambda work: work.name)
 each_set_of_rules = pytest.mark.parametrize("rules", RULES, ids=lambda rules: rules.spec.name)
@@ -72,3 +81,44 @@ def test_a_plan_names_its_kind_of_work_unless_the_site_has_a_kind_of_that_name(w
     for name in work.recipes:
         assert site_with().work_of(name) is work
         assert site_with(kinds={name: [{"kind": "ram", "to_depth": True}]}).work_of(name).name == "pit"
+
+
+@pytest.fixture
+def stakes(monkeypatch):
+    """A second kind, which has one stage and none of the pit's own records, commands and columns."""
+    recipes = {"stake": Recipe((StageRule(kind="ram", blows=3),), ())}
+    work = replace(RAMMED_PIT, name="stake", recipes=recipes, records=(), commands=(), columns=())
+    monkeypatch.setitem(catalogue("words"), "work_stake", {"en": "stakes", "ru": "колья"})
+    monkeypatch.setitem(site_file._OF_ALL_WORKS, "stake", recipes["stake"].stages)
+    monkeypatch.setattr(kinds, "WORKS", (*WORKS, work))
+    monkeypatch.setitem(kinds.WORK_NAMED, "stake", work)
+    monkeypatch.setitem(kinds.WORK_OF_RECIPE, "stake", work)
+    return replace(Story().pit, work="stake")
+
+
+def test_what_only_other_kinds_have_is_refused(stakes):
+    for part in (ShaftSampled, "portion"):
+        kinds.refuse_foreign(part, Story().pit)
+        with pytest.raises(RefusedError):
+            kinds.refuse_foreign(part, stakes)
+    for shared in (Note, "ram"):
+        kinds.refuse_foreign(shared, stakes)
+
+
+def test_the_menu_leaves_out_what_the_work_in_hand_lacks(stakes):
+    def hidden(pit):
+        return {action.name for group in MENU for action in MENU[group] if action not in offered(group, pit)}
+
+    assert hidden(stakes) == {"portion", "finish", "shaft", "load_test", "adopt"}
+    assert hidden(Story().pit) == hidden(None) == set()
+
+
+def test_a_row_with_another_kinds_column_is_refused_by_its_name(stakes, tmp_path):
+    site, path = site_with(), tmp_path / "schedule.csv"
+    rows = "Pit;Pit kind;Depth, m;Stone, m3\n1;widened;2;1\n2;stake;2;{}\n"
+    path.write_text(rows.format(""), encoding="utf-8")
+    assert [plan.kind for plan in read_schedule_file(path, site).pits] == ["widened", "stake"]
+    path.write_text(rows.format("1"), encoding="utf-8")
+    with pytest.raises(RampitError) as refusal:
+        read_schedule_file(path, site)
+    assert "line 3, column D «Stone, m3»" in refusal.value.message("en")

@@ -35,6 +35,10 @@ class CycleStage(ABC):
     def _share(self) -> float:
         return self.sensors.share(self.matcher.tare_kn)
 
+    def _lowered_m(self, from_ago_s: float, to_ago_s: float = 0.0) -> float:
+        now_s = self.sensors.now_s
+        return signals.lowered_m(self.sensors.position, now_s - from_ago_s, now_s - to_ago_s) or 0.0
+
     def _falling(self, since_s: float = math.inf) -> "Falling | None":
         sensors, matcher = self.sensors, self.matcher
         fall = signals.free_fall(sensors.position) if sensors.has_position else None
@@ -90,13 +94,15 @@ class Lying(CycleStage):
     def step(self) -> CycleStage | None:
         sensors = self.sensors
         if not sensors.has_load:
-            return self._watch_rope() if sensors.rope else self._watch_carriage() or self._lifted_unweighed()
+            return (
+                self._follow_rope() if sensors.rope else self._follow_carriage() or self._lifted_unweighed()
+            )
         share = self._share()
         if share > TAUT:
             return Lifting(sensors, self.matcher)
         if share < -0.1 and self._rezeroed():
             return self
-        return None if sensors.rope else self._watch_carriage()
+        return None if sensors.rope else self._follow_carriage()
 
     def _rezeroed(self) -> bool:
         """No rope pushes, so a load that stays below the tare is the tare."""
@@ -106,19 +112,16 @@ class Lying(CycleStage):
         self.matcher.note(tare_kn=median(values))
         return True
 
-    def _watch_rope(self) -> CycleStage | None:
+    def _follow_rope(self) -> CycleStage | None:
         """With no load, a rising rope is all that shows of a lift."""
         sensors, surface_m = self.sensors, self.matcher.memory.surface_m
         slack = surface_m is not None and sensors.position.value < surface_m
-        if (
-            slack
-            or (signals.lowered_m(sensors.position, sensors.now_s - 2.0, sensors.now_s) or 0.0) > -CLEAR_M
-        ):
+        if slack or self._lowered_m(2.0) > -CLEAR_M:
             return None
         self.matcher.lose_track(sensors.now_s, "no_load")
         return Unknown(sensors, self.matcher)
 
-    def _watch_carriage(self) -> CycleStage | None:
+    def _follow_carriage(self) -> CycleStage | None:
         sensors, memory = self.sensors, self.matcher.memory
         if memory.rest_m is not None and sensors.position.value > memory.rest_m - 0.02:
             return self._falling()  # a load reading can stick at its tare
@@ -131,7 +134,7 @@ class Lying(CycleStage):
     def _lifted_unweighed(self) -> CycleStage | None:
         sensors, matcher, memory, rest = self.sensors, self.matcher, self.matcher.memory, self.matcher.rest
         if rest is None:
-            if (signals.lowered_m(sensors.position, sensors.now_s - 0.5, sensors.now_s) or 0.0) > -CLEAR_M:
+            if self._lowered_m(0.5) > -CLEAR_M:
                 return None
             matcher.lose_track(sensors.now_s, "gap")
             return Hanging(sensors, matcher, sensors.now_s)
@@ -190,14 +193,13 @@ class Hanging(CycleStage):
 
     def _lowered_unweighed(self) -> CycleStage | None:
         sensors = self.sensors
-        if (signals.lowered_m(sensors.position, sensors.now_s - 1.8, sensors.now_s - 0.8) or 0.0) < CLEAR_M:
+        if self._lowered_m(1.8, 0.8) < CLEAR_M:
             return None
         if sensors.rope:
             self.matcher.lose_track(sensors.now_s, "no_load")
             return Unknown(sensors, self.matcher)
-        return (
-            self._set_down() if signals.rest(sensors.position, sensors.now_s - 0.5, sensors.now_s) else None
-        )
+        rest = signals.rest(sensors.position, sensors.now_s - 0.5, sensors.now_s)
+        return self._set_down() if rest else None
 
 
 class Unloaded(CycleStage):

@@ -18,6 +18,7 @@ from rampit_schemas.works.design import PlannedPit, pit_key
 from rampit_schemas.works.kinds import WORK_NAMED
 
 _VOIDABLE = kinds_with(Trait.ENTRY | Trait.VOIDABLE)
+_BEFORE_A_BLOW = ("blow", "stage_begun", *kinds_with(Trait.BEGINS))
 _AS_BEGUN = ("rammer", "limits", "shots", "job", "ground", "crane_capacity_t")  # under any number
 
 
@@ -56,7 +57,7 @@ def void_records(command: VoidRecords, tx: RigTransaction) -> None:
 @handle.register
 def insert_blow(command: InsertBlow, tx: RigTransaction) -> None:
     record = _standing(command.after, tx)
-    if _kind(record) not in ("blow", "pit_begun", "stage_begun") or tx.chain.pit_of(record) is None:
+    if _kind(record) not in _BEFORE_A_BLOW or tx.chain.pit_of(record) is None:
         raise RefusedError("refused.cannot_insert", seq=command.after)
     _correct(command, tx, record, "insert_after", Blow(drop_m=command.drop_m))
 

@@ -8,15 +8,7 @@ from rampit_schemas.base import Extension, FilledLine, Line, Model, Name, invali
 from rampit_schemas.config.soil import Footing, SiteSoil
 from rampit_schemas.texts import Lang
 from rampit_schemas.works.control_tests import ControlLimits
-from rampit_schemas.works.design import (
-    PASSES,
-    Ground,
-    Job,
-    Limits,
-    Rammer,
-    Shots,
-    StageRule,
-)
+from rampit_schemas.works.design import PASSES, Ground, Job, Limits, Rammer, Shots, StageRule
 from rampit_schemas.works.kinds import WORK_OF_RECIPE, WORKS
 from rampit_schemas.works.rammed_pit import RAMMED_PIT, PitDefaults
 from rampit_schemas.works.spec import WorkSpec

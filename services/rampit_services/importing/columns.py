@@ -2,10 +2,9 @@
 
 from typing import Any
 
-from rampit_schemas.columns import DESIGNED
+from rampit_schemas.columns import DESIGNED, LENGTH, Column
 from rampit_schemas.works.kinds import OWN_COLUMNS
 from rampit_services.importing.points import NUMBER, coordinate_columns
-from rampit_services.importing.tables import LENGTH, Column
 
 _RAMMING = "(вы)?трамбов(ания|ывания|ки|анного)|ramm(ing|ed)|tamping"
 _LEVEL = "(?:отметк[аи]|отм|уровень|levels?|elevations?|elev|rl|z|h)"

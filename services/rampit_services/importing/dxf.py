@@ -16,12 +16,12 @@ from ezdxf.layouts.layout import Modelspace
 from ezdxf.lldxf.encoding import decode_dxf_unicode
 from ezdxf.math import Vec3
 
+from rampit_schemas.columns import LENGTH
 from rampit_schemas.decoding import encoding_of, quoted, read_bytes
 from rampit_schemas.errors import RampitError
 from rampit_schemas.texts import phrase
 from rampit_services.importing.drawing import DrawingChoices, DrawnPlan, DrawnSymbol, DrawnText
 from rampit_services.importing.points import Nearby
-from rampit_services.importing.tables import LENGTH
 from rampit_services.importing.tables.cells import LIMIT_MB, MOST_ROWS
 
 _UNITS = {2: "ft", 4: "mm", 5: "cm", 6: "m", 14: "dm"}  # by $INSUNITS

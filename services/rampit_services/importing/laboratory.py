@@ -7,11 +7,12 @@ from typing import TypeVar
 from pydantic import ValidationError
 
 from rampit_schemas.base import Model
+from rampit_schemas.columns import DENSITY, LENGTH, PERCENT, Column
 from rampit_schemas.errors import RampitError, cause_of
 from rampit_schemas.texts import Phrase, phrase
 from rampit_schemas.works.control_tests import MOST_TESTED, ControlPoint, ControlSample
 from rampit_schemas.works.trial import DensitySample
-from rampit_services.importing.tables import DENSITY, LENGTH, PERCENT, Column, Table, read_table
+from rampit_services.importing.tables import Table, read_table
 
 _MOST_SAMPLES = 500
 _FILLER = "котлована|грунта|отбора|образца|пробы|pit|of|the|soil|sample"
@@ -87,19 +88,11 @@ _DROP = Column(
 
 def read_densities(path: Path) -> list[DensitySample]:
     """A table with no distance from the axis holds samples taken on the axis."""
-    table = read_table(path, SAMPLE_COLUMNS)
-    if len(table.rows) > _MOST_SAMPLES:
-        raise RampitError("table.too_many_rows", file=path, most=_MOST_SAMPLES)
-    _refuse_doubts(table)
-    return [DensitySample(**row.numbers) for row in table.rows]
-
-
-def _refuse_doubts(table: Table) -> None:
+    table = _read(path, SAMPLE_COLUMNS, _MOST_SAMPLES)
     for row in table.rows:
         if "from_axis_m" in table.columns and "from_axis_m" not in row.numbers:
             raise table.fault(row.line, "from_axis_m", phrase("table.empty_cell"))
-        if 0 < row.numbers.get("moisture_pct", 0) < 1:
-            raise table.fault(row.line, "moisture_pct", phrase("schedule.moisture_fraction"))
+    return [DensitySample(**row.numbers) for row in table.rows]
 
 
 def _set_column(name: str, ordinal: str) -> Column:
@@ -119,9 +112,6 @@ _POINT_COLUMNS = (
 def read_control_samples(path: Path) -> tuple[tuple[ControlSample, ...], tuple[Phrase, ...]]:
     """With notes on how the table was read."""
     table = _read(path, (_PLACE, *SAMPLE_COLUMNS))
-    for row in table.rows:
-        if 0 < row.numbers.get("moisture_pct", 0) < 1:
-            raise table.fault(row.line, "moisture_pct", phrase("schedule.moisture_fraction"))
     return _models(table, ControlSample), table.notes
 
 
@@ -130,10 +120,13 @@ def read_control_points(path: Path) -> tuple[tuple[ControlPoint, ...], tuple[Phr
     return _models(table, ControlPoint), table.notes
 
 
-def _read(path: Path, columns: Sequence[Column]) -> Table:
+def _read(path: Path, columns: Sequence[Column], most: int = MOST_TESTED) -> Table:
     table = read_table(path, columns)
-    if len(table.rows) > MOST_TESTED:
-        raise RampitError("table.too_many_rows", file=path, most=MOST_TESTED)
+    if len(table.rows) > most:
+        raise RampitError("table.too_many_rows", file=path, most=most)
+    for row in table.rows:
+        if 0 < row.numbers.get("moisture_pct", 0) < 1:
+            raise table.fault(row.line, "moisture_pct", phrase("schedule.moisture_fraction"))
     return table
 
 

@@ -6,8 +6,9 @@ from pydantic.fields import FieldInfo
 
 from rampit_reports.calculations.terms import LayerT, LayerTable
 from rampit_schemas.base import G
+from rampit_schemas.columns import DENSITY, LENGTH, PRESSURE, RATIO, Column, Quantity
 from rampit_schemas.errors import RampitError
-from rampit_services.importing.tables import DENSITY, LENGTH, PRESSURE, RATIO, Column, Quantity, read_table
+from rampit_services.importing.tables import read_table
 
 _MOST_LAYERS = 200
 _MOST_DEPTH_M = 200

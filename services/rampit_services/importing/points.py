@@ -9,14 +9,14 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
-from rampit_schemas.columns import OF_A_PIT
+from rampit_schemas.columns import LENGTH, OF_A_PIT, Column
 from rampit_schemas.config.site import SiteConfig
 from rampit_schemas.decoding import quoted
 from rampit_schemas.errors import RampitError, cause_of
 from rampit_schemas.records.pits import BottomPoint
 from rampit_schemas.texts import Phrase, phrase
 from rampit_schemas.works.design import PlannedPit, Rammer, pit_key
-from rampit_services.importing.tables import LENGTH, Column, Table, TableRow, read_table
+from rampit_services.importing.tables import Table, TableRow, read_table
 from rampit_services.importing.tables.header import label
 
 T = TypeVar("T")

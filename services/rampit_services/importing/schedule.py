@@ -11,15 +11,7 @@ from rampit_schemas.errors import RampitError
 from rampit_schemas.texts import Phrase, phrase
 from rampit_schemas.works.design import PlannedPit, pit_key
 from rampit_schemas.works.kinds import OWN_COLUMNS, WORK_OF_RECIPE, is_foreign
-from rampit_services.importing.columns import (
-    BOTTOM,
-    COLUMNS,
-    DEPTH,
-    FLOOR,
-    HEIGHT,
-    KIND,
-    RAMMER,
-)
+from rampit_services.importing.columns import BOTTOM, COLUMNS, DEPTH, FLOOR, HEIGHT, KIND, RAMMER
 from rampit_services.importing.drawing import DrawingChoices, is_drawing, read_drawing
 from rampit_services.importing.points import (
     NUMBER,

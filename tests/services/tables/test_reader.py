@@ -1,10 +1,11 @@
 import pytest
 
+from rampit_schemas.columns import LENGTH, PRESSURE, Column
 from rampit_schemas.config.folder import read_toml
 from rampit_schemas.config.site import ScheduleFiles
 from rampit_schemas.decoding import read_text
 from rampit_schemas.errors import RampitError
-from rampit_services.importing.tables import LENGTH, PRESSURE, Column, TableRow, read_table
+from rampit_services.importing.tables import TableRow, read_table
 
 LAYERS = [
     Column("soil", ("грунт",)),

@@ -1,10 +1,12 @@
 """Every action, in the menu's order, with its key. Its label is the text `tui_menu.<name>`."""
 
 from collections.abc import Awaitable, Callable
+from contextlib import suppress
 from typing import NamedTuple
 
 from rich.text import Text
 
+from rampit_schemas.errors import RampitError
 from rampit_schemas.works.kinds import WORK_NAMED, is_foreign
 from rampit_schemas.works.pit import Pit
 from rampit_tui.actions import notes, papers, pits, shift, sticks
@@ -120,10 +122,12 @@ def offered(group: str, pit: Pit | None) -> list[Action]:
 
 async def choose_action(context: ActionContext) -> Action | None:
     """Escape goes back a level."""
-    view, groups = context.view, list(MENU)
+    view, groups, pit = context.view, list(MENU), context.view.pit
+    with suppress(RampitError):  # the menu must open on a pit's page that has not come yet
+        pit = context.looked_at or pit
     lines = [(view.say(f"tui_menu.group_{group}"), "") for group in groups]
     while (place := await context.ask(Menu(view, view.say("tui_menu.menu"), lines))) is not None:
-        actions = offered(groups[place], context.looked_at or (view.state.pit if view.state else None))
+        actions = offered(groups[place], pit)
         listed = [(view.say(f"tui_menu.{action.name}"), action.key) for action in actions]
         if (picked := await context.ask(Menu(view, lines[place][0], listed))) is not None:
             return actions[picked]

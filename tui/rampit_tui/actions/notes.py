@@ -2,19 +2,8 @@
 
 from collections.abc import Sequence
 
+from rampit_schemas.api import commands as do
 from rampit_schemas.api.answers import SetUp
-from rampit_schemas.api.commands import (
-    AddNote,
-    ApprovePit,
-    CorrectReadings,
-    InsertBlow,
-    NoteCentre,
-    NoteConcreting,
-    NoteMoisture,
-    PitCommand,
-    RenumberPit,
-    VoidRecords,
-)
 from rampit_schemas.clock import marked
 from rampit_schemas.errors import RefusedError
 from rampit_schemas.records import Record
@@ -34,7 +23,11 @@ _OFFSET = millimetres(-5000, 5000)
 
 
 async def fill_for_pit(
-    context: ActionContext, action: str, command: type[PitCommand], fields: Sequence[Field], intro: str = ""
+    context: ActionContext,
+    action: str,
+    command: type[do.PitCommand],
+    fields: Sequence[Field],
+    intro: str = "",
 ) -> None:
     """The pit is the one named in the heading, even if another is begun while the form is open."""
     pit = context.pit
@@ -48,7 +41,7 @@ async def centre(context: ActionContext) -> None:
         TypedField("east_m", "form.east", _OFFSET, hint="form.hint_east"),
         ChoiceField("measured_from", "form.measured_from", origins),
     ]
-    await fill_for_pit(context, "centre", NoteCentre, fields)
+    await fill_for_pit(context, "centre", do.NoteCentre, fields)
 
 
 async def moisture(context: ActionContext) -> None:
@@ -56,26 +49,29 @@ async def moisture(context: ActionContext) -> None:
         TypedField("moisture_pct", "form.moisture", number),
         TypedField("water_m3", "form.water", number, hint="form.hint_water"),
     ]
-    await fill_for_pit(context, "moisture", NoteMoisture, fields)
+    await fill_for_pit(context, "moisture", do.NoteMoisture, fields)
 
 
 async def concreting(context: ActionContext) -> None:
-    await fill_for_pit(context, "concreting", NoteConcreting, [clock_field(context, "form.concreted")])
+    await fill_for_pit(context, "concreting", do.NoteConcreting, [clock_field(context, "form.concreted")])
 
 
 async def note(context: ActionContext) -> None:
     await fill_for_pit(
-        context, "note", AddNote, [TypedField("text", "form.text", hint="form.hint_text"), context.author()]
+        context,
+        "note",
+        do.AddNote,
+        [TypedField("text", "form.text", hint="form.hint_text"), context.author()],
     )
 
 
 async def approve(context: ActionContext) -> None:
-    await fill_for_pit(context, "approve", ApprovePit, DESIGNERS_WORD, context.say("form.approve_intro"))
+    await fill_for_pit(context, "approve", do.ApprovePit, DESIGNERS_WORD, context.say("form.approve_intro"))
 
 
 async def renumber(context: ActionContext) -> None:
     fields = [TypedField("pit", "form.right_number"), *_signature(context)]
-    await fill_for_pit(context, "renumber", RenumberPit, fields, context.say("form.renumber_intro"))
+    await fill_for_pit(context, "renumber", do.RenumberPit, fields, context.say("form.renumber_intro"))
 
 
 async def void(context: ActionContext) -> None:
@@ -87,7 +83,7 @@ async def void(context: ActionContext) -> None:
     if not listed:
         raise RefusedError("form.nothing_to_correct", pit=pit.number)
     fields = [TicksField("records", "form.to_strike_out", dict(sorted(listed.items(), reverse=True)))]
-    await context.fill("void", pit, [*fields, *_signature(context)], VoidRecords.model_validate)
+    await context.fill("void", pit, [*fields, *_signature(context)], do.VoidRecords.model_validate)
 
 
 async def insert_blow(context: ActionContext) -> None:
@@ -100,7 +96,7 @@ async def insert_blow(context: ActionContext) -> None:
         TypedField("drop_m", "form.drop", number, hint="form.hint_drop"),
         *_signature(context),
     ]
-    await context.fill("insert_blow", pit, fields, InsertBlow.model_validate)
+    await context.fill("insert_blow", pit, fields, do.InsertBlow.model_validate)
 
 
 async def correct_readings(context: ActionContext) -> None:
@@ -117,7 +113,7 @@ async def correct_readings(context: ActionContext) -> None:
         TypedField("readings_m", "form.right_readings", staff_readings, hint="form.hint_readings"),
         *_signature(context),
     ]
-    await context.fill("correct_readings", pit, fields, CorrectReadings.model_validate)
+    await context.fill("correct_readings", pit, fields, do.CorrectReadings.model_validate)
 
 
 def _signature(context: ActionContext) -> list[TypedField]:

@@ -1,13 +1,6 @@
 """The papers of the job: a trial pit's results, control tests, and the waiver of the trial."""
 
-from rampit_schemas.api.commands import (
-    AdoptReference,
-    RecordDensities,
-    RecordLoadTest,
-    RecordRefusals,
-    RecordShaft,
-    WaiveTrial,
-)
+from rampit_schemas.api import commands as do
 from rampit_schemas.errors import RampitError, RefusedError
 from rampit_schemas.works.control_tests import ControlPoint, ControlSample
 from rampit_schemas.works.pit import Pit
@@ -30,7 +23,9 @@ async def shaft(context: ActionContext) -> None:
         TypedField("friction_deg", "form.friction", number, hint="form.hint_compacted"),
         TableField("samples", "form.samples", density_sample, hint="form.hint_samples"),
     ]
-    await context.fill("shaft", pit, fields, lambda values: RecordShaft(pit_id=pit.id, shaft=Shaft(**values)))
+    await context.fill(
+        "shaft", pit, fields, lambda values: do.RecordShaft(pit_id=pit.id, shaft=Shaft(**values))
+    )
 
 
 async def load_test(context: ActionContext) -> None:
@@ -41,7 +36,7 @@ async def load_test(context: ActionContext) -> None:
         TableField("readings", "form.load_readings", _load_reading, hint="form.hint_load_readings"),
     ]
     await context.fill(
-        "load_test", pit, fields, lambda values: RecordLoadTest(pit_id=pit.id, test=LoadTest(**values))
+        "load_test", pit, fields, lambda values: do.RecordLoadTest(pit_id=pit.id, test=LoadTest(**values))
     )
 
 
@@ -55,7 +50,7 @@ async def adopt(context: ActionContext) -> None:
         drop_m=offer.rammer.drop_m,
         **offer.zone.model_dump(),
     )
-    await fill_for_pit(context, "adopt", AdoptReference, [context.author()], intro)
+    await fill_for_pit(context, "adopt", do.AdoptReference, [context.author()], intro)
 
 
 def _rammed_trial(context: ActionContext) -> Pit:
@@ -87,7 +82,7 @@ def _load_reading(cells: list[str]) -> LoadReading:
 
 
 async def waive_trial(context: ActionContext) -> None:
-    await context.fill("waive_trial", None, DESIGNERS_WORD, WaiveTrial.model_validate)
+    await context.fill("waive_trial", None, DESIGNERS_WORD, do.WaiveTrial.model_validate)
 
 
 async def control_densities(context: ActionContext) -> None:
@@ -96,7 +91,7 @@ async def control_densities(context: ActionContext) -> None:
         TypedField("design_t_m3", "form.design_density", number, hint="form.hint_design_density"),
         TableField("samples", "form.control_samples", _sample, hint="form.hint_control_samples"),
     ]
-    await context.fill("control_densities", None, fields, RecordDensities.model_validate)
+    await context.fill("control_densities", None, fields, do.RecordDensities.model_validate)
 
 
 async def control_blows(context: ActionContext) -> None:
@@ -106,7 +101,7 @@ async def control_blows(context: ActionContext) -> None:
         TypedField("area_m2", "form.area", number),
         TableField("points", "form.control_points", _point, hint="form.hint_control_points"),
     ]
-    await context.fill("control_blows", None, fields, RecordRefusals.model_validate)
+    await context.fill("control_blows", None, fields, do.RecordRefusals.model_validate)
 
 
 def _sample(cells: list[str]) -> ControlSample:

@@ -1,17 +1,7 @@
 """Beginning, steering and closing a pit, blows by hand, and warnings."""
 
+from rampit_schemas.api import commands as do
 from rampit_schemas.api.answers import StrayBlow
-from rampit_schemas.api.commands import (
-    Acknowledge,
-    AddBlow,
-    AssignBlows,
-    BeginPit,
-    BeginStage,
-    ChangeRammer,
-    ClosePit,
-    Hold,
-    VoidRecords,
-)
 from rampit_schemas.clock import marked
 from rampit_schemas.errors import ReasonNeededError, RefusedError
 from rampit_schemas.texts import catalogue
@@ -20,7 +10,7 @@ from rampit_schemas.works.design import PASSES, PlannedPit, Rammer
 from rampit_schemas.works.kinds import WORK_NAMED
 from rampit_schemas.works.pit import Pit
 from rampit_tui.actions.context import ActionContext
-from rampit_tui.fields import ChoiceField, Field, TicksField, TypedField, number
+from rampit_tui.fields import ChoiceField, TicksField, TypedField, number
 from rampit_tui.panels.notices import alarm_words
 from rampit_tui.screens.form import Values
 from rampit_tui.view import View
@@ -32,7 +22,7 @@ async def begin_next(context: ActionContext) -> None:
     """It names the pit that the screen offered, in case the schedule has moved on meanwhile."""
     _refuse_if_open(context)
     if coming := context.state.next_pit:
-        await context.send(BeginPit(pit=coming.pit), context.say("tui.begun", pit=coming.pit))
+        await context.send(do.BeginPit(pit=coming.pit), context.say("tui.begun", pit=coming.pit))
     else:
         await begin_chosen(context)
 
@@ -53,8 +43,8 @@ async def begin_chosen(
         TypedField("stone_m3", "form.stone", number, hint="form.hint_planned"),
     ]
 
-    def build(values: dict[str, object]) -> BeginPit:
-        return BeginPit.model_validate({"pit": "", **values, "trial": trial})
+    def build(values: dict[str, object]) -> do.BeginPit:
+        return do.BeginPit.model_validate({"pit": "", **values, "trial": trial})
 
     await context.fill("begin_trial" if trial else "begin_chosen", None, fields, build)
 
@@ -71,7 +61,7 @@ async def next_stage(context: ActionContext) -> None:
     if rule.kind == "portion":
         await portion(context)
     else:
-        await context.send(BeginStage(kind=rule.kind), context.say(f"words.stage_{rule.kind}"))
+        await context.send(do.BeginStage(kind=rule.kind), context.say(f"words.stage_{rule.kind}"))
 
 
 async def portion(context: ActionContext) -> None:
@@ -84,10 +74,10 @@ async def portion(context: ActionContext) -> None:
         TypedField("material", "form.material", start=before[-1].material if before else ""),
     ]
 
-    def build(values: dict[str, object]) -> BeginStage:
+    def build(values: dict[str, object]) -> do.BeginStage:
         if "volume_m3" not in values:
             raise RefusedError("form.volume_needed")
-        return BeginStage.model_validate({**values, "kind": "portion"})
+        return do.BeginStage.model_validate({**values, "kind": "portion"})
 
     await context.fill("portion", pit, fields, build, view.say("form.portion_intro"))
 
@@ -95,19 +85,15 @@ async def portion(context: ActionContext) -> None:
 async def finish(context: ActionContext) -> None:
     say = context.say
     ways = {False: say("form.light_blows"), True: say("journal.dug_out")}
-    await context.fill(
-        "finish",
-        context.open_pit,
-        [ChoiceField("dug_out", "form.finished_by", ways)],
-        lambda values: BeginStage(kind="finish", **values),
-    )
+    field = ChoiceField("dug_out", "form.finished_by", ways)
+    await context.fill("finish", context.open_pit, [field], lambda way: do.BeginStage(kind="finish", **way))
 
 
 async def other_stage(context: ActionContext) -> None:
     work = WORK_NAMED[context.open_pit.work]
     kinds = {kind: context.say(f"words.stage_{kind}") for kind in PASSES if kind in work.parts}
     field, intro = ChoiceField("kind", "form.stage", kinds, "turn"), context.say("form.turn_intro")
-    await context.fill("other_stage", context.open_pit, [field], BeginStage.model_validate, intro)
+    await context.fill("other_stage", context.open_pit, [field], do.BeginStage.model_validate, intro)
 
 
 async def change_rammer(context: ActionContext) -> None:
@@ -115,7 +101,7 @@ async def change_rammer(context: ActionContext) -> None:
     other = next((name for name in rammers if rammers[name] != pit.rammer), None)
     field = ChoiceField("rammer", "form.rammer", _rammers(context.view, rammers), other)
     intro = context.say("form.rammer_intro")
-    await context.fill("change_rammer", pit, [field], ChangeRammer.model_validate, intro)
+    await context.fill("change_rammer", pit, [field], do.ChangeRammer.model_validate, intro)
 
 
 async def close(context: ActionContext) -> None:
@@ -125,7 +111,7 @@ async def close(context: ActionContext) -> None:
         await _close_as(context, pit, view.say("form.not_through", pit=pit.number))
         return
     try:
-        await context.send(ClosePit(pit_id=pit.id), view.say("tui.closed", pit=pit.number))
+        await context.send(do.ClosePit(pit_id=pit.id), view.say("tui.closed", pit=pit.number))
     except ReasonNeededError as refusal:
         await _close_as(context, pit, refusal.message(view.lang))
 
@@ -135,16 +121,10 @@ async def give_up(context: ActionContext) -> None:
 
 
 async def _close_as(context: ActionContext, pit: Pit, intro: str, action: str = "close") -> None:
-    outcomes = (
-        ["done"] * (action == "close") + ["left"] * (pit.status == "open") + ["abandoned", "backfilled"]
-    )
-    fields: list[Field] = [
-        TypedField("reason", "form.reason"),
-        ChoiceField(
-            "outcome", "form.outcome", {each: context.say(f"words.status_{each}") for each in outcomes}
-        ),
-    ]
-    await context.fill(action, pit, fields, lambda values: ClosePit(pit_id=pit.id, **values), intro)
+    allowed = ["done"] * (action == "close") + ["left"] * (pit.status == "open") + ["abandoned", "backfilled"]
+    outcomes = {outcome: context.say(f"words.status_{outcome}") for outcome in allowed}
+    fields = [TypedField("reason", "form.reason"), ChoiceField("outcome", "form.outcome", outcomes)]
+    await context.fill(action, pit, fields, lambda values: do.ClosePit(pit_id=pit.id, **values), intro)
 
 
 def _refuse_if_open(context: ActionContext) -> None:
@@ -165,12 +145,12 @@ def _rammers(view: View, rammers: dict[str, Rammer]) -> dict[str, str]:
 
 
 async def add_blow(context: ActionContext) -> None:
-    await context.send(AddBlow(), context.heading("add_blow"))
+    await context.send(do.AddBlow(), context.heading("add_blow"))
 
 
 async def add_measured_blow(context: ActionContext) -> None:
     field = TypedField("drop_m", "form.drop", number, hint="form.hint_drop")
-    await context.fill("add_measured_blow", context.open_pit, [field], AddBlow.model_validate)
+    await context.fill("add_measured_blow", context.open_pit, [field], do.AddBlow.model_validate)
 
 
 async def hold(context: ActionContext) -> None:
@@ -178,7 +158,7 @@ async def hold(context: ActionContext) -> None:
     on = not (pit.held or pit.shot_due)
     if pit.shot_due and not await context.agrees(context.say("form.waive_shot")):
         return
-    await context.send(Hold(on=on), context.say("tui.held" if on else "tui.released"))
+    await context.send(do.Hold(on=on), context.say("tui.held" if on else "tui.released"))
 
 
 async def strays(context: ActionContext) -> None:
@@ -194,12 +174,12 @@ async def strays(context: ActionContext) -> None:
         context.author(),
     ]
 
-    def build(values: Values) -> AssignBlows | VoidRecords:
+    def build(values: Values) -> do.AssignBlows | do.VoidRecords:
         if "blows" not in values:
             raise RefusedError("form.nothing_ticked")
         if "pit_id" in values:
-            return AssignBlows(pit_id=values["pit_id"], blows=values["blows"])
-        return VoidRecords(records=values.pop("blows"), **values)
+            return do.AssignBlows(pit_id=values["pit_id"], blows=values["blows"])
+        return do.VoidRecords(records=values.pop("blows"), **values)
 
     await context.fill("strays", None, fields, build, view.say("form.strays_intro"))
 
@@ -213,7 +193,7 @@ async def acknowledge(context: ActionContext) -> None:
     if not listed:
         raise RefusedError("form.no_alarms")
     fields = [TicksField("alarms", "form.alarms", listed, list(listed)), context.author()]
-    await context.fill("acknowledge", None, fields, Acknowledge.model_validate)
+    await context.fill("acknowledge", None, fields, do.Acknowledge.model_validate)
 
 
 def _stray_words(view: View, stray: StrayBlow) -> str:

@@ -2,16 +2,7 @@
 
 from rich.text import Text
 
-from rampit_schemas.api.commands import (
-    AskShot,
-    CloseShift,
-    OpenShift,
-    SetAside,
-    SetTime,
-    SetUpLevel,
-    TakeShot,
-    TypeDepth,
-)
+from rampit_schemas.api import commands as do
 from rampit_schemas.clock import marked
 from rampit_schemas.errors import RefusedError
 from rampit_schemas.sensors.kinds import DETECTOR_CHANNELS, SENSORS
@@ -56,11 +47,11 @@ async def open_shift(context: ActionContext) -> None:
         _yes_or_no(context.view, "floor_prepared", "form.floor_prepared", "form.hint_floor_prepared"),
         TypedField("moisture_pct", "form.moisture", number),
     ]
-    await context.fill("open_shift", None, fields, OpenShift.model_validate)
+    await context.fill("open_shift", None, fields, do.OpenShift.model_validate)
 
 
 async def set_time(context: ActionContext) -> None:
-    await context.fill("set_time", None, [clock_field(context, "form.watch")], SetTime.model_validate)
+    await context.fill("set_time", None, [clock_field(context, "form.watch")], do.SetTime.model_validate)
 
 
 async def close_shift(context: ActionContext) -> None:
@@ -68,7 +59,7 @@ async def close_shift(context: ActionContext) -> None:
         raise RefusedError("refused.no_shift")
     opened = marked(shift.opened, shift.opened_doubtful)
     if await context.agrees(context.say("form.close_shift", foreman=shift.conditions.foreman, opened=opened)):
-        await context.send(CloseShift(), context.heading("close_shift"))
+        await context.send(do.CloseShift(), context.heading("close_shift"))
 
 
 async def set_aside(context: ActionContext) -> None:
@@ -78,8 +69,8 @@ async def set_aside(context: ActionContext) -> None:
     roles = [spec.role for spec in SENSORS if spec.can_be_set_aside and spec.role in shown]
     fields = [ChoiceField(role, f"sensor.{role}", use, role in context.state.set_aside) for role in roles]
 
-    def build(aside: Values) -> SetAside:
-        return SetAside.model_validate({"sensors": [sensor for sensor in aside if aside[sensor]]})
+    def build(aside: Values) -> do.SetAside:
+        return do.SetAside.model_validate({"sensors": [sensor for sensor in aside if aside[sensor]]})
 
     await context.fill("set_aside", None, fields, build, say("form.set_aside_intro"))
 
@@ -112,7 +103,7 @@ async def shot(context: ActionContext) -> None:
     """By the instrument, if one answers or has sent its readings. Otherwise they are typed."""
     pit = context.open_pit
     if _level_answers(context) or context.live.staff_readings:
-        await context.send(TakeShot(), context.say("tui.shot" if pit.blows else "tui.zero_shot"))
+        await context.send(do.TakeShot(), context.say("tui.shot" if pit.blows else "tui.zero_shot"))
     else:
         await typed_shot(context)
 
@@ -124,16 +115,16 @@ async def typed_shot(context: ActionContext) -> None:
         ChoiceField("on", "form.staff_on", {"rammer": say("form.on_rammer"), "floor": say("form.on_floor")}),
     ]
 
-    def build(values: Values) -> TakeShot:
+    def build(values: Values) -> do.TakeShot:
         if "readings_m" not in values:
             raise RefusedError("form.readings_needed")
-        return TakeShot(**values)
+        return do.TakeShot(**values)
 
     await context.fill("typed_shot", context.open_pit, fields, build)
 
 
 async def floor_shot(context: ActionContext) -> None:
-    await context.send(TakeShot(on="floor"), context.heading("floor_shot"))
+    await context.send(do.TakeShot(on="floor"), context.heading("floor_shot"))
 
 
 async def measure_point(context: ActionContext) -> None:
@@ -148,12 +139,12 @@ async def clear_points(context: ActionContext) -> None:
 
 
 async def ask_shot(context: ActionContext) -> None:
-    await context.send(AskShot(), context.heading("ask_shot"))
+    await context.send(do.AskShot(), context.heading("ask_shot"))
 
 
 async def type_depth(context: ActionContext) -> None:
     field = TypedField("depth_m", "form.depth", number, hint="form.hint_depth")
-    await context.fill("type_depth", context.open_pit, [field], TypeDepth.model_validate)
+    await context.fill("type_depth", context.open_pit, [field], do.TypeDepth.model_validate)
 
 
 async def set_up(context: ActionContext) -> None:
@@ -167,7 +158,7 @@ async def set_up(context: ActionContext) -> None:
         ),
         TypedField("backsight_m", "form.backsight", staff_reading, hint="form.hint_backsight"),
     ]
-    await context.fill("set_up", None, fields, SetUpLevel.model_validate, view.say("form.set_up_intro"))
+    await context.fill("set_up", None, fields, do.SetUpLevel.model_validate, view.say("form.set_up_intro"))
 
 
 def _level_answers(context: ActionContext) -> bool:

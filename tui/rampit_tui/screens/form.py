@@ -104,18 +104,12 @@ class TicksEditor(OptionList):
 
 
 Editor = LineEditor | TableEditor | ChoiceEditor | TicksEditor
-
-
-def editor_for(field: Field) -> Editor:
-    match field:
-        case TableField():
-            return TableEditor(field)
-        case ChoiceField():
-            return ChoiceEditor(field)
-        case TicksField():
-            return TicksEditor(field)
-    assert isinstance(field, TypedField)
-    return LineEditor(field)
+_EDITORS: dict[type[Field], Callable[[Any], Editor]] = {
+    TypedField: LineEditor,
+    TableField: TableEditor,
+    ChoiceField: ChoiceEditor,
+    TicksField: TicksEditor,
+}
 
 
 @dataclass(frozen=True)
@@ -144,7 +138,7 @@ class FormScreen(Dialog[bool]):
     def __init__(self, view: View, form: Form, repeats: Repeats) -> None:
         super().__init__(view, form.heading)
         self._form, self._repeats = form, repeats
-        self._editors = [editor_for(field) for field in form.fields]
+        self._editors = [_EDITORS[type(field)](field) for field in form.fields]
         self._remark = Static(id="remark")
         self._sending = False
 

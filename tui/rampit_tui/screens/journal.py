@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from typing import ClassVar
 
 from rich.text import Text
-from textual.app import ComposeResult
 from textual.binding import BindingType
 
 from rampit_schemas.api.answers import JournalPage, JournalRow, Shift
@@ -14,7 +13,6 @@ from rampit_tui.fields import TicksField, TypedField
 from rampit_tui.keys import any_layout
 from rampit_tui.panels.bars import Key
 from rampit_tui.panels.journal import JournalSheet, paint_journal
-from rampit_tui.panels.layout import Painted
 from rampit_tui.screens.form import Form, Values
 from rampit_tui.screens.page import PageScreen
 from rampit_tui.screens.pit import PitPage
@@ -56,9 +54,6 @@ class JournalScreen(PageScreen):
 
     def _anew(self) -> PageScreen:
         return JournalScreen(self.context, self._place)
-
-    def body(self) -> ComposeResult:
-        yield Painted(self.view, self._paint, id="sheet")
 
     def keys(self) -> Sequence[Key]:
         say = self.view.say
@@ -154,7 +149,7 @@ class JournalScreen(PageScreen):
         has_room = self.size.height >= 36 or (self._page is not None and self._page.total <= 2)
         return has_room if self._place.header is None else self._place.header
 
-    def _paint(self, view: View, width: int, height: int) -> list[Text]:
+    def paint_sheet(self, view: View, width: int, height: int) -> list[Text]:
         if self._page is None:
             return []
         place = self._place

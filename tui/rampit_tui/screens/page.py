@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import Sequence
 from typing import ClassVar
 
+from rich.text import Text
 from textual.app import ComposeResult
 from textual.screen import Screen
 
@@ -12,7 +13,7 @@ from rampit_tui.panels.banner import paint_banner
 from rampit_tui.panels.bars import Key, paint_health, paint_keys, paint_tabs
 from rampit_tui.panels.layout import Painted
 from rampit_tui.panels.notices import paint_notices
-from rampit_tui.view import told
+from rampit_tui.view import View, told
 
 _REST_S = 0.3  # between fetches, however fast the records come
 
@@ -27,6 +28,9 @@ class PageScreen(Screen[None]):
         self._outdated = asyncio.Event()
 
     def body(self) -> ComposeResult:
+        yield Painted(self.view, self.paint_sheet, id="sheet")
+
+    def paint_sheet(self, view: View, width: int, height: int) -> list[Text]:
         raise NotImplementedError
 
     def keys(self) -> Sequence[Key]:

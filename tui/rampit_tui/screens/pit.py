@@ -100,9 +100,6 @@ class PitPage(PageScreen):
         self._pit: Pit | None = None
         self._top = 0
 
-    def body(self) -> ComposeResult:
-        yield Painted(self.view, self._paint, id="sheet")
-
     def keys(self) -> Sequence[Key]:
         say = self.view.say
         return [
@@ -134,7 +131,7 @@ class PitPage(PageScreen):
     def on_mouse_scroll_down(self) -> None:
         self.action_slide(3)
 
-    def _paint(self, view: View, width: int, height: int) -> list[Text]:
+    def paint_sheet(self, view: View, width: int, height: int) -> list[Text]:
         lines = _lines(view, self._pit, width) if self._pit else []
         if len(lines) <= height:
             return lines

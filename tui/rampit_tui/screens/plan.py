@@ -5,7 +5,6 @@ from functools import partial
 from typing import ClassVar
 
 from rich.text import Text
-from textual.app import ComposeResult
 from textual.binding import BindingType
 
 from rampit_schemas.api.answers import PlanEntry
@@ -16,7 +15,7 @@ from rampit_tui.actions.pits import begin_chosen
 from rampit_tui.fields import TypedField
 from rampit_tui.keys import any_layout
 from rampit_tui.panels.bars import Key, standing_of
-from rampit_tui.panels.layout import Painted, centred, fitted, spread, wrapped
+from rampit_tui.panels.layout import centred, fitted, spread, wrapped
 from rampit_tui.panels.plan import PlanGrid, legend, paint_map
 from rampit_tui.screens.form import Form, Values
 from rampit_tui.screens.page import PageScreen
@@ -49,9 +48,6 @@ class PlanPage(PageScreen):
 
     def _anew(self) -> PageScreen:
         return PlanPage(self.context, self._number)
-
-    def body(self) -> ComposeResult:
-        yield Painted(self.view, self._paint, id="sheet")
 
     def keys(self) -> Sequence[Key]:
         say, entry = self.view.say, self._entry()
@@ -122,7 +118,7 @@ class PlanPage(PageScreen):
     def _entry(self) -> PlanEntry | None:
         return self._ground.entries[self._chosen()] if self._ground else None
 
-    def _paint(self, view: View, width: int, height: int) -> list[Text]:
+    def paint_sheet(self, view: View, width: int, height: int) -> list[Text]:
         if self._ground is None:
             words = view.say("tui_plan.empty") if self._fetched is not None else ""
             return [Text(), *(centred(line, width, view.palette.faint) for line in wrapped(words, width - 8))]

@@ -21,15 +21,6 @@ _SCATTER = 1.15  # how far a set may differ from the one foreseen
 _SHOT_NEEDED = Advice(signal="stop", reason="shot_needed", shot=True)
 
 
-def advise(pit: Pit | None, *, sensing_depth: bool = True) -> Advice:
-    """Without `sensing_depth`, depths come from the level alone, and shots are asked for in time."""
-    if pit is None or pit.status != "open":
-        return Advice(signal="none", reason="no_pit")
-    if pit.held or pit.shot_due:
-        return Advice(signal="hold", reason="held" if pit.held else "shot_due")
-    return pit_advice(pit, sensing_depth)
-
-
 def pit_advice(pit: Pit, sensing_depth: bool) -> Advice:
     if _doubts_bottom(pit):
         return _SHOT_NEEDED

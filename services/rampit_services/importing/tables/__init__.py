@@ -1,32 +1,6 @@
 """The one reader of the tables that users bring: CSV, TSV, XLSX, XLS and ODS."""
 
-from rampit_schemas.columns import (
-    ANGLE,
-    DENSITY,
-    LENGTH,
-    PERCENT,
-    PRESSURE,
-    RATIO,
-    UNIT_WEIGHT,
-    VOLUME,
-    Column,
-    Quantity,
-)
 from rampit_services.importing.tables.header import Table, TableRow
 from rampit_services.importing.tables.reader import read_table
 
-__all__ = [
-    "ANGLE",
-    "DENSITY",
-    "LENGTH",
-    "PERCENT",
-    "PRESSURE",
-    "RATIO",
-    "UNIT_WEIGHT",
-    "VOLUME",
-    "Column",
-    "Quantity",
-    "Table",
-    "TableRow",
-    "read_table",
-]
+__all__ = ["Table", "TableRow", "read_table"]
