@@ -31,7 +31,8 @@ async def serve(
     """Gives the API's URL. If the daemon fails, the block is cancelled and the failure raised."""
     folder = SiteFolder(site)
     site_config, rig = folder.site(), folder.rig()
-    _require_tokens(folder, rig)
+    if rig.api.needs_tokens and not TokenFile(folder.path).grants():
+        raise RampitError("access.no_tokens", file=folder.rig_file, site=folder.path)
     daemon = Daemon(folder, site_config, rig, clock or SystemClock(), wait_for_ports)
     async with (
         daemon.running(),
@@ -40,11 +41,6 @@ async def serve(
         _running_beside(chores, daemon),
     ):
         yield url
-
-
-def _require_tokens(folder: SiteFolder, rig: RigConfig) -> None:
-    if rig.api.needs_tokens and not TokenFile(folder.path).grants():
-        raise RampitError("access.no_tokens", file=folder.rig_file, site=folder.path)
 
 
 @asynccontextmanager

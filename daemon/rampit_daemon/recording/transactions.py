@@ -1,15 +1,15 @@
 """Where records are written: one transaction at a time, on one thread, away from the polling."""
 
 from collections.abc import Callable
-from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, NamedTuple, Protocol
+from typing import TYPE_CHECKING, NamedTuple
 
 from rampit_calc.works.kinds import due_alarms, forecast
+from rampit_daemon.recording.buffered_writer import BufferedWriter
 from rampit_daemon.state.bookmark import recall_work_list
 from rampit_daemon.state.clock import ShiftClock, restore_setting
 from rampit_daemon.state.site_state import SiteState, read_site_state, state_after
-from rampit_journal.write.writer import ChainTransaction
+from rampit_journal.write.writer import ChainTransaction, JournalWriter
 from rampit_schemas.api.answers import Phase, State
 from rampit_schemas.config.folder import SiteFolder
 from rampit_schemas.config.rig import RigConfig
@@ -71,18 +71,15 @@ class WriteResult(NamedTuple):
     state: State
 
 
+AnyWriter = JournalWriter | BufferedWriter
 WriteJob = Callable[[RigTransaction], None]
-
-
-class RecordWriter(Protocol):
-    def entry(self, request: str | None = None) -> AbstractContextManager[ChainTransaction]: ...
 
 
 class TransactionRunner:
     """Runs each job in a transaction, and keeps the site's state in step with what is committed."""
 
     def __init__(
-        self, writer: RecordWriter, site: SiteConfig, rig: RigConfig, folder: SiteFolder, clock: ShiftClock
+        self, writer: AnyWriter, site: SiteConfig, rig: RigConfig, folder: SiteFolder, clock: ShiftClock
     ) -> None:
         self._writer, self._site, self._rig, self._folder, self.clock = writer, site, rig, folder, clock
         with writer.entry() as chain:

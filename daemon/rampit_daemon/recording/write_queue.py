@@ -67,35 +67,6 @@ class _DroppedMeasurements:
         record_gap("disk", None, tx)
 
 
-class PendingMeasurements:
-    """On their way to the journal. If too many are held up, the rest become a recorded gap."""
-
-    def __init__(self) -> None:
-        self._jobs: deque[WriteJob] = deque()
-
-    def __bool__(self) -> bool:
-        return bool(self._jobs)
-
-    def __len__(self) -> int:
-        """With those that were dropped."""
-        return sum(job.count if isinstance(job, _DroppedMeasurements) else 1 for job in self._jobs)
-
-    @property
-    def first(self) -> WriteJob:
-        return self._jobs[0]
-
-    def add(self, job: WriteJob) -> None:
-        if len(self._jobs) < MOST_JOBS:
-            self._jobs.append(job)
-        elif isinstance(last := self._jobs[-1], _DroppedMeasurements):
-            last.count += 1
-        else:
-            self._jobs.append(_DroppedMeasurements(1))
-
-    def done(self) -> None:
-        self._jobs.popleft()
-
-
 class WriteQueue:
     """Gives each result to `publish`, or None if only the status of the `disk` changed."""
 
@@ -107,7 +78,7 @@ class WriteQueue:
         publish: Callable[[WriteResult | None], None],
     ) -> None:
         self._runner, self._writer, self._thread, self._publish = runner, writer, thread, publish
-        self._waiting, self._work, self._turn = PendingMeasurements(), asyncio.Event(), asyncio.Lock()
+        self._waiting, self._work, self._turn = deque[WriteJob](), asyncio.Event(), asyncio.Lock()
         self._command_waits, self._thread_waits = ThreadWaits(), ThreadWaits()
         self._blocked = False
         self.disk = DiskStatus(writer.saved_seq)
@@ -126,7 +97,13 @@ class WriteQueue:
         return self.disk.trouble(self._stopped_by())
 
     def submit(self, job: WriteJob) -> None:
-        self._waiting.add(job)
+        """Queues a measurement. If too many are held up, the rest become a recorded gap."""
+        if len(self._waiting) < MOST_JOBS:
+            self._waiting.append(job)
+        elif isinstance(last := self._waiting[-1], _DroppedMeasurements):
+            last.count += 1
+        else:
+            self._waiting.append(_DroppedMeasurements(1))
         self._work.set()
 
     async def run(self) -> NoReturn:
@@ -204,11 +181,11 @@ class WriteQueue:
     async def _drain(self) -> None:
         while self._waiting:
             try:
-                written = await self._on_write_thread(partial(self._runner.do, self._waiting.first))
+                written = await self._on_write_thread(partial(self._runner.do, self._waiting[0]))
             except StoreError:
                 self._blocked = True
                 raise
-            self._waiting.done()
+            self._waiting.popleft()
             self._blocked = False
             self._publish(written)
 
@@ -228,7 +205,8 @@ class WriteQueue:
             self.disk = status[0]  # taken here, so that it changes together with the state
 
     def _loss(self) -> Phrase | None:
-        return self.disk.loss(len(self._waiting))
+        counts = (job.count if isinstance(job, _DroppedMeasurements) else 1 for job in self._waiting)
+        return self.disk.loss(sum(counts))
 
     def _stopped_by(self) -> Phrase | None:
         if self._thread_waits.any_over(HUNG_S):

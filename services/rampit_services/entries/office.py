@@ -16,17 +16,15 @@ from rampit_schemas.api import commands
 from rampit_schemas.clock import Clock, SystemClock
 from rampit_schemas.config.folder import SiteFolder
 from rampit_schemas.errors import RampitError
-from rampit_schemas.records import Body, Draft, Record, kinds_with
+from rampit_schemas.records import Body, Draft, Record
 from rampit_schemas.records.office import Addendum, AddendumWithdrawn, Late
 from rampit_schemas.records.traits import Trait
 from rampit_schemas.works.design import pit_key
 from rampit_schemas.works.kinds import refuse_foreign
 from rampit_schemas.works.pit import Pit
 
-_LATEST_HOLDS = set(kinds_with(Trait.LATEST_HOLDS))
 
-
-class _JustAfter(SystemClock):
+class _ClockJustAfter(SystemClock):
     """Where this computer's clock is behind another office's. One of the two is wrong."""
 
     def __init__(self, latest: datetime) -> None:
@@ -65,9 +63,9 @@ def enter(folder: SiteFolder, decide: Callable[[OfficeTransaction], Sequence[Bod
 
 def _in_order(tx: OfficeTransaction, bodies: Sequence[Body]) -> Clock:
     """Among chains the latest word holds, so this must not be dated before one that it replaces."""
-    kinds = {body.kind for body in bodies} & _LATEST_HOLDS
+    kinds = {body.kind for body in bodies if Trait.LATEST_HOLDS in body.traits}
     said = [record.time for chain in tx.journal.offices for record in chain.of_kinds(*kinds)] if kinds else []
-    return _JustAfter(max(said)) if said and max(said) >= tx.clock.now() else tx.clock
+    return _ClockJustAfter(max(said)) if said and max(said) >= tx.clock.now() else tx.clock
 
 
 def late_bodies(command: commands.BaseCommand, number: str, tx: OfficeTransaction) -> list[Body]:

@@ -52,7 +52,8 @@ async def run_server(
             finally:
                 server.should_exit = True
                 await asyncio.wait([serving], timeout=grace_s)
-                limiter.clear()  # a stuck client must not keep the service from stopping
+                for connection in list(limiter.connections):
+                    connection.drop()  # a stuck client must not keep the service from stopping
                 await asyncio.wait([serving])
 
 
@@ -78,10 +79,6 @@ class ConnectionLimiter:
         self.connections.append(connection)
         if len(self.connections) > self.limits.connections:
             next(each for each in self.connections if each.is_idle).drop()
-
-    def clear(self) -> None:
-        for connection in list(self.connections):
-            connection.drop()
 
 
 def _counting_requests(app: App) -> App:
