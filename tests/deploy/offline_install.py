@@ -77,6 +77,10 @@ def ram_a_pit(rampit, site):
     return run(rampit, "demo", "--headless", "--fast", "--pits", "1", "--site", site).splitlines()
 
 
+def pits_in(rampit, site):
+    return json.loads(run(rampit, "journal", site, "--json"))["pits"]
+
+
 def set_format(site, name):
     with closing(sqlite3.connect(site / "journal.db")) as journal, journal:
         (was,) = journal.execute("SELECT version_num FROM alembic_version").fetchone()
@@ -127,17 +131,17 @@ def check_upgrade_from(released, today, root):
     rampit, setup = programs / "rampit", programs / "rampit-setup"
     run("sh", released / "install", "--root", root)
     ram_a_pit(rampit, site)
-    before = run(rampit, "journal", site, "--json")
+    before = pits_in(rampit, site)
     run("sh", today / "install", "--root", root)
     ram_a_pit(rampit, site)
     run(rampit, "verify", site)
-    assert len(json.loads(run(rampit, "journal", site, "--json"))["pits"]) == 2
+    assert len(pits_in(rampit, site)) == 2
 
     refusal = run(setup, "rollback", status=2)
     assert "written by a later rampit" in refusal
     run(*shlex.split(re.search(r"run (.+ --drop-newer)", refusal)[1]))
     run(setup, "rollback")
-    assert run(rampit, "journal", site, "--json") == before
+    assert pits_in(rampit, site) == before
     print(f"Upgraded from release {RELEASE}, and went back only by the backup that the refusal named")
 
 

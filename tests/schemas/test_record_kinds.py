@@ -69,6 +69,8 @@ def missing_parts(kind, body):
         yield "both the field `evidence` and Trait.EVIDENCE, or neither"
     if Trait.WORK in body.traits and body.traits & (Trait.PARTS ^ Trait.WORK):
         yield "either Trait.WORK or another part in a pit, not both"
+    if Trait.LATE in body.traits and Trait.REMARK not in body.traits:
+        yield "Trait.REMARK, since the register of pits does not read an office's addenda"
     if body.traits & (Trait.ENTRY | Trait.VOIDABLE):
         for lang in ("ru", "en"):
             try:

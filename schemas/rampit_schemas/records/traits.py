@@ -24,7 +24,7 @@ class Trait(Flag):
 
     DETAIL = auto()  # an overview, with each pit's plan, closing and wider checks, need not read it
     STANDS_ALONE = auto()  # like an entry, it still holds when work before it is lost
-    LATE = auto()  # an office may add it to a rig's pit
+    LATE = auto()  # an office may add it to a rig's pit; it must be a REMARK
     CORRECTABLE = auto()  # a correction may carry it
     VOIDABLE = auto()  # like an entry, it can be struck out
     EVIDENCE = auto()  # its field `evidence` names raw samples, which travel with it
