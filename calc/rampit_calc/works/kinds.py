@@ -60,12 +60,10 @@ def forecast(pit: Pit, references: Sequence[tuple[tuple[int, float], ...]]) -> F
 def due_alarms(pit: Pit) -> list[Alarm]:
     """Those that the pit's records call for and do not hold yet."""
     seen = {(raised.alarm.code, raised.alarm.about) for raised in pit.alarms}
-    due = []
+    first: dict[tuple[str, int], Alarm] = {}
     for alarm in _NAMED[pit.work].alarms(pit):
-        if (alarm.code, alarm.about) not in seen:
-            seen.add((alarm.code, alarm.about))
-            due.append(alarm)
-    return due
+        first.setdefault((alarm.code, alarm.about), alarm)
+    return [alarm for key, alarm in first.items() if key not in seen]
 
 
 def journal_row(pit: Pit) -> JournalRow:

@@ -1,6 +1,7 @@
 """The tables of tests: samples from a trial shaft, control densities and control blows."""
 
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
@@ -16,34 +17,21 @@ from rampit_services.importing.tables import Table, read_table
 
 _MOST_SAMPLES = 500
 _FILLER = "котлована|грунта|отбора|образца|пробы|pit|of|the|soil|sample"
+_BELOW_BOTTOM = (
+    "((глубина|расстояние) )?(ниже дна|от дна|под дном)",
+    "((depth|distance) )?(below|under|from) (bottom|base)",
+)
+_FROM_AXIS = (
+    "(расстояние )?от (оси|центра)",
+    "((distance|offset) )?from (axis|cent(re|er))",
+    "радиус|radius|offset",
+)
+_distance = partial(Column, quantity=LENGTH, least=0, most=20, filler=_FILLER)
 
 # A bare «Глубина» may count from the surface, and a bare «Плотность» is the moist soil's: neither is taken.
 SAMPLE_COLUMNS = (
-    Column(
-        "below_bottom_m",
-        (
-            "((глубина|расстояние) )?(ниже дна|от дна|под дном)",
-            "((depth|distance) )?(below|under|from) (bottom|base)",
-        ),
-        LENGTH,
-        required=True,
-        least=0,
-        most=20,
-        filler=_FILLER,
-    ),
-    Column(
-        "from_axis_m",
-        (
-            "(расстояние )?от (оси|центра)",
-            "((distance|offset) )?from (axis|cent(re|er))",
-            "радиус|radius|offset",
-        ),
-        LENGTH,
-        least=0,
-        most=20,
-        vague=("r|расстояние|distance",),
-        filler=_FILLER,
-    ),
+    _distance("below_bottom_m", _BELOW_BOTTOM, required=True),
+    _distance("from_axis_m", _FROM_AXIS, vague=("r|расстояние|distance",)),
     Column(
         "dry_density_t_m3",
         (

@@ -11,20 +11,10 @@ from rampit_schemas.errors import RampitError
 from rampit_schemas.texts import Phrase, phrase
 from rampit_schemas.works.design import PlannedPit, pit_key
 from rampit_schemas.works.kinds import OWN_COLUMNS, WORK_OF_RECIPE, is_foreign
+from rampit_services.importing import points
 from rampit_services.importing.columns import BOTTOM, COLUMNS, DEPTH, FLOOR, HEIGHT, KIND, RAMMER
 from rampit_services.importing.drawing import DrawingChoices, is_drawing, read_drawing
-from rampit_services.importing.points import (
-    NUMBER,
-    Axes,
-    Mouth,
-    all_far_apart,
-    find_axes,
-    first_overlap,
-    mouth_of,
-    numbered,
-    pit_numbers,
-    read_points,
-)
+from rampit_services.importing.points import NUMBER, Axes, Mouth
 from rampit_services.importing.tables import Table, TableRow
 from rampit_services.importing.tables.header import label
 
@@ -78,7 +68,7 @@ class Schedule:
             if pit_key(p.pit) not in fixed
         }
         own = _mouths([plan for plan in self.pits if plan.pit in rows], site)
-        if pair := first_overlap(own, _mouths(standing, site)):
+        if pair := points.first_overlap(own, _mouths(standing, site)):
             mouth, other = pair
             place = (
                 self.table.place(rows[other.pit].line) if other.pit in rows else phrase("schedule.earlier")
@@ -102,23 +92,25 @@ def read_schedule_file(
         notes = table.notes
     else:
         table = _read_table(path, site, sheet)
-        axes = find_axes(table, swap_axes)
+        axes = points.find_axes(table, swap_axes)
         notes = (*table.notes, axes.note(table))
     refuse_hidden_depths(table)
     planner = _Planner(table, axes, site)
-    pits = tuple(map(planner.plan, table.rows, pit_numbers(table)))
-    if axes.north in table.columns and not table.columns[axes.north].unit and all_far_apart(pits):
+    pits = tuple(map(planner.plan, table.rows, points.pit_numbers(table)))
+    if axes.north in table.columns and not table.columns[axes.north].unit and points.all_far_apart(pits):
         raise RampitError("schedule.far_apart", file=path)
     return Schedule(table, pits, (*notes, *_defaults_used(pits, site)))
 
 
 def _read_table(path: Path, site: SiteConfig, sheet: str | None) -> Table:
-    table = read_points(path, COLUMNS, HEIGHT, sheet)
+    table = points.read_points(path, COLUMNS, HEIGHT, sheet)
     if KIND.name in table.columns and table.columns[KIND.name].vague:
         kinds = _kind_names(site)
         if not any(pit_key(row.texts.get(KIND.name, "")) in kinds for row in table.rows):
             # A bare «Тип» that holds Ф-1 and Ф-2 is the footing's type, and no concern of the ramming.
-            return read_points(path, [column for column in COLUMNS if column is not KIND], HEIGHT, sheet)
+            return points.read_points(
+                path, [column for column in COLUMNS if column is not KIND], HEIGHT, sheet
+            )
     return table
 
 
@@ -134,7 +126,7 @@ class _Planner:
         if depth_m is None and (kind or self._site.pits.kind) in self._need_depth:
             column = DEPTH.name if DEPTH.name in self._table.columns else NUMBER.name
             raise self._table.fault(row.line, column, phrase("schedule.no_depth"))
-        return numbered(
+        return points.numbered(
             PlannedPit,
             self._table,
             row,
@@ -183,7 +175,7 @@ def _kinds_to_depth(site: SiteConfig) -> set[str]:
 def _mouths(pits: list[PlannedPit], site: SiteConfig) -> list[Mouth]:
     """The prints of surface compaction are meant to overlap."""
     dug = _kinds_to_depth(site)
-    return [mouth for p in pits if (p.kind or site.pits.kind) in dug and (mouth := mouth_of(p, site))]
+    return [mouth for p in pits if (p.kind or site.pits.kind) in dug and (mouth := points.mouth_of(p, site))]
 
 
 def _defaults_used(pits: tuple[PlannedPit, ...], site: SiteConfig) -> Iterator[Phrase]:

@@ -42,11 +42,8 @@ async def begin_chosen(
         ChoiceField("rammer", "form.rammer", {**as_planned, **_rammers(view, state.rammers)}),
         TypedField("stone_m3", "form.stone", number, hint="form.hint_planned"),
     ]
-
-    def build(values: dict[str, object]) -> do.BeginPit:
-        return do.BeginPit.model_validate({"pit": "", **values, "trial": trial})
-
-    await context.fill("begin_trial" if trial else "begin_chosen", None, fields, build)
+    action = "begin_trial" if trial else "begin_chosen"
+    await context.fill(action, None, fields, lambda values: do.BeginPit(**{"pit": ""} | values, trial=trial))
 
 
 async def begin_trial(context: ActionContext) -> None:

@@ -33,11 +33,8 @@ def _rammer(case: Case) -> CardLine:
         f"design_card.base_{rammer.shape}", width=rammer.base_m, length=length_m, sides=rammer.sides
     )
     shown = phrase("design_card.rammer_is", mass_t=rammer.mass_t, base=base)
-    entry = CardLine(
-        "rammer",
-        {"rammer": case.rammer_name, "mass_t": rammer.mass_t, "diameter_m": rammer.diameter_m},
-        shown,
-    )
+    sizes = {"mass_t": rammer.mass_t, "diameter_m": rammer.diameter_m}
+    entry = CardLine("rammer", {"rammer": case.rammer_name, **sizes}, shown)
     return entry.noting("design_card.rammer_named", name=case.rammer_name, lifted_t=rammer.lifted_t)
 
 
@@ -66,9 +63,8 @@ def _blows(case: Case) -> CardLine:
     if case.reference and case.trial_gives_blows:
         entry = CardLine.of("blows", expected_blows=blows, blows_from="trial")
         return entry.noting("design_card.from_trial", pit=case.reference.pit)
-    return CardLine.of("blows", expected_blows=blows, blows_from="designer").noting(
-        "design_card.from_designer"
-    )
+    entry = CardLine.of("blows", expected_blows=blows, blows_from="designer")
+    return entry.noting("design_card.from_designer")
 
 
 def _stages(case: Case) -> CardLine:
