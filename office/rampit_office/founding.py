@@ -8,7 +8,7 @@ import tomlkit
 from pydantic import ValidationError
 
 from rampit_journal.backups.catalogue import LABEL
-from rampit_journal.migrations.older import as_of_today
+from rampit_journal.migrations import as_of_today
 from rampit_journal.read.reader import Journal, read_journal
 from rampit_journal.store.location import Store, store_of
 from rampit_journal.store.rows import trunk_of

@@ -5,8 +5,10 @@ import shutil
 import pytest
 
 from rampit_journal import migrations, read_journal, verify_journal
+from rampit_journal.errors import DamagedJournalError
 from rampit_journal.migrations import FORMATS, MARK_ONLY
 from rampit_journal.read.reader import snapshot
+from rampit_journal.salvage import diagnosis
 from rampit_journal.salvage.restoring import mend
 from rampit_journal.store.location import Store
 from rampit_journal.store.verify import _parts_of_format
@@ -103,6 +105,20 @@ def test_a_backup_that_fails_is_told_and_does_not_stop_the_work(site, monkeypatc
     assert (mark(site), list(site.glob("backups/backup-*"))) == (TODAY, [])
     assert "without a backup" in caplog.text
     assert trouble in caplog.text
+
+
+def test_damage_that_only_the_backup_finds_is_mended_at_the_next_start(tmp_path, monkeypatch):
+    monkeypatch.setattr(diagnosis, "_READ_WHOLE_BYTES", 0)
+    site = aged(grow(tmp_path, 100))
+    backed_up(site)
+    before, journal = rows(site), site / "journal.db"
+    ((index,),) = query(journal, "SELECT rootpage FROM sqlite_master WHERE name = 'records_by_request'")
+    overwrite(journal, (index - 1) * PAGE, bytes(PAGE))
+    assert mend(journal, SimulatedClock(MORNING)) is None
+    with pytest.raises(DamagedJournalError):
+        grow(site, 1)
+    assert mend(journal, SimulatedClock(MORNING)).cause == "damaged"
+    assert (mark(site), rows(site)) == (TODAY, before)
 
 
 @pytest.mark.parametrize("way", ["restore", "salvage"])

@@ -6,11 +6,15 @@ from typing import Literal, get_args
 
 import pytest
 
+from rampit_journal.salvage import carrying, filtering
+from rampit_office.sync import holdings
+from rampit_reports.times import RUN_STARTS
 from rampit_schemas import records
 from rampit_schemas.records import KINDS, Correctable, kinds_with, kinds_without
 from rampit_schemas.records.office import Late
 from rampit_schemas.records.traits import RecordBody, Trait
 from rampit_schemas.texts import phrase
+from rampit_tui import view
 
 ENTRIES = "note centre_measured moisture_noted concreted pit_approved shaft_sampled load_tested surveyed"
 # The lists that release 41da2e3 kept by hand.
@@ -53,6 +57,16 @@ def test_the_released_kinds_keep_their_traits(trait):
 def test_an_overview_reads_the_same_released_kinds():
     read = kinds_without(Trait.DETAIL | Trait.NO_PIT | Trait.UPKEEP)
     assert RELEASED_KINDS.intersection(read) == set(IN_AN_OVERVIEW.split())
+
+
+def test_the_lists_that_are_about_particular_kinds_name_only_declared_ones():
+    lists = (carrying.BLANKS, carrying._RESTS_ON, carrying._RESTS_ON.values(), holdings._CAUSES, RUN_STARTS)
+    assert set().union(*lists, view._NOT_ON_THE_PLAN) <= KINDS.keys()
+    assert {
+        "pit_resumed",
+        "rammer_changed",
+        "blow_assigned",
+    } == RELEASED_KINDS & filtering._MAY_SHIFT_THE_ZERO
 
 
 def test_every_body_that_is_defined_is_a_kind_of_its_own():

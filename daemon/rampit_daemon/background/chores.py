@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from rampit_daemon.daemon import Daemon
-from rampit_journal.backups.catalogue import backups_on, shelf_of
+from rampit_journal.backups.catalogue import backups_folder, backups_in
 from rampit_journal.read.chain import Chain
 from rampit_journal.read.reader import snapshot
 from rampit_schemas.api.answers import ExportOrder, State
@@ -116,7 +116,7 @@ def _due(journal: Path, chain_id: str) -> int | None:
         chain = Chain(connection, chain_id, "")
         calls = filter(None, map(chain.latest, ("shift_closed", "journal_restored")))
         seq = max((record.seq for record in calls), default=None)
-        backups = (backup for backup in backups_on(shelf_of(journal)) if backup.journal.exists())
+        backups = (backup for backup in backups_in(backups_folder(journal)) if backup.journal.exists())
         heads = (head for backup in backups for head in backup.heads if head.chain == chain_id)
         held = (head for head in heads if (own := chain.record(head.seq)) and own.hash == head.hash)
         return None if seq is None or any(head.seq >= seq for head in held) else seq

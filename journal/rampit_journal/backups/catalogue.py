@@ -78,7 +78,7 @@ class Backup:
             return False
 
 
-def shelf_of(journal: Path) -> Path:
+def backups_folder(journal: Path) -> Path:
     return journal.parent / "backups"
 
 
@@ -89,7 +89,7 @@ def backup_at(path: Path) -> Backup:
         return Backup(path, None)
 
 
-def backups_on(folder: Path) -> list[Backup]:
+def backups_in(folder: Path) -> list[Backup]:
     """The newest first."""
     folders = sorted(filter(number_of, folder.glob("backup-*")), key=lambda path: (number_of(path), path))
     return [backup for backup in map(backup_at, reversed(folders)) if backup.label]
@@ -132,7 +132,7 @@ def make_room(folder: Path, journal: Path, has_room: Callable[[], bool]) -> Iter
     """The oldest go first. The newest good backup of this journal stays, whatever the need."""
     if has_room():
         return
-    ours = (backup for backup in backups_on(folder) if not lacking(journal, backup.heads))
+    ours = (backup for backup in backups_in(folder) if not lacking(journal, backup.heads))
     if newest := next(filter(Backup.is_good, ours), None):
         for backup in reversed(_needless(newest)):
             if not has_room():
@@ -142,7 +142,7 @@ def make_room(folder: Path, journal: Path, has_room: Callable[[], bool]) -> Iter
 def _needless(newest: Backup) -> list[Backup]:
     """The last backup of each earlier format stays, since an earlier rampit can read no other."""
     formats, needless = {newest.label and newest.label.format}, []
-    for backup in backups_on(newest.path.parent):
+    for backup in backups_in(newest.path.parent):
         if backup.label and backup.path != newest.path and not lacking(newest.journal, backup.heads):
             if backup.label.format in formats and backup.is_as_made():
                 needless.append(backup)

@@ -18,11 +18,11 @@ from rampit_journal.backups.catalogue import (
     Backup,
     BackupLabel,
     backup_at,
+    backups_folder,
     digest_of,
     make_room,
     number_of,
     rig_name,
-    shelf_of,
     thin,
 )
 from rampit_journal.backups.files import Room
@@ -80,7 +80,7 @@ class NewBackup:
 
 def back_up(journal: Path, folder: Path | None = None) -> NewBackup | None:
     """None if nothing has been recorded yet."""
-    folder = folder or shelf_of(journal)
+    folder = folder or backups_folder(journal)
     with snapshot(journal) as source:
         if not any(heads_in(source)):
             return None

@@ -6,12 +6,16 @@ a journal of any format as it is stored.
 
 import logging
 import re
+import sqlite3
 import threading
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from pathlib import Path
 
-from sqlalchemy import Connection, column, inspect, table, text, update
+from sqlalchemy import Connection, StaticPool, column, create_engine, inspect, table, text, update
 
 from rampit_journal.errors import AlteredJournalError, DamagedJournalError, NewerFormatError, NotAJournalError
+from rampit_journal.store.sqlite import suspect
 from rampit_schemas.errors import RampitError
 from rampit_schemas.texts import SPOKEN, locale_language, phrase
 
@@ -64,8 +68,11 @@ def _back_up(journal: Path, stored_format: str) -> None:
 
     try:
         back_up(journal)
+    except DamagedJournalError:
+        suspect(journal)  # so that the next start mends it
+        raise
     except RampitError as error:
-        if isinstance(error, DamagedJournalError) or not has_todays_tables(stored_format):
+        if not has_todays_tables(stored_format):
             raise
         warning = phrase("store.upgraded_without_backup", file=journal, cause=error.phrase)
         logging.getLogger(__name__).warning(warning.render(SPOKEN.get() or locale_language()))
@@ -75,6 +82,21 @@ def raise_mark(connection: Connection) -> None:
     """For records that waited in memory. They must not wait for a backup too."""
     older = [name for name in FORMATS[:-1] if has_todays_tables(name)]
     connection.execute(update(_MARK).where(_MARK.c.version_num.in_(older)).values(version_num=FORMATS[-1]))
+
+
+@contextmanager
+def as_of_today(connection: Connection | None, path: object) -> Iterator[Connection | None]:
+    """For reading, with no change to the journal. One with other tables is migrated in a temporary copy."""
+    if connection is None or has_todays_tables(format_of(connection, path)):
+        yield connection
+        return
+    if not isinstance(stored := connection.connection.driver_connection, sqlite3.Connection):
+        raise RampitError("store.older_format", file=path)
+    with closing(sqlite3.connect("")) as copy:  # a nameless file, which goes even if this process is killed
+        stored.backup(copy)
+        with create_engine("sqlite://", creator=lambda: copy, poolclass=StaticPool).begin() as migrated:
+            migrate(migrated, FORMATS[-1])
+            yield migrated
 
 
 def migrate(connection: Connection, to: str) -> None:

@@ -13,8 +13,7 @@ from sqlalchemy import Connection, func, select
 from rampit_journal.errors import DamagedJournalError
 from rampit_journal.exchange.branch import Branch
 from rampit_journal.exchange.decisions import OfficeDecisions, in_time_order
-from rampit_journal.migrations import format_of
-from rampit_journal.migrations.older import as_of_today
+from rampit_journal.migrations import as_of_today, format_of
 from rampit_journal.read.chain import Chain
 from rampit_journal.store import postgresql
 from rampit_journal.store.location import Store, as_store

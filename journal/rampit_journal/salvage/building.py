@@ -11,7 +11,7 @@ from sqlalchemy import Connection, NullPool, create_engine
 
 from rampit_journal import migrations
 from rampit_journal.backups import files
-from rampit_journal.backups.catalogue import Backup, backups_on, rig_name, shelf_of
+from rampit_journal.backups.catalogue import Backup, backups_folder, backups_in, rig_name
 from rampit_journal.errors import NewerFormatError
 from rampit_journal.read.reader import heads_of, lacking, snapshot
 from rampit_journal.salvage import swap
@@ -131,7 +131,9 @@ def _add_found_rows(
     request: RebuildRequest, stage: swap.JournalSwap, journal: sqlite3.Connection
 ) -> tuple[RebuiltJournal, tuple[str, ...]]:
     from_backup = {head.chain: head.seq for head in heads_of(stage.rebuilt)}
-    others = [b.journal for b in backups_on(shelf_of(request.journal)) if lacking(stage.rebuilt, b.heads)]
+    others = [
+        b.journal for b in backups_in(backups_folder(request.journal)) if lacking(stage.rebuilt, b.heads)
+    ]
     sources = [request.journal, rescue_file(request.journal), *others]
     found = FoundRows(journal, stage.scratch)
     own = gather(found, set(from_backup), sources)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from sqlalchemy import select
 
-from rampit_journal.backups.catalogue import Backup, backups_on, shelf_of
+from rampit_journal.backups.catalogue import Backup, backups_folder, backups_in
 from rampit_journal.errors import DamagedJournalError, NotAJournalError
 from rampit_journal.read.reader import chains_in, heads_in, heads_of, lacking, snapshot
 from rampit_journal.salvage.found_rows import as_row
@@ -25,7 +25,7 @@ _READ_WHOLE_BYTES = 8 * 2**20
 
 def diagnose(journal: Path) -> Cause | None:
     """A hash that fails in a sound file is not damage. A later release's file, or a failing disk, raises."""
-    newest = next(iter(backups_on(shelf_of(journal))), None)
+    newest = next(iter(backups_in(backups_folder(journal))), None)
     if not _size(journal):
         return "missing" if newest or _size(wal_of(journal)) or _size(rescue_file(journal)) else None
     try:

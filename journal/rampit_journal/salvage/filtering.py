@@ -14,6 +14,9 @@ _WORK, _BEGINS, _CLOSES, _TURNS = map(kinds_with, (Trait.WORK, Trait.BEGINS, Tra
 _STAND_ALONE = kinds_with(Trait.TURNS | Trait.ENTRY | Trait.STANDS_ALONE)
 _REMARKS = kinds_with(Trait.REMARK | Trait.EVIDENCE)
 _AMENDING = kinds_with(Trait.AMENDS)
+_KEEP_THE_ZERO = "blow bottom_found depth_typed gap hold_set level_shot shot_asked stage_begun"
+_MAY_SHIFT_THE_ZERO = set(kinds_with(Trait.WORK | Trait.RESUMES)) - set(_KEEP_THE_ZERO.split())
+
 Doubts = Iterator[tuple[int, Lack]]
 
 
@@ -95,7 +98,7 @@ class DoubtFinder:
         query = "SELECT kind, ref FROM records WHERE chain = ? AND pit = ? ORDER BY seq"
         found = self._db.execute(query, (self._chain, pit)).fetchall()
         work = [kind for kind, _ in found if kind in ("level_shot", "blow", "gap")]
-        upset = any(kind in ("pit_resumed", "rammer_changed", "blow_assigned") for kind, _ in found)
+        upset = any(kind in _MAY_SHIFT_THE_ZERO for kind, _ in found)
         set_ups = {ref for kind, ref in found if kind == "level_shot"}
         return work[0] == "level_shot" and len(set_ups) == 1 and not upset
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from rampit_journal.backups import files
-from rampit_journal.backups.catalogue import Backup, backups_on, shelf_of
+from rampit_journal.backups.catalogue import Backup, backups_folder, backups_in
 from rampit_journal.errors import AlteredJournalError, DamagedJournalError, NewerFormatError, NotAJournalError
 from rampit_journal.read.reader import heads_of, lacking
 from rampit_journal.salvage import swap
@@ -36,7 +36,7 @@ def mend(journal: Path, clock: Clock) -> JournalRestored | None:
 
 
 def newest_good(journal: Path) -> Backup | None:
-    return next(filter(Backup.is_good, backups_on(shelf_of(journal))), None)
+    return next(filter(Backup.is_good, backups_in(backups_folder(journal))), None)
 
 
 def resume(journal: Path, clock: Clock) -> None:
@@ -98,7 +98,7 @@ def _cause(journal: Path, named: Backup | None, drop_newer: bool) -> Cause | Non
 
 def _is_altered(journal: Path) -> bool:
     return bool(verify_journal(journal)) or any(
-        lacking(journal, b.heads) for b in backups_on(shelf_of(journal))
+        lacking(journal, b.heads) for b in backups_in(backups_folder(journal))
     )
 
 

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from rampit_journal.backups import files
-from rampit_journal.backups.catalogue import backups_on, shelf_of
+from rampit_journal.backups.catalogue import backups_folder, backups_in
 from rampit_journal.read.reader import lacking
 from rampit_journal.store.sqlite import mark_of
 from rampit_journal.write.backlog import rescue_file
@@ -73,7 +73,7 @@ def has_begun(rebuilt: Path) -> bool:
 def finish(journal: Path, rebuilt: Path) -> None:
     """Backups with records that the new journal lacks go too: they are of a history that has ended."""
     place = rebuilt.parents[1]
-    ended = [backup.path for backup in backups_on(shelf_of(journal)) if lacking(rebuilt, backup.heads)]
+    ended = [backup.path for backup in backups_in(backups_folder(journal)) if lacking(rebuilt, backup.heads)]
     for old in (*old_files(journal), *ended):
         files.move(old, place / old.name)
     files.move(rebuilt, journal)

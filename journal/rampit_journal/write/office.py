@@ -4,7 +4,6 @@ import threading
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from functools import lru_cache
 
 from sqlalchemy import Connection
@@ -15,7 +14,7 @@ from rampit_journal.store import postgresql
 from rampit_journal.store.location import Store
 from rampit_journal.store.rows import fork_of
 from rampit_journal.store.sqlite import passing_engine, worded
-from rampit_journal.write.writer import ChainTransaction, sole_writer
+from rampit_journal.write.writer import Author, ChainTransaction, sole_writer
 from rampit_schemas.clock import Clock
 from rampit_schemas.records import Draft
 from rampit_schemas.records.job import ChainBegun
@@ -23,14 +22,6 @@ from rampit_schemas.records.job import ChainBegun
 _PATIENCE_S = 60
 _engine_for = lru_cache(maxsize=8)(passing_engine)
 _threads_turn = threading.RLock()  # the file's lock is only polled, so many threads would starve on it
-
-
-@dataclass
-class _Office:
-    chain_id: str
-    clock: Clock
-    rig: str = "office"
-    simulated: bool = False
 
 
 @contextmanager
@@ -58,7 +49,7 @@ def office_entry(connection: Connection, store: Store, clock: Clock) -> ChainTra
     home = store.home
     own = [c.id for c in Journal(connection).offices if c.home() == home and not fork_of(c.id)]
     return (
-        ChainTransaction(connection, _Office(own[-1], clock), None)
+        ChainTransaction(connection, Author(own[-1], "office", False, clock), None)
         if own
         else new_office_chain(connection, clock, home)
     )
@@ -68,7 +59,7 @@ def new_office_chain(
     connection: Connection, clock: Clock, home: str = "", name: str = "office"
 ) -> ChainTransaction:
     """Without a `home`, nothing will write to it again."""
-    entry = ChainTransaction(connection, _Office(uuid.uuid4().hex, clock, name), None)
+    entry = ChainTransaction(connection, Author(uuid.uuid4().hex, name, False, clock), None)
     entry.append(Draft(ChainBegun(role="office", home=home), "daemon"))
     return entry
 

@@ -4,6 +4,7 @@ import hashlib
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from datetime import timedelta
 from pathlib import Path
 from typing import Any, Protocol, runtime_checkable
@@ -30,18 +31,17 @@ class _Doubting(Protocol):
     def is_doubtful(self) -> bool: ...
 
 
-class Author(Protocol):
-    @property
-    def chain_id(self) -> str: ...
-    @property
-    def rig(self) -> str: ...
-    @property
-    def simulated(self) -> bool: ...
-    @property
-    def clock(self) -> Clock: ...
+@dataclass
+class Author:
+    """Who appends to a chain."""
+
+    chain_id: str
+    rig: str
+    simulated: bool
+    clock: Clock
 
 
-class JournalWriter:
+class JournalWriter(Author):
     def __init__(self, path: Path, engine: Engine, rig: str, simulated: bool, clock: Clock) -> None:
         self.path, self.engine = path, engine
         self.rig, self.simulated, self.clock = rig, simulated, clock

@@ -9,7 +9,7 @@ from sqlalchemy import Connection, insert, select
 
 from rampit_journal.backups.catalogue import backup_at
 from rampit_journal.exchange.batches import batch_after, heads_of_sides, take_batch
-from rampit_journal.migrations.older import as_of_today
+from rampit_journal.migrations import as_of_today
 from rampit_journal.read.chain import Chain
 from rampit_journal.read.pit_index import PitIndex
 from rampit_journal.read.reader import chains_in, snapshot

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from rampit_journal import Fault, Journal, read_journal, verify_journal
-from rampit_journal.backups.catalogue import backup_at, backups_on, shelf_of
+from rampit_journal.backups.catalogue import backup_at, backups_folder, backups_in
 from rampit_journal.errors import AlteredJournalError, DamagedJournalError, NotAJournalError
 from rampit_journal.read.reader import Head, heads_of, lacking
 from rampit_journal.store.location import Store
@@ -41,7 +41,7 @@ def backup_findings(journal: Path) -> list[VerifyFinding]:
     One for each chain. A backup is also held against its own label.
     """
     itself = backup_at(journal.parent)
-    backups = [itself] * bool(itself.label) + backups_on(shelf_of(journal))
+    backups = [itself] * bool(itself.label) + backups_in(backups_folder(journal))
     ends = {head.chain: head.seq for head in heads_of(journal)}
     by_chain: dict[str, VerifyFinding] = {}
     for backup in backups:

@@ -12,37 +12,6 @@ from rampit_schemas.works.control_tests import Area, DensityLimits, Points, Refu
 from rampit_schemas.works.design import Elevation, Moisture, PlannedPit
 from rampit_schemas.works.trial import Reference
 
-# Records of how far the clock can be trusted.
-
-Cause = Literal["unset", "behind", "was_off", "jumped", "confirmed"]
-
-
-class Boot(Model):
-    """One spell of the computer being on, and how long ago it began.
-
-    `time_kept` says that a battery-backed clock or a time server vouches for the computer's time.
-    """
-
-    id: str
-    since_s: float
-    time_kept: bool
-
-
-class ClockChanged(RecordBody):
-    """Why times are doubtful from here on, or no longer so. The record's `time_doubtful` says which.
-
-    `step_s` is how far times move here, and `error_s` what is added to the computer's from here on.
-    """
-
-    traits = Trait.NO_PIT | Trait.OF_A_RUN
-    kind: Literal["clock_changed"] = "clock_changed"
-    cause: Cause
-    step_s: float | None = None
-    error_s: float = 0.0
-
-
-# Records of the rig, the shift and the job.
-
 ChainRole = Literal["rig", "office"]
 Sensor = Literal["load", "position"]
 AirTemperature = Annotated[float, Field(ge=-70, le=70)]
@@ -68,6 +37,31 @@ AlarmCode = Literal[
     "records_lost",
     "pit_incomplete",
 ]
+Cause = Literal["unset", "behind", "was_off", "jumped", "confirmed"]
+
+
+class Boot(Model):
+    """One spell of the computer being on, and how long ago it began.
+
+    `time_kept` says that a battery-backed clock or a time server vouches for the computer's time.
+    """
+
+    id: str
+    since_s: float
+    time_kept: bool
+
+
+class ClockChanged(RecordBody):
+    """Why times are doubtful from here on, or no longer so. The record's `time_doubtful` says which.
+
+    `step_s` is how far times move here, and `error_s` what is added to the computer's from here on.
+    """
+
+    traits = Trait.NO_PIT | Trait.OF_A_RUN
+    kind: Literal["clock_changed"] = "clock_changed"
+    cause: Cause
+    step_s: float | None = None
+    error_s: float = 0.0
 
 
 class ChainBegun(RecordBody):

@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
-from rampit_journal.backups.catalogue import Backup, backup_at, backups_on, shelf_of
+from rampit_journal.backups.catalogue import Backup, backup_at, backups_folder, backups_in
 from rampit_journal.backups.files import writing_in
 from rampit_journal.backups.making import NewBackup, back_up
 from rampit_journal.salvage.restoring import Restored, restore
@@ -23,7 +23,7 @@ _MOST_NAMED = 5
 def back_up_site(site: Path, out: Path | None) -> NewBackup | None:
     journal = journal_file(site)
     _refuse_postgresql(site)
-    if (made := back_up(journal, out)) is None and backups_on(shelf_of(journal)):
+    if (made := back_up(journal, out)) is None and backups_in(backups_folder(journal)):
         raise RampitError("backup.journal_gone", site=site)
     return made
 
@@ -58,14 +58,14 @@ def restore_site(site: Path, backup: Path | None, drop_newer: bool) -> Restored:
         _refuse_postgresql(site)
         if backup_at(site).is_unused() or (backup and backup.resolve() == site.resolve()):
             raise RampitError("backup.into_backup", site=site)
-        if not backup and not any(site.glob("journal*.db*")) and not backups_on(shelf_of(journal)):
+        if not backup and not any(site.glob("journal*.db*")) and not backups_in(backups_folder(journal)):
             raise RampitError("backup.nothing_here", site=site)
     return restore(journal, _verified(backup) if backup else None, drop_newer, SystemClock())
 
 
 def _verified(folder: Path) -> Backup:
     if not os.path.isfile((backup := backup_at(folder)).journal):  # noqa: PTH113 - Path's raises if it may not look
-        if names := [inside.path.name for inside in backups_on(folder)[:_MOST_NAMED]]:
+        if names := [inside.path.name for inside in backups_in(folder)[:_MOST_NAMED]]:
             raise RampitError("backup.which", folder=folder, names=", ".join(names))
         raise RampitError("backup.no_backup", folder=folder)
     findings = verify_site(folder).findings

@@ -3,7 +3,7 @@
 import asyncio
 from statistics import median
 
-from rampit_journal.backups.catalogue import backups_on, shelf_of
+from rampit_journal.backups.catalogue import backups_folder, backups_in
 from rampit_schemas.api.answers import ExportOrder, ExportProgress
 from rampit_schemas.config.folder import SiteFolder
 from tests.benchmarks.stand.figures import LONG, SHORT, Figure, percentile
@@ -36,7 +36,7 @@ async def backup():
 
         def backed_up():
             assert run.cab.last_live.backup_fault is None
-            return backups_on(shelf_of(SiteFolder(site).journal_file))
+            return backups_in(backups_folder(SiteFolder(site).journal_file))
 
         async with hurried(site, brakes=True) as run:
             figure = await _measure(run, "the same during a backup", backed_up)

@@ -10,7 +10,7 @@ from contextlib import asynccontextmanager, contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from rampit_journal.backups.catalogue import LABEL, BackupLabel, shelf_of
+from rampit_journal.backups.catalogue import LABEL, BackupLabel, backups_folder
 from rampit_journal.migrations import FORMATS
 from rampit_journal.read.reader import heads_of
 from rampit_schemas.config.folder import SiteFolder
@@ -32,7 +32,7 @@ def site_with(blows, backup_due=False):
 def feign_backup(site):
     """A label with no copy behind it. Without one the daemon would back the last shift up as it starts."""
     journal = SiteFolder(site).journal_file
-    (backup := shelf_of(journal) / "backup-0001").mkdir(parents=True, exist_ok=True)
+    (backup := backups_folder(journal) / "backup-0001").mkdir(parents=True, exist_ok=True)
     label = BackupLabel(name=backup.name, format=FORMATS[-1], chains=heads_of(journal), files={})
     (backup / LABEL).write_text(label.model_dump_json())
     SiteFolder(backup).journal_file.touch()
