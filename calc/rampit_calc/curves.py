@@ -61,7 +61,7 @@ class LineFit(NamedTuple):
         return math.sqrt(1 / self.weight + (x - self.x) ** 2 / self.spread)
 
 
-class Trend(NamedTuple):
+class DepthTrend(NamedTuple):
     """A tapered rammer meets more soil as it sinks, so the blows for each metre grow in a straight line."""
 
     depth_m: float
@@ -81,7 +81,7 @@ class Trend(NamedTuple):
         return self.roughness * math.hypot(1, self.line.leverage(depth_m) * self.line.y / self.at(depth_m))
 
 
-def trend_of(curve: Sequence[CurvePoint]) -> Trend | None:
+def trend_of(curve: Sequence[CurvePoint]) -> DepthTrend | None:
     """None before the second span."""
     spans = _spans_of(curve)
     line = fit_line([(span.middle.depth_m, 1 / span.set_m, weight) for span, weight in fading(spans)])
@@ -95,7 +95,7 @@ def trend_of(curve: Sequence[CurvePoint]) -> Trend | None:
     # Resistance that grows faster than the depth is the edge of a bed, and will not go on so.
     growth = min(max(line.slope, 0.0), per_m / (depth_m - curve[0].depth_m))
     roughness = math.hypot(line.scatter / line.y, surprise / 2, SET_SCATTER / math.sqrt(len(spans) - 1))
-    return Trend(depth_m, per_m, growth, roughness, line)
+    return DepthTrend(depth_m, per_m, growth, roughness, line)
 
 
 def fading(spans: Sequence[CurveSpan]) -> list[tuple[CurveSpan, float]]:

@@ -1,7 +1,7 @@
 """Keeps the raw samples of each blow, and joins them into a trace that replays to the recorded values.
 
 A chunk runs from a few seconds before the lift that led to its blow, up to the pick-up after it, and
-carries what the detector then remembered. docs/measurement.md gives the format.
+carries what the detector then remembered. docs/reference/journal.md gives the format.
 """
 
 import json

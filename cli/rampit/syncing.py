@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from rampit.sending import sender_for
-from rampit_journal.read.reader import Head, read_journal
+from rampit_journal.read.reader import ChainHead, read_journal
 from rampit_journal.read.schedules import taken_by
-from rampit_office.sync.client import NoLinkError, OfficeClient, Pace, Pusher, printable
+from rampit_office.sync.client import BatchPace, ChainSender, NoLinkError, OfficeClient, printable
 from rampit_schemas.api.sync import FETCH, MOST_MARKS, RevisionsTaken
 from rampit_schemas.config.folder import SiteFolder
 from rampit_schemas.config.rig import SyncReport
@@ -13,12 +13,12 @@ from rampit_schemas.errors import RampitError
 from rampit_schemas.texts import Lang, Phrase, phrase
 
 
-class Sync:
+class RigSync:
     """One sync of a rig with its office. What was done before a failure stays done, and is told."""
 
-    def __init__(self, site: SiteFolder, client: OfficeClient, pace: Pace | None = None) -> None:
+    def __init__(self, site: SiteFolder, client: OfficeClient, pace: BatchPace | None = None) -> None:
         self._site, self._client, self._rig = site, client, site.rig().name
-        self._pusher = Pusher(site.journal_file, self._rig, client, pace or Pace())
+        self._pusher = ChainSender(site.journal_file, self._rig, client, pace or BatchPace())
         self._fork: int | None = None
         self._pits: set[str] = set()
         self._remarks: list[Phrase] = []
@@ -46,7 +46,7 @@ class Sync:
             for chain in journal.chains:
                 last = chain.head()
                 if chain.role == "rig" and chain.rig == self._rig:
-                    own.append(Head(chain.id, self._rig, last.seq, last.hash))
+                    own.append(ChainHead(chain.id, self._rig, last.seq, last.hash))
                 else:
                     others.append(last.mark)
             taken = list(taken_by(writing).values()) if (writing := journal.chain_of(self._rig)) else []

@@ -7,7 +7,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from rampit_daemon.background.exports import Exporter, Exports
+from rampit_daemon.background.exports import Exporter, ExportRunner
 from rampit_daemon.daemon import Daemon
 from rampit_schemas.clock import Clock, SystemClock
 from rampit_schemas.config.folder import SiteFolder
@@ -37,14 +37,14 @@ async def serve(
     async with (
         daemon.running(),
         _running_beside([Daemon.work], daemon),
-        _listening(daemon, rig, Exports(folder, exporter)) as url,
+        _listening(daemon, rig, ExportRunner(folder, exporter)) as url,
         _running_beside(chores, daemon),
     ):
         yield url
 
 
 @asynccontextmanager
-async def _listening(daemon: Daemon, rig: RigConfig, exports: Exports) -> AsyncIterator[str]:
+async def _listening(daemon: Daemon, rig: RigConfig, exports: ExportRunner) -> AsyncIterator[str]:
     """The web framework takes a third of the start to load, and the sensors need not wait for it."""
     await asyncio.to_thread(import_module, "rampit_daemon.api.app")
     from rampit_daemon.api.app import listening

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from . import disk, ports, switching
-from .layout import Layout
+from .layout import InstallLayout
 from .machine import machine_for
 from .unpacking import Bundle
 from .words import SetupError, choose_language, say, words
@@ -36,7 +36,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 @contextmanager
-def _alone(layout: Layout) -> Iterator[None]:
+def _alone(layout: InstallLayout) -> Iterator[None]:
     layout.versions.mkdir(parents=True, exist_ok=True)
     descriptor = os.open(layout.home, os.O_RDONLY)
     try:
@@ -48,11 +48,11 @@ def _alone(layout: Layout) -> Iterator[None]:
         os.close(descriptor)
 
 
-def _install(installed: Layout, office: bool) -> None:
+def _install(installed: InstallLayout, office: bool) -> None:
     is_first = installed.version("current") is None
     if office and not (is_first or installed.office):
         raise SetupError("is_a_rig")
-    layout = Layout(installed.root, office or installed.office)
+    layout = InstallLayout(installed.root, office or installed.office)
     bundle, machine = Bundle(_BUNDLE), machine_for(layout)
     bundle.refuse_another_architecture()
     machine.check()
@@ -62,7 +62,7 @@ def _install(installed: Layout, office: bool) -> None:
         switching.install(bundle, machine)
 
 
-def _status(layout: Layout) -> None:
+def _status(layout: InstallLayout) -> None:
     for link in ("current", "previous", "leaving"):
         if version := layout.version(link):
             say(f"status_{link}", version=version.name)
@@ -70,7 +70,7 @@ def _status(layout: Layout) -> None:
 
 def _carry_out(given: argparse.Namespace) -> None:
     root = getattr(given, "root", Path("/")).resolve()
-    layout = Layout(root, office=(root / "opt/rampit/office").exists())
+    layout = InstallLayout(root, office=(root / "opt/rampit/office").exists())
     if given.command == "install":
         _install(layout, given.office)
     elif given.command == "status":

@@ -24,7 +24,7 @@ _MASKED = (
 
 
 @dataclass(frozen=True)
-class Layout:
+class InstallLayout:
     root: Path
     office: bool
 

@@ -6,7 +6,7 @@ import subprocess
 import time
 from pathlib import Path
 
-from .layout import Layout
+from .layout import InstallLayout
 from .words import SetupError, say, words
 
 _NEEDED = {"systemctl": "systemd", "setpriv": "util-linux"}
@@ -32,8 +32,8 @@ def must(*command: str | Path) -> None:
         raise SetupError("step_failed", program=Path(command[0]).name, cause=last_words(done))
 
 
-class Scratch:
-    def __init__(self, layout: Layout) -> None:
+class ScratchMachine:
+    def __init__(self, layout: InstallLayout) -> None:
         self.layout = layout
 
     def check(self) -> None:
@@ -57,7 +57,7 @@ class Scratch:
         return None
 
 
-class Live(Scratch):
+class LiveMachine(ScratchMachine):
     def check(self) -> None:
         needed = _NEEDED if self.layout.office else _NEEDED | _NEEDED_ON_A_RIG
         if missing := [package for program, package in needed.items() if not shutil.which(program)]:
@@ -105,10 +105,10 @@ class Live(Scratch):
         return words("see_the_log", status=self._show("StatusText"), unit=self.layout.service).strip()
 
 
-def machine_for(layout: Layout) -> Scratch:
+def machine_for(layout: InstallLayout) -> ScratchMachine:
     if layout.root != Path("/"):
-        return Scratch(layout)
+        return ScratchMachine(layout)
     if os.geteuid():
         raise SetupError("not_root")
     os.environ["PATH"] = os.environ.get("PATH", os.defpath) + ":/usr/sbin:/sbin"
-    return Live(layout)
+    return LiveMachine(layout)

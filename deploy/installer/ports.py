@@ -4,13 +4,13 @@ import re
 from pathlib import Path
 
 from . import disk
-from .machine import Scratch, run
+from .machine import ScratchMachine, run
 from .words import SetupError, say
 
 _RULES = "etc/udev/rules.d/99-rampit-ports.rules"
 
 
-def name_port(name: str, device: Path, machine: Scratch) -> None:
+def name_port(name: str, device: Path, machine: ScratchMachine) -> None:
     if not re.fullmatch(r"[a-z0-9][a-z0-9_-]{0,31}", name):
         raise SetupError("bad_port_name", name=name)
     file = machine.layout.root / _RULES

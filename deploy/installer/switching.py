@@ -9,14 +9,14 @@ from pathlib import Path
 from subprocess import CompletedProcess
 
 from . import disk
-from .machine import Scratch, last_words
+from .machine import ScratchMachine, last_words
 from .unpacking import Bundle, unpacked
 from .words import SetupError, language, say, tell, words
 
 _NEWER_FORMAT = 3  # an exit status of rampit.fitness
 
 
-def install(bundle: Bundle, machine: Scratch) -> None:
+def install(bundle: Bundle, machine: ScratchMachine) -> None:
     layout = machine.layout
     layout.refuse_strangers(bundle.folder)
     try:
@@ -34,7 +34,7 @@ def install(bundle: Bundle, machine: Scratch) -> None:
         _switch(current, version, machine)
 
 
-def roll_back(machine: Scratch) -> None:
+def roll_back(machine: ScratchMachine) -> None:
     layout = machine.layout
     current, previous = layout.version("current"), layout.version("leaving") or layout.version("previous")
     if current is None or previous is None:
@@ -47,7 +47,7 @@ def roll_back(machine: Scratch) -> None:
         _switch(current, previous, machine)
 
 
-def settle(machine: Scratch) -> None:
+def settle(machine: ScratchMachine) -> None:
     """Keeps the new version if it starts, and otherwise goes back if that would help."""
     layout = machine.layout
     left, current = layout.version("leaving"), layout.version("current")
@@ -70,7 +70,7 @@ def settle(machine: Scratch) -> None:
     _report(current, machine)
 
 
-def _switch(current: Path, version: Path, machine: Scratch) -> None:
+def _switch(current: Path, version: Path, machine: ScratchMachine) -> None:
     layout = machine.layout
     layout.link(version)
     disk.point(layout.home / "leaving", current)
@@ -78,7 +78,7 @@ def _switch(current: Path, version: Path, machine: Scratch) -> None:
     settle(machine)
 
 
-def _go_back(version: Path, machine: Scratch) -> None:
+def _go_back(version: Path, machine: ScratchMachine) -> None:
     layout = machine.layout
     disk.point(layout.home / "current", version)
     machine.reload()
@@ -87,7 +87,7 @@ def _go_back(version: Path, machine: Scratch) -> None:
     layout.tidy()
 
 
-def _put_in_use(version: Path, machine: Scratch, *, restart: bool) -> None:
+def _put_in_use(version: Path, machine: ScratchMachine, *, restart: bool) -> None:
     machine.layout.link(version)
     disk.point(machine.layout.home / "current", version)
     machine.reload()
@@ -96,7 +96,7 @@ def _put_in_use(version: Path, machine: Scratch, *, restart: bool) -> None:
     _report(version, machine)
 
 
-def _refuse_unfit(version: Path, current: Path, machine: Scratch) -> None:
+def _refuse_unfit(version: Path, current: Path, machine: ScratchMachine) -> None:
     """Settings that neither version can read are no reason to stay."""
     fitness = _fitness(version, machine)
     if fitness.returncode == _NEWER_FORMAT or (
@@ -106,7 +106,7 @@ def _refuse_unfit(version: Path, current: Path, machine: Scratch) -> None:
         raise SetupError("unfit", version=version.name, cause=cause, current=current.name)
 
 
-def _why_unfit(version: Path, fitness: CompletedProcess[str], machine: Scratch) -> str:
+def _why_unfit(version: Path, fitness: CompletedProcess[str], machine: ScratchMachine) -> str:
     """Across a format, the only way back is the newest backup that this version can read."""
     if fitness.returncode != _NEWER_FORMAT:
         return last_words(fitness)
@@ -120,7 +120,7 @@ def _why_unfit(version: Path, fitness: CompletedProcess[str], machine: Scratch) 
     return words("no_way_back", cause=cause, folder=data / "backups")
 
 
-def _back_up(versions: list[Path], machine: Scratch) -> None:
+def _back_up(versions: list[Path], machine: ScratchMachine) -> None:
     """By the first version that can, since the one in use may be the reason for the upgrade."""
     if not (machine.layout.data / "journal.db").exists():
         return
@@ -132,12 +132,12 @@ def _back_up(versions: list[Path], machine: Scratch) -> None:
     raise SetupError("backup_failed", cause=last_words(done))
 
 
-def _fitness(version: Path, machine: Scratch, folder: Path | None = None) -> CompletedProcess[str]:
+def _fitness(version: Path, machine: ScratchMachine, folder: Path | None = None) -> CompletedProcess[str]:
     kind = "office" if machine.layout.office else "site"
     return machine.python(version, "-m", "rampit.fitness", kind, folder or machine.layout.data, language())
 
 
-def _report(version: Path, machine: Scratch) -> None:
+def _report(version: Path, machine: ScratchMachine) -> None:
     say("in_use", version=version.name)
     if (fitness := _fitness(version, machine)).returncode:
         say("not_set_up", folder=machine.layout.data, cause=last_words(fitness))

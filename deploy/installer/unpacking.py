@@ -9,7 +9,7 @@ import tomllib
 from pathlib import Path
 
 from . import disk
-from .machine import Scratch, last_words, must
+from .machine import ScratchMachine, last_words, must
 from .words import SetupError, say
 
 _GROWTH, _SPARE_MB = 5, 200  # unpacked and compiled, wheels grow fourfold; the journal needs room too
@@ -33,7 +33,7 @@ class Bundle:
             raise SetupError("wrong_architecture", wanted=self.facts["architecture"], found=found)
 
 
-def unpacked(bundle: Bundle, machine: Scratch) -> Path:
+def unpacked(bundle: Bundle, machine: ScratchMachine) -> Path:
     """A copy that is already there is taken if it still starts, so running again also repairs."""
     versions = machine.layout.versions
     for version in sorted(versions.glob(f"{bundle.name}*"), reverse=True):
@@ -50,7 +50,7 @@ def unpacked(bundle: Bundle, machine: Scratch) -> Path:
     return version
 
 
-def _build(bundle: Bundle, folder: Path, machine: Scratch) -> None:
+def _build(bundle: Bundle, folder: Path, machine: ScratchMachine) -> None:
     _refuse_a_full_disk(bundle, folder.parent)
     say("unpacking", version=bundle.name)
     for name in bundle.files:

@@ -8,10 +8,9 @@ from tempfile import TemporaryDirectory
 
 from PIL import Image
 
+from rampit.sending import sender_for
 from rampit_journal import read_journal
 from rampit_schemas.api.commands import NoteMoisture
-from rampit_schemas.config.folder import SiteFolder
-from rampit_services.entries.sending import send
 
 SCENARIOS = ("trial", "plain", "plain", "widened", "plain", "cross", "plain", "plain")
 HERE = Path(__file__).parent
@@ -27,7 +26,7 @@ def survey(site, table):
     with read_journal(site / "journal.db") as journal:
         pits = list(journal.pits())
     for pit in pits:
-        send(SiteFolder(site), NoteMoisture(pit_id=pit.id, moisture_pct=16.5))
+        sender_for(site).send(NoteMoisture(pit_id=pit.id, moisture_pct=16.5))
     chance, lines = Random(1), ["pit,north_m,east_m"]
     for place, plan in enumerate(pit.design.plan for pit in pits[:-1]):
         north_m = plan.north_m + (0.075 if place == 2 else chance.gauss(0, 0.015))

@@ -9,7 +9,7 @@ from rampit_drivers.devices.lamp import LampDriver
 from rampit_drivers.devices.level import LevelDriver
 from rampit_drivers.devices.plausibility import FrozenValueCheck
 from rampit_drivers.errors import PortError
-from rampit_drivers.lines.bus import Bus, Unpaced
+from rampit_drivers.lines.bus import Bus, UnpacedClock
 from rampit_drivers.lines.port import Port
 from rampit_drivers.polling import poll
 from rampit_drivers.wiring import rig_profiles
@@ -52,7 +52,7 @@ class Instruments:
         lines: dict[str, _DeviceLine] = {}
         for role, device in rig.devices.items():
             if (name := device.line) not in lines:
-                bus = Bus(Port(rig.lines[name]), clock if name in paced else Unpaced(clock))
+                bus = Bus(Port(rig.lines[name]), clock if name in paced else UnpacedClock(clock))
                 lines[name] = _DeviceLine(name, bus, [], profiles[role].shares_a_line)
             self._drivers[role] = DRIVER_OF[role](device, profiles[role], lines[name].bus, context)
             lines[name].drivers.append(self._drivers[role])

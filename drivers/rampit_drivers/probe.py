@@ -5,7 +5,7 @@ from typing import Literal, Self
 
 from rampit_drivers.codecs import modbus
 from rampit_drivers.devices import DRIVER_OF
-from rampit_drivers.lines.bus import Bus, Station
+from rampit_drivers.lines.bus import Bus, BusStation
 from rampit_drivers.lines.port import Port
 from rampit_drivers.lines.sensors import RawReading, modbus_station, read_coils
 from rampit_drivers.profiles import Profile
@@ -49,5 +49,5 @@ class Probe:
         await self._port.open()
         return await read_coils(self._station(address), first, count)
 
-    def _station(self, address: int | None) -> Station:
+    def _station(self, address: int | None) -> BusStation:
         return modbus_station(self._bus, self._address if address is None else address)

@@ -88,13 +88,13 @@ def _as_refusal(error: Exception, lang: Lang) -> RequestRefusedError:
 
 
 @dataclass(frozen=True)
-class Listening:
+class ServedOffice:
     url: str
     on_loopback: bool
 
 
 @asynccontextmanager
-async def serving(folder: SiteFolder, host: str, port: int, lang: Lang) -> AsyncIterator[Listening]:
+async def serving(folder: SiteFolder, host: str, port: int, lang: Lang) -> AsyncIterator[ServedOffice]:
     """`lang` is for the log, and for clients that ask for none."""
     with _listener(host, port) as listener, ThreadPoolExecutor(_WORKERS, "intake") as workers:
         listening = _address_of(listener)
@@ -116,7 +116,7 @@ def _listener(host: str, port: int) -> socket.socket:
     return listener
 
 
-def _address_of(listener: socket.socket) -> Listening:
+def _address_of(listener: socket.socket) -> ServedOffice:
     host, port = listener.getsockname()[:2]
     shown = f"[{host}]" if ":" in host else host
-    return Listening(f"http://{shown}:{port}", ip_address(host).is_loopback)
+    return ServedOffice(f"http://{shown}:{port}", ip_address(host).is_loopback)

@@ -13,7 +13,7 @@ from rampit_schemas.texts import Phrase, phrase
 from rampit_schemas.works.pit import Pit
 
 if TYPE_CHECKING:
-    from rampit_reports.source import Overview
+    from rampit_reports.source import JournalOverview
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ def fork_words(branch: Chain) -> Phrase:
     return phrase("office.held_back", rig=branch.rig, seq=seq, n=branch.head().seq - seq + 1, pits=pits)
 
 
-def conflict_facts(pit: Pit, overview: "Overview") -> dict[str, object]:
+def conflict_facts(pit: Pit, overview: "JournalOverview") -> dict[str, object]:
     if (dispute := overview.dispute(pit)) is None:
         return {"conflict": None}
     signed = dispute.settled and dispute.settled.model_dump(include={"author", "reason"})

@@ -12,7 +12,7 @@ from rampit_schemas.texts import Phrase, phrase
 
 
 @dataclass(frozen=True)
-class Result:
+class ControlResult:
     """One sample, or one point."""
 
     place: str
@@ -21,7 +21,7 @@ class Result:
 
 
 @dataclass(frozen=True)
-class Control:
+class ControlTest:
     """`replaced` tells of earlier entries of the same report, so that a failed one cannot vanish."""
 
     kind: str
@@ -30,12 +30,12 @@ class Control:
     verdict: Verdict
     figures: tuple[Phrase, ...]
     allowed: Phrase
-    results: tuple[Result, ...]
+    results: tuple[ControlResult, ...]
     replaced: tuple[Phrase, ...] = ()
 
 
-def controls_in_force(records: Iterable[Record]) -> tuple[Control, ...]:
-    by_title: dict[str, Control] = {}
+def controls_in_force(records: Iterable[Record]) -> tuple[ControlTest, ...]:
+    by_title: dict[str, ControlTest] = {}
     for control in map(control_of, records):
         if earlier := by_title.get(repr(control.title)):
             verdict = phrase(f"words.verdict_{earlier.verdict}")
@@ -45,7 +45,7 @@ def controls_in_force(records: Iterable[Record]) -> tuple[Control, ...]:
     return tuple(by_title.values())
 
 
-def control_of(record: Record) -> Control:
+def control_of(record: Record) -> ControlTest:
     entered = marked(record.time, record.time_doubtful)
     if isinstance(record.body, DensityTested):
         return _densities(record.body, entered)
@@ -53,15 +53,17 @@ def control_of(record: Record) -> Control:
     return _refusals(record.body, entered)
 
 
-def _densities(test: DensityTested, entered: str) -> Control:
+def _densities(test: DensityTested, entered: str) -> ControlTest:
     judged = judge_densities(test)
     results = tuple(
-        Result(sample.place, phrase("acceptance.sample", **sample.model_dump()), verdict)
+        ControlResult(sample.place, phrase("acceptance.sample", **sample.model_dump()), verdict)
         for sample, verdict in zip(test.samples, judged.samples, strict=True)
     )
     title = phrase("acceptance.densities", report=test.report)
     allowed = phrase("acceptance.least_density", least=test.limits.least_t_m3)
-    return Control(test.kind, title, entered, judged.verdict, tuple(_density_figures(test)), allowed, results)
+    return ControlTest(
+        test.kind, title, entered, judged.verdict, tuple(_density_figures(test)), allowed, results
+    )
 
 
 def _density_figures(test: DensityTested) -> Iterator[Phrase]:
@@ -75,10 +77,10 @@ def _density_figures(test: DensityTested) -> Iterator[Phrase]:
         yield phrase("acceptance.outside_layer", n=outside, top_m=top_m, foot_m=foot_m)
 
 
-def _refusals(test: RefusalTested, entered: str) -> Control:
+def _refusals(test: RefusalTested, entered: str) -> ControlTest:
     judged, limits = judge_refusals(test), test.limits
     results = tuple(
-        Result(
+        ControlResult(
             point.place,
             phrase("acceptance.point", refusal_mm=1000 * control_refusal_m(point), drop_m=point.drop_m),
             verdict,
@@ -91,4 +93,4 @@ def _refusals(test: RefusalTested, entered: str) -> Control:
         phrase("acceptance.coverage", places=judged.places, needed=judged.places_needed, area=test.area_m2),
     )
     title = phrase("acceptance.refusals", report=test.report)
-    return Control(test.kind, title, entered, judged.verdict, figures, allowed, results)
+    return ControlTest(test.kind, title, entered, judged.verdict, figures, allowed, results)

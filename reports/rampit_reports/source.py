@@ -24,7 +24,7 @@ _MOST_NAMED = 12
 
 
 @dataclass(frozen=True)
-class Overview:
+class JournalOverview:
     """`heads` are each chain's last record. `simulated` and `real` say that some of the rigs' are."""
 
     heads: tuple[Record, ...]
@@ -89,13 +89,13 @@ def read_site(site: Path) -> AbstractContextManager[Journal]:
     return read_journal(journal_store(site))
 
 
-def overview_of(journal: Journal, index: PitIndex | None = None) -> Overview:
+def overview_of(journal: Journal, index: PitIndex | None = None) -> JournalOverview:
     """`index` saves reading the registers again."""
     chains = journal.rigs
     # A rig is simulated or real for the whole of a run.
     starts = [record for chain in chains for record in chain.of_kinds("chain_begun", "run_begun")]
     flags = {record.simulated for record in (*starts, *(chain.head() for chain in chains))}
-    return Overview(
+    return JournalOverview(
         heads=tuple(chain.head() for chain in journal.chains),
         pits=sum(len(chain.last_seq_of_pits()) for chain in chains),
         strays=tuple(blow for chain in chains for blow in chain.stray_blows()),
@@ -118,6 +118,6 @@ def pits_numbered(journal: Journal, number: str) -> list[tuple[Chain, Pit]]:
 
 
 def _numbered(chain: Chain, key: str) -> Iterator[Pit]:
-    for listed in read_register(chain).values():
-        if listed.key == key and (pit := chain.pit(listed.id)):
+    for summary in read_register(chain).values():
+        if summary.key == key and (pit := chain.pit(summary.id)):
             yield pit

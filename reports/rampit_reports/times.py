@@ -17,14 +17,14 @@ def time_cell(time: datetime, doubtful: bool, form: str = "%d.%m.%Y %H:%M") -> d
     return marked(time, doubtful, form) if doubtful else time
 
 
-class Moment(NamedTuple):
+class RunMoment(NamedTuple):
     """They sort in the order of events. `run_began_s` is the true time of the run's uptime zero, if known."""
 
     run: int
     uptime_s: float
     run_began_s: float | None
 
-    def seconds_to(self, later: "Moment") -> float | None:
+    def seconds_to(self, later: "RunMoment") -> float | None:
         seconds = later.uptime_s - self.uptime_s
         if later.run != self.run:
             if self.run_began_s is None or later.run_began_s is None:
@@ -33,7 +33,7 @@ class Moment(NamedTuple):
         return seconds if seconds >= 0 else None
 
 
-class Runs:
+class DaemonRuns:
     """The daemon's runs over a stretch of one chain. Each is dated by its last record with a sure time."""
 
     def __init__(self, records: Sequence[Record]) -> None:
@@ -44,9 +44,9 @@ class Runs:
             if not record.time_doubtful
         }
 
-    def moment(self, seq: int, uptime_s: float) -> Moment:
+    def moment(self, seq: int, uptime_s: float) -> RunMoment:
         run = bisect_right(self._starts, seq)
-        return Moment(run, uptime_s, self._began_s.get(run))
+        return RunMoment(run, uptime_s, self._began_s.get(run))
 
 
 def possible_days(records: Sequence[Record]) -> Iterator[tuple[Record, date, date]]:

@@ -61,10 +61,10 @@ def typeset(path: Path, frame: PageFrame, template: str, data: Data) -> None:
 
 
 @contextmanager
-def typesetting(path: Path, frame: PageFrame) -> Iterator["Parts"]:
+def typesetting(path: Path, frame: PageFrame) -> Iterator["PdfParts"]:
     """The PDF is written when the block is left, unless no part was added."""
     with TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-        parts = Parts(Path(scratch), frame)
+        parts = PdfParts(Path(scratch), frame)
         try:
             yield parts
             if files := parts.take():
@@ -73,7 +73,7 @@ def typesetting(path: Path, frame: PageFrame) -> Iterator["Parts"]:
             parts.stop()
 
 
-class Parts:
+class PdfParts:
     """Sets one part in the background while the next is prepared."""
 
     def __init__(self, scratch: Path, frame: PageFrame) -> None:
@@ -141,7 +141,7 @@ class Parts:
         raise TypeError(f"a template cannot take {value!r}")
 
 
-def _join(files: list[Path], parts: Parts, path: Path) -> None:
+def _join(files: list[Path], parts: PdfParts, path: Path) -> None:
     """One part is open at a time, besides the first: what is copied from it is copied at once."""
     with pikepdf.open(files[0]) as whole:
         for file in files[1:]:
@@ -156,7 +156,7 @@ def _join(files: list[Path], parts: Parts, path: Path) -> None:
             whole.save(joined)
 
 
-def _folios(parts: Parts, pages: int) -> list[Path]:
+def _folios(parts: PdfParts, pages: int) -> list[Path]:
     numbers = [text("export.page", parts.frame.lang, page=page + 1, pages=pages) for page in range(pages)]
     for first in range(0, pages, _NUMBERS_A_PART):
         parts.add("folios.typ", {"numbers": numbers[first : first + _NUMBERS_A_PART]})

@@ -91,7 +91,7 @@ RATIO = Quantity({f"fraction|{_FRACTION}": 1, "%|pct|percent|проц": 0.01})
 
 
 @dataclass(frozen=True)
-class Match:
+class HeadingMatch:
     rank: int  # the lowest wins where several headings match
     unit: Unit | None
 
@@ -132,14 +132,14 @@ class Column:
             return None
         return self.quantity.units[words_of(self.assumed)] if self.assumed else self.quantity.base
 
-    def match(self, heading: str) -> Match | None:
+    def match(self, heading: str) -> HeadingMatch | None:
         words, unit = self._without_unit(words_of(heading))
         if words == self._own_words:
-            return Match(0, unit)
+            return HeadingMatch(0, unit)
         bare = " ".join(word for word in words.split() if not self._filler.fullmatch(word))
         for rank, pattern in enumerate(self._patterns):
             if any(each and pattern.fullmatch(each) for each in (words, bare)):
-                return Match(rank, unit)
+                return HeadingMatch(rank, unit)
         return None
 
     def is_hinted_by(self, heading: str) -> bool:

@@ -31,7 +31,7 @@ _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 
 
 class TraceNote(NamedTuple):
-    """A row that is no sample. It lets a trace cut from a shift replay as it ran: see docs/measurement.md."""
+    """A row that is no sample. It lets a trace cut from a shift replay as it ran."""
 
     t_s: float
     name: str

@@ -27,7 +27,7 @@ _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EROFS)
 
 
 @dataclass
-class Stone:
+class RammedStone:
     """The last of `portions`, which filled the pit from `mark_m` up to `top_m`."""
 
     portions: int
@@ -59,7 +59,7 @@ class TruePit:
     tilt: tuple[float, float] = (0.0, 0.0)
     weakened_to_m: float = 0.0
     weakened_share: float = 1.0
-    stone: Stone | None = None
+    stone: RammedStone | None = None
 
     @property
     def bottom_level_m(self) -> float:
@@ -82,7 +82,7 @@ class TruePit:
         rise_m = volume_m3 / spec.base_area_m2
         for _ in range(5):  # the pit widens upward, so its mean section depends on the rise
             rise_m = volume_m3 / (math.pi * spec.width_m(rise_m / 2) ** 2 / 4)
-        self.stone = Stone(
+        self.stone = RammedStone(
             portions=self.stone.portions + 1 if self.stone else 1,
             top_m=self.depth_m - rise_m,
             mark_m=self.depth_m,

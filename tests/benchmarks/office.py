@@ -17,7 +17,7 @@ from tempfile import TemporaryDirectory
 
 import httpx
 
-from rampit.syncing import Sync
+from rampit.syncing import RigSync
 from rampit_journal.read.reader import heads_of
 from rampit_journal.store.location import store_of
 from rampit_office.sync.client import OfficeClient
@@ -53,7 +53,7 @@ def peak_mb(pid):
 def push_all(sites, tokens, url):
     def sync(site, token):
         with OfficeClient(url, token, "en") as link:
-            return Sync(site, link).run("en")
+            return RigSync(site, link).run("en")
 
     with ThreadPoolExecutor(len(sites)) as rigs:
         reports = list(rigs.map(sync, sites, tokens))

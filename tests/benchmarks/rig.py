@@ -1,4 +1,4 @@
-"""What the daemon costs and how soon it answers. Prints the table of docs/performance.md."""
+"""What the daemon costs and how soon it answers. Prints the table of docs/reference/figures.md."""
 
 import argparse
 import asyncio

@@ -13,7 +13,7 @@ from rampit.demo.job import write_site
 from rampit_calc.works.kinds import journal_row
 from rampit_daemon.state import clock as timekeeping
 from rampit_journal import read_journal
-from rampit_reports.act.works import Period
+from rampit_reports.act.works import WorksPeriod
 from rampit_reports.export.selection import Selection, choose, read_shifts
 from rampit_reports.passports.summary import OutputByShift
 from rampit_reports.works_journal.tables import BLOWS
@@ -117,7 +117,7 @@ async def test_1970_is_marked_wherever_it_is_read_until_the_foreman_gives_the_ti
     exported(site.path, "blows.csv")
     rows = csv.DictReader((site.path / "out" / "blows.csv").read_text(encoding="utf-8-sig").splitlines())
     assert [row["time_doubtful"] for row in rows] == ["true", "false"]
-    period = Period()
+    period = WorksPeriod()
     period.add(pit, journal_row(pit))
     assert (
         period.words().render("en").startswith("Works begun: 12.05.2026?; ended: 12.05.2026. The rig's clock")

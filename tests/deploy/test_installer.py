@@ -15,8 +15,8 @@ import pytest
 
 from deploy import bundle
 from deploy.installer import disk, ports, switching, unpacking, words
-from deploy.installer.layout import Layout
-from deploy.installer.machine import Scratch
+from deploy.installer.layout import InstallLayout
+from deploy.installer.machine import ScratchMachine
 from deploy.installer.words import SetupError
 
 PYTHON = f"{sys.version_info.major}.{sys.version_info.minor}"
@@ -32,11 +32,11 @@ def cut_at(step, steps, folder):
         raise PowerCut
 
 
-class Computer(Scratch):
+class Computer(ScratchMachine):
     """A version's name says how it behaves. One that `migrates` is the only one to read the journal after."""
 
     def __init__(self, root, office=False):
-        super().__init__(Layout(root, office))
+        super().__init__(InstallLayout(root, office))
         self.layout.versions.mkdir(parents=True)
         self.layout.data.mkdir(parents=True)
         (self.layout.data / "journal.db").touch()

@@ -6,7 +6,7 @@ import os
 import pytest
 
 from rampit_daemon.background import exports as sticks
-from rampit_daemon.background.exports import Exports
+from rampit_daemon.background.exports import ExportRunner
 from rampit_schemas.api.answers import ExportOrder
 from rampit_schemas.config.folder import SiteFolder
 from rampit_schemas.errors import RampitError
@@ -44,7 +44,7 @@ async def exported(site, folder, meanwhile=lambda: None):
     async def exporter(site, out, order, report):
         return meanwhile()
 
-    exports = Exports(SiteFolder(site), exporter)
+    exports = ExportRunner(SiteFolder(site), exporter)
     assert not exports.start(ExportOrder(folder=str(folder), lang="en"), MORNING).safe_to_pull
     while not exports.latest.finished:  # noqa: ASYNC110
         await asyncio.sleep(0.001)
@@ -54,12 +54,12 @@ async def exported(site, folder, meanwhile=lambda: None):
 def test_only_what_is_mounted_is_offered(media, tmp_path):
     stick = media.plug("МОЯ ФЛЕШКА")
     (media.root / "empty").mkdir()
-    assert Exports(SiteFolder(tmp_path), None).places() == [str(stick), str(tmp_path / "exports")]
+    assert ExportRunner(SiteFolder(tmp_path), None).places() == [str(stick), str(tmp_path / "exports")]
 
 
 def test_a_stick_comes_before_a_disk_that_cannot_be_written(media, tmp_path):
     disc, stick = media.plug("cdrom", "ro"), media.plug("stick")
-    assert Exports(SiteFolder(tmp_path), None).places()[:2] == [str(stick), str(disc)]
+    assert ExportRunner(SiteFolder(tmp_path), None).places()[:2] == [str(stick), str(disc)]
 
 
 @pytest.mark.parametrize(
@@ -73,7 +73,7 @@ def test_a_mount_on_the_root_itself_counts_only_if_it_is_a_whole_disk(media, par
 def test_a_stick_with_owners_is_offered_by_the_folder_that_is_ours(media, tmp_path, monkeypatch):
     stick = media.plug("ext4")
     monkeypatch.setattr(os, "access", lambda path, mode: path == stick / "rampit")
-    assert Exports(SiteFolder(tmp_path), None).places()[0] == str(stick / "rampit")
+    assert ExportRunner(SiteFolder(tmp_path), None).places()[0] == str(stick / "rampit")
 
 
 async def test_it_is_safe_to_pull_only_after_the_whole_stick_is_synced(media, tmp_path):

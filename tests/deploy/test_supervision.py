@@ -13,7 +13,7 @@ import pytest
 
 from rampit.demo.job import write_site
 from rampit_daemon.background import systemd as supervision
-from rampit_daemon.background.systemd import Notifier, supervised
+from rampit_daemon.background.systemd import SystemdNotifier, supervised
 from rampit_schemas.config.folder import SiteFolder
 from rampit_schemas.config.rig import RigConfig
 from rampit_schemas.errors import RampitError
@@ -136,7 +136,7 @@ def test_a_crash_while_recording_does_not_take_the_terminal_away(systemd, tmp_pa
 
 def test_subprocesses_cannot_speak_for_us_and_a_deaf_systemd_stops_nothing(systemd, monkeypatch):
     monkeypatch.setenv("WATCHDOG_PID", str(os.getpid() + 1))
-    notifier = Notifier()
+    notifier = SystemdNotifier()
     assert notifier.watchdog_s is None
     assert "NOTIFY_SOCKET" not in os.environ
     for _ in range(2000):

@@ -54,7 +54,7 @@ def test_a_backup_is_of_one_moment_and_does_not_hold_up_the_writer(site, monkeyp
     with writing(site) as writer:
         append(writer, 5)
         before = rows(site), samples(site)
-        monkeypatch.setattr("rampit_journal.backups.files.Room.watch", lambda _: append(writer, 1))
+        monkeypatch.setattr("rampit_journal.backups.files.BackupRoom.watch", lambda _: append(writer, 1))
         backup = backed_up(site)
     assert (rows(backup), samples(backup)) == before
     assert len(rows(site)) > len(before[0]) + 1

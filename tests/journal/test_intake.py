@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from rampit_journal import read_journal, verify_journal
-from rampit_journal.exchange.batches import Taken, heads_of_sides, resume_after, take_batch
+from rampit_journal.exchange.batches import TakenBatch, heads_of_sides, resume_after, take_batch
 from rampit_journal.read.pit_index import PitIndex
 from rampit_journal.read.reader import snapshot
 from rampit_journal.store.location import Store
@@ -103,14 +103,14 @@ def test_a_spoiled_batch_is_refused_whole_and_changes_nothing(store, site):
         causes[name] = refusal.value.phrase.key
     assert causes == {name: f"office.{key}" for name, (_, key) in SPOILED.items()}
     assert contents(store) == before
-    assert take(store, rest) == [Taken(len(rest.rows))]
+    assert take(store, rest) == [TakenBatch(len(rest.rows))]
 
 
 def test_an_offices_chain_cannot_come_in_as_a_rigs(store, tmp_path):
     write(Store(tmp_path / "journal.db"), Note(text="from an office"))
     with pytest.raises(RampitError, match="not rig office's to add"):
         take(store, *batches(tmp_path), only="rig")
-    assert bring(store, tmp_path) == [Taken(2)]
+    assert bring(store, tmp_path) == [TakenBatch(2)]
 
 
 def forked(site, tmp_path):
@@ -126,17 +126,17 @@ def test_both_sides_of_a_fork_are_kept_and_the_second_counts_once_admitted(store
     bring(store, site)
     before = pits(store)
     assert {taken.fork for taken in bring(store, clone, rows=6) if taken.added} == {fork}
-    assert bring(store, clone) == [Taken(0, fork)]
+    assert bring(store, clone) == [TakenBatch(0, fork)]
     write_on_rig(site, Note(text="the first side goes on"))
     write_on_rig(clone, Note(text="and so does the second"))
-    assert bring(store, site, clone) == [Taken(1), Taken(1, fork)]
+    assert bring(store, site, clone) == [TakenBatch(1), TakenBatch(1, fork)]
     assert pits(store) == before
     assert verify_journal(store) == []
 
     [sent] = batches(clone)
     sides = (sent.rows[fork - 1].hash,)
     write(store, ForkAdmitted(chain=sent.chain, seq=fork, sides=sides, author="Engineer", reason="restored"))
-    assert bring(store, clone) == [Taken(0)]
+    assert bring(store, clone) == [TakenBatch(0)]
     assert [pit.number for pit in pits(store)] == ["1", "2", "3"]
     with read_journal(store) as journal:
         assert (journal.held_back, PitIndex(journal).conflicts) == ([], {})
@@ -147,7 +147,7 @@ def test_both_sides_of_a_fork_are_kept_and_the_second_counts_once_admitted(store
 def test_a_rig_restored_from_an_older_copy_is_no_fork_until_it_writes(store, site, tmp_path):
     older = shutil.copytree(site, tmp_path / "older")
     bring(store, site_of(site, finished("2")))
-    assert bring(store, older) == [Taken(0)]
+    assert bring(store, older) == [TakenBatch(0)]
 
 
 def test_forks_without_end_are_refused(store, site, tmp_path):

@@ -12,7 +12,7 @@ from rampit_journal.salvage import diagnosis
 from rampit_journal.salvage.restoring import mend
 from rampit_journal.store.location import Store
 from rampit_journal.store.verify import _parts_of_format
-from rampit_journal.write.backlog import Backlog, Rescue
+from rampit_journal.write.backlog import Backlog, RescueFile
 from rampit_schemas.api.commands import AddNote
 from rampit_schemas.records import Draft
 from rampit_schemas.records.job import Note
@@ -138,7 +138,7 @@ def test_records_that_are_rescued_from_a_damaged_journal_bear_the_mark_too(site)
             backlog = Backlog(writer.path, writer, entry.head().seq)
         with backlog.entry(None) as entry:
             entry.append(Draft(Note(text="rescued")))
-        (rescue := Rescue(backlog)).update()
+        (rescue := RescueFile(backlog)).update()
         backlog.standby.close()
     assert query(rescue.path, "SELECT kind, version_num FROM records, alembic_version") == [("note", TODAY)]
 

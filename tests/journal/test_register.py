@@ -12,7 +12,7 @@ from rampit_daemon.state import bookmark
 from rampit_daemon.state.site_state import ScheduledPits, WorkList, read_site_state, state_after
 from rampit_journal.read import cache
 from rampit_journal.read.cache import rules_id
-from rampit_journal.read.register import REMARKS, listing, read_register
+from rampit_journal.read.register import REMARKS, read_register, summary_of
 from rampit_journal.write.writer import write_journal
 from rampit_schemas.config.folder import SiteFolder
 from rampit_schemas.config.rig import RigConfig
@@ -38,7 +38,7 @@ class History:
     def write(self, body, pit=None, ref=None, origin="typed"):
         seq = self.entry.append(Draft(body, origin, pit, ref)).seq
         folds = list(self.entry.pits())
-        folded = {pit.id: listing(pit) for pit in folds}
+        folded = {pit.id: summary_of(pit) for pit in folds}
         assert list(read_register(self.entry).items()) == list(folded.items())
         assert list(read_register(self.entry, self.register, self.seq).items()) == list(folded.items())
         assert [listed.plan for listed in folded.values()] == [pit.design.plan for pit in folds]

@@ -13,8 +13,8 @@ from rampit_journal.errors import InDoubtError, StoreError
 from rampit_journal.read.reader import snapshot
 from rampit_journal.read.register import read_register
 from rampit_journal.store.rows import records
-from rampit_journal.write.backlog import MOST_TRACE_BYTES, Backlog, Rescue
-from rampit_journal.write.standby import Standby
+from rampit_journal.write.backlog import MOST_TRACE_BYTES, Backlog, RescueFile
+from rampit_journal.write.standby import MemoryChain
 from rampit_journal.write.writer import write_journal
 from rampit_schemas.records import Draft
 from rampit_schemas.records.blows import Blow, SetMeasured
@@ -97,7 +97,7 @@ def test_traces_given_up_in_a_commit_of_unknown_fate_stay_given_up(writer, backl
 
 
 def test_the_rescue_file_gets_each_row_and_trace_once(backlog):
-    rescue, made = Rescue(backlog), []
+    rescue, made = RescueFile(backlog), []
     for trace in (b"first", b"second"):
         with backlog.entry(None) as entry:
             strike(entry, trace)
@@ -151,7 +151,7 @@ def test_every_query_answers_as_on_the_disk_and_walks_no_more_of_it(tmp_path):
     build(tmp_path, 1000, full=True)
     with snapshot(path := tmp_path / "journal.db") as disk:
         rows = [dict(row) for row in disk.execute(select(records).order_by(records.c.seq)).mappings()]
-        with closing(Standby(path, rows[0]["chain"], rows[-20]["seq"])) as standby:
+        with closing(MemoryChain(path, rows[0]["chain"], rows[-20]["seq"])) as standby:
             standby.hold(rows[-19:])
             with standby.writing() as disguised:
                 for name, ask in QUERIES.items():

@@ -7,7 +7,7 @@ import shutil
 import pytest
 
 from rampit_journal import read_journal, verify_journal
-from rampit_journal.exchange.batches import Taken
+from rampit_journal.exchange.batches import TakenBatch
 from rampit_journal.store.location import Store, store_of
 from rampit_schemas.api import commands as do
 from rampit_schemas.config.folder import SiteFolder
@@ -112,7 +112,7 @@ async def test_writing_in_a_copy_of_a_rigs_folder_starts_a_chain_of_its_own(tmp_
 
     await asyncio.to_thread(done, "record", "note", site.path, "1", "on the rig", "--author", "Foreman")
     assert [role for role, _ in heads(site.folder.journal_file)] == ["rig"]
-    assert bring(store_of(SiteFolder(laptop)), site.path) == [Taken(1)]
+    assert bring(store_of(SiteFolder(laptop)), site.path) == [TakenBatch(1)]
     [pit] = pits(laptop / "journal.db")
     assert (pit.approval.document, pit.notes[0].text) == ("письмо 7", "on the rig")
 

@@ -12,13 +12,13 @@ from contextlib import closing, contextmanager
 import httpx
 import pytest
 
-from rampit.syncing import Sync
+from rampit.syncing import RigSync
 from rampit_journal.exchange.batches import batch_after
 from rampit_journal.read.reader import chains_in, snapshot
 from rampit_journal.store.location import Store
 from rampit_journal.write.office import new_office_chain, turn
 from rampit_office.sync import routes
-from rampit_office.sync.client import OfficeClient, Pace
+from rampit_office.sync.client import BatchPace, OfficeClient
 from rampit_schemas.api.sync import ADD, ENQUIRE, FETCH
 from rampit_schemas.clock import SystemClock
 from rampit_schemas.config.folder import SiteFolder
@@ -176,9 +176,9 @@ def test_two_processes_share_one_database(office, site, tmp_path):
     sites[other] = give_token(office, other := worked_site(tmp_path / "b", "B", 1), "B")
 
     def sync(site, url):
-        (pace := Pace()).was_too_large(40)
+        (pace := BatchPace()).was_too_large(40)
         with OfficeClient(url, sites[site], "en") as link:
-            return Sync(SiteFolder(site), link, pace).run("en").problem
+            return RigSync(SiteFolder(site), link, pace).run("en").problem
 
     with office_process(office.path) as one, served(office) as two, ThreadPoolExecutor(4) as rigs:
         assert list(rigs.map(sync, [site, site, other, other], [one, two] * 2)) == [None] * 4

@@ -153,7 +153,7 @@ def test_bad_input_is_told(office, site, relay, tmp_path):
 
 def test_batches_follow_the_link(monkeypatch):
     monkeypatch.undo()
-    sizes, steps = [], client.Pace(sleep=lambda seconds: None)
+    sizes, steps = [], client.BatchPace(sleep=lambda seconds: None)
     for took_s in (1, 1, 1, 1, 10, 60):
         steps.went_through(took_s)
         sizes.append(steps.rows)

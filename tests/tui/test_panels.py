@@ -17,7 +17,7 @@ from rampit_tui.panels.banner import paint_banner
 from rampit_tui.panels.big_type import big_figure
 from rampit_tui.panels.figures import paint_figures, paint_gauges
 from rampit_tui.panels.section import paint_section
-from rampit_tui.view import Answer, View
+from rampit_tui.view import KeyAnswer, View
 
 NOW = datetime(2026, 5, 12, 8, tzinfo=UTC)
 RAMMER = Rammer(base_m=1, mass_t=5, drop_m=6)
@@ -153,4 +153,4 @@ def test_the_plan_survives_a_window_with_no_room():
 def test_a_refusal_stays_longer_than_a_success(monkeypatch, tone, age_s, is_shown):
     monkeypatch.undo()  # the other tests' patience
     monkeypatch.setattr("rampit_tui.view.monotonic", lambda: age_s)
-    assert Answer(tone, phrase("tui.exporting"), given_s=0).is_fresh == is_shown
+    assert KeyAnswer(tone, phrase("tui.exporting"), given_s=0).is_fresh == is_shown

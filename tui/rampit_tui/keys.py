@@ -13,7 +13,7 @@ def any_layout(key: str) -> str:
     return ",".join((key.lower(), key, _RUSSIAN[key].lower(), _RUSSIAN[key]))
 
 
-class Repeats:
+class RepeatFilter:
     """Tells a press that was meant from that of a shaking hand, or of a glove that holds the key down."""
 
     def __init__(self) -> None:

@@ -28,7 +28,7 @@ _NOT_ON_THE_PLAN = ("blow", "set_measured")
 
 
 @dataclass(frozen=True)
-class Answer:
+class KeyAnswer:
     """To the foreman's last key."""
 
     tone: Tone
@@ -56,7 +56,7 @@ class View:
     link_fault: Phrase | None = None
     plan_seq: int = 0
     setbacks: int = 0
-    answer: Answer | None = None
+    answer: KeyAnswer | None = None
     export: ExportProgress | None = None
     export_lacks: bool = False  # records that were not saved when it began, even if they are now
 

@@ -1,4 +1,4 @@
-"""The fits behind `rampit calibrate`. See docs/commissioning.md."""
+"""The fits behind `rampit calibrate`. See docs/install.md."""
 
 from rampit_calc.calibration.lag import Lag, RampSamples, find_pick_ups, fit_lag
 from rampit_calc.calibration.travel import TapedMark, Travel, fit_travel, odd_mark

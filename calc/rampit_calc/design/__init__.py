@@ -1,3 +1,3 @@
-"""The method's design formulas. docs/design.md gives each with its source."""
+"""The method's design formulas. docs/reference/design.md gives each with its source."""
 
 __all__: list[str] = []

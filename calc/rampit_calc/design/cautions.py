@@ -5,14 +5,14 @@ from collections.abc import Iterator, Sequence
 
 from rampit_calc.design.footing import (
     DIAMETERS_M,
-    Base,
     Bedding,
-    Capacity,
+    FootingBase,
+    FootingCapacity,
     overburden_under_zone_kpa,
     strongest,
 )
 from rampit_calc.design.ramming import MOST_SATURATION, TESTED_SLOPES_DEG, USUAL_COMPACTED_VOID_RATIO, crane_t
-from rampit_calc.design.strata import Share
+from rampit_calc.design.strata import LayerShare
 from rampit_schemas.base import G
 from rampit_schemas.config.soil import SoilLayer
 from rampit_schemas.texts import Phrase, phrase
@@ -50,7 +50,9 @@ def outside_the_method(
         yield phrase(key, given=force(load_kn), most=force(MOST_LOAD_KN), later=force(LATER_MOST_LOAD_KN))
 
 
-def about_footing(capacity: Capacity, bedding: Bedding, load_kn: float | None = None) -> Iterator[Phrase]:
+def about_footing(
+    capacity: FootingCapacity, bedding: Bedding, load_kn: float | None = None
+) -> Iterator[Phrase]:
     overburden_kpa = overburden_under_zone_kpa(capacity.base, bedding)
     if overburden_kpa >= bedding.collapse_kpa:
         yield phrase("design.collapses_unloaded", overburden=overburden_kpa, collapse=bedding.collapse_kpa)
@@ -58,13 +60,13 @@ def about_footing(capacity: Capacity, bedding: Bedding, load_kn: float | None = 
         yield phrase("design.overloaded", load=force(load_kn), capacity=governing(capacity))
 
 
-def about_size(base: Base) -> Iterator[Phrase]:
+def about_size(base: FootingBase) -> Iterator[Phrase]:
     least_m, most_m = DIAMETERS_M[0], DIAMETERS_M[-1]
     if not least_m <= round(base.diameter_m, 2) <= most_m:
         yield phrase("design.unusual_size", given=base.diameter_m, least=least_m, most=most_m)
 
 
-def about_last_layer(collapsed: Sequence[Share], layers: Sequence[SoilLayer]) -> Iterator[Phrase]:
+def about_last_layer(collapsed: Sequence[LayerShare], layers: Sequence[SoilLayer]) -> Iterator[Phrase]:
     depth_m = sum(layer.thickness_m for layer in layers)
     if collapsed and math.isclose(collapsed[-1].bottom_m, depth_m):
         yield phrase("design.ends_collapsing", depth_m=depth_m)
@@ -98,7 +100,7 @@ def about_crane(capacity_t: float, mass_t: float) -> Iterator[Phrase]:
             return
 
 
-def why_no_footing(load_kn: float, tried: Sequence[Capacity]) -> Phrase:
+def why_no_footing(load_kn: float, tried: Sequence[FootingCapacity]) -> Phrase:
     best = strongest(tried)
     return phrase(
         "design.no_footing",
@@ -111,7 +113,7 @@ def why_no_footing(load_kn: float, tried: Sequence[Capacity]) -> Phrase:
     )
 
 
-def governing(capacity: Capacity) -> Phrase:
+def governing(capacity: FootingCapacity) -> Phrase:
     return phrase(f"design.by_{capacity.governs}", force=force(capacity.least_kn))
 
 

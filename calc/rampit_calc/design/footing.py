@@ -13,7 +13,7 @@ TABULATED_STRESS_FACTOR = 0.15
 Bound = Literal["compacted_soil", "underlying_soil", "concrete"]
 
 
-class Base(NamedTuple):
+class FootingBase(NamedTuple):
     """A circle, or with a length a rectangle."""
 
     width_m: float
@@ -56,10 +56,10 @@ def rectangle_stress_factor(xi: float, eta: float) -> float:
     return 2 / math.pi * (math.atan2(eta, xi * r) + spread)
 
 
-def pit_volume_m3(bottom: Base, mouth: Base, depth_m: float) -> float:
+def pit_volume_m3(bottom: FootingBase, mouth: FootingBase, depth_m: float) -> float:
     """The prismoidal rule, which is exact for a frustum and for faces of unequal slope."""
     length_m = (bottom.length_m + mouth.length_m) / 2 if bottom.length_m and mouth.length_m else None
-    middle = Base((bottom.width_m + mouth.width_m) / 2, length_m)
+    middle = FootingBase((bottom.width_m + mouth.width_m) / 2, length_m)
     return depth_m * (bottom.area_m2 + 4 * middle.area_m2 + mouth.area_m2) / 6
 
 
@@ -78,8 +78,8 @@ class Bedding(NamedTuple):
         return self.density_t_m3 * G
 
 
-class Capacity(NamedTuple):
-    base: Base
+class FootingCapacity(NamedTuple):
+    base: FootingBase
     pressure_kpa: float
     compacted_soil_kn: float
     underlying_soil_kn: float
@@ -110,21 +110,21 @@ def compacted_pressure_kpa(area_m2: float, bedding: Bedding) -> float:
     return weight_kpa + d * bedding.cohesion_kpa
 
 
-def is_tabulated(base: Base, bedding: Bedding) -> bool:
+def is_tabulated(base: FootingBase, bedding: Bedding) -> bool:
     return base.length_m is None and bedding.reach_thickness == USUAL_ZONE.reach_thickness
 
 
-def stress_factor_under_zone(base: Base, bedding: Bedding) -> float:
+def stress_factor_under_zone(base: FootingBase, bedding: Bedding) -> float:
     if is_tabulated(base, bedding):
         return TABULATED_STRESS_FACTOR
     return base.stress_factor(bedding.reach_thickness * base.diameter_m)
 
 
-def overburden_under_zone_kpa(base: Base, bedding: Bedding) -> float:
+def overburden_under_zone_kpa(base: FootingBase, bedding: Bedding) -> float:
     return bedding.unit_weight_kn_m3 * (bedding.depth_m + bedding.reach_thickness * base.diameter_m)
 
 
-def underlying_pressure_kpa(base: Base, bedding: Bedding) -> float:
+def underlying_pressure_kpa(base: FootingBase, bedding: Bedding) -> float:
     """Under the footing, when the soil beneath the compacted zone comes to its collapse pressure."""
     spare_kpa = bedding.collapse_kpa - overburden_under_zone_kpa(base, bedding)
     removed_kpa = bedding.unit_weight_kn_m3 * bedding.depth_m
@@ -132,23 +132,23 @@ def underlying_pressure_kpa(base: Base, bedding: Bedding) -> float:
 
 
 def capacity_of(
-    base: Base, bedding: Bedding, concrete_kn: float | None = None, shoe_m2: float | None = None
-) -> Capacity:
+    base: FootingBase, bedding: Bedding, concrete_kn: float | None = None, shoe_m2: float | None = None
+) -> FootingCapacity:
     """A precast footing bears on its shoe, while the zone under it is still the rammer's."""
     area_m2 = shoe_m2 or base.area_m2
     pressure_kpa = compacted_pressure_kpa(area_m2, bedding)
     underlying_kn = area_m2 * underlying_pressure_kpa(base, bedding)
-    return Capacity(base, pressure_kpa, 0.8 * pressure_kpa * area_m2, underlying_kn, concrete_kn)
+    return FootingCapacity(base, pressure_kpa, 0.8 * pressure_kpa * area_m2, underlying_kn, concrete_kn)
 
 
-def candidates(bedding: Bedding, concrete_kn: float | None = None) -> list[Capacity]:
-    return [capacity_of(Base(diameter_m), bedding, concrete_kn) for diameter_m in DIAMETERS_M]
+def candidates(bedding: Bedding, concrete_kn: float | None = None) -> list[FootingCapacity]:
+    return [capacity_of(FootingBase(diameter_m), bedding, concrete_kn) for diameter_m in DIAMETERS_M]
 
 
-def least_footing(load_kn: float, tried: Iterable[Capacity]) -> Capacity | None:
+def least_footing(load_kn: float, tried: Iterable[FootingCapacity]) -> FootingCapacity | None:
     return next((each for each in tried if each.least_kn >= load_kn), None)
 
 
-def strongest(tried: Iterable[Capacity]) -> Capacity:
+def strongest(tried: Iterable[FootingCapacity]) -> FootingCapacity:
     """Not always the widest: its zone reaches deeper, where the soil's own weight is nearer to collapse."""
     return max(tried, key=lambda each: each.least_kn)

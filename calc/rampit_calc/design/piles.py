@@ -14,7 +14,7 @@ _PLAIN_ROUNDS = 8
 SetFormula = Callable[[float], float]  # from the pile's capacity in kN to its set in m
 
 
-class Masses(NamedTuple):
+class DrivingMasses(NamedTuple):
     """`pile_t` includes the cap."""
 
     hammer_t: float
@@ -22,7 +22,7 @@ class Masses(NamedTuple):
     follower_t: float = 0.0
 
 
-class Pile(NamedTuple):
+class DrivenPile(NamedTuple):
     """A square pile in its layers. Its capacity is the tip's resistance and the shaft's above it."""
 
     side_m: float
@@ -51,7 +51,7 @@ class Pile(NamedTuple):
             top_m, shaft_kn = top_m + layer.thickness_m, shaft_kn + per_m_kn * layer.thickness_m
 
 
-class Stroke(NamedTuple):
+class PileStroke(NamedTuple):
     """`depth_m` is the tip's after the blow, `capacity_kn` the mean that gave the set."""
 
     set_m: float
@@ -63,7 +63,7 @@ def gersevanov_set_m(
     capacity_kn: float,
     energy_kj: float,
     section_m2: float,
-    masses: Masses,
+    masses: DrivingMasses,
     eta_kpa: float,
     restitution: float,
 ) -> float:
@@ -73,13 +73,15 @@ def gersevanov_set_m(
     return pile_kn * energy_kj / (capacity_kn * (capacity_kn + pile_kn)) * passed_on
 
 
-def brest_set_m(capacity_kn: float, ram_t: float, drop_m: float, rebound: float, masses: Masses) -> float:
+def brest_set_m(
+    capacity_kn: float, ram_t: float, drop_m: float, rebound: float, masses: DrivingMasses
+) -> float:
     return ram_t * G * drop_m * (1 - rebound) / capacity_kn * ram_t / sum(masses)
 
 
 def drive(
-    pile: Pile, formula: SetFormula, depth_m: float, longest_m: float, refusal_m: float
-) -> list[Stroke]:
+    pile: DrivenPile, formula: SetFormula, depth_m: float, longest_m: float, refusal_m: float
+) -> list[PileStroke]:
     """Blow by blow to the depth, or to the first set at or under the refusal."""
     if round(sum(layer.thickness_m for layer in pile.layers), 6) < depth_m:
         raise layers_too_short(layer.thickness_m for layer in pile.layers)
@@ -89,7 +91,7 @@ def drive(
     return strokes
 
 
-def _stroke(pile: Pile, formula: SetFormula, top_m: float, longest_m: float) -> Stroke:
+def _stroke(pile: DrivenPile, formula: SetFormula, top_m: float, longest_m: float) -> PileStroke:
     set_m = min(longest_m, formula(pile.capacity_kn(top_m)))
     short_m, long_m = 0.0, longest_m
     for rounds in count():
@@ -101,4 +103,4 @@ def _stroke(pile: Pile, formula: SetFormula, top_m: float, longest_m: float) -> 
         # Over the top of a hard layer plain repetition swings for ever, so then the gap is halved.
         converging = rounds < _PLAIN_ROUNDS and short_m < next_m <= long_m
         set_m = next_m if converging else (short_m + long_m) / 2
-    return Stroke(next_m, top_m + next_m, capacity_kn)
+    return PileStroke(next_m, top_m + next_m, capacity_kn)

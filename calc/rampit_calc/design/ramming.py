@@ -18,7 +18,7 @@ CRANE_RATIOS = {"recommended": (1.5, 2.0), "later": (2.5, 3.5)}
 PEAK_PULL_RATIO = 4.0
 
 
-class Zone(NamedTuple):
+class CompactedZone(NamedTuple):
     """In rammer diameters. The defaults come from West Siberia."""
 
     sufficient_thickness: float = 1.1
@@ -34,7 +34,7 @@ class Zone(NamedTuple):
         return {f"{name}_m": factor * diameter_m for name, factor in self._asdict().items()}
 
 
-USUAL_ZONE = Zone()
+USUAL_ZONE = CompactedZone()
 
 
 def least_depth_m(reach_m: float, void_ratio: float, compacted_void_ratio: float) -> float:
@@ -74,7 +74,7 @@ def surface_sinking_m(depth_m: float, dry_t_m3: float, compacted_t_m3: float) ->
     return 1.2 * depth_m * (1 - dry_t_m3 / compacted_t_m3)
 
 
-class Side(NamedTuple):
+class RammerSide(NamedTuple):
     """A pair of opposite faces: their width at the top, and their slope from the vertical."""
 
     width_m: float
@@ -95,7 +95,7 @@ def face_slope_deg(top_m: float, base_m: float, height_m: float) -> float:
 
 
 def pit_energy_kj(
-    resistance_kpa: float, height_m: float, friction_deg: float, sides: Iterable[Side], base_m2: float
+    resistance_kpa: float, height_m: float, friction_deg: float, sides: Iterable[RammerSide], base_m2: float
 ) -> float:
     """A rough estimate: the formula has not been checked against a measured pit."""
     slopes = [(side.width_m, math.radians(side.slope_deg)) for side in sides]
@@ -108,7 +108,11 @@ def blows_for(energy_kj: float, weight_kn: float, drop_m: float) -> int:
 
 
 def pull_kn(
-    weight_kn: float, height_m: float, adhesion_kpa: float, face_friction: float, sides: tuple[Side, Side]
+    weight_kn: float,
+    height_m: float,
+    adhesion_kpa: float,
+    face_friction: float,
+    sides: tuple[RammerSide, RammerSide],
 ) -> float | None:
     """None outside the tested slopes, where the formula gives absurd forces."""
     least_deg, most_deg = TESTED_SLOPES_DEG

@@ -6,7 +6,7 @@ from itertools import pairwise
 from statistics import fmean
 from typing import Generic, NamedTuple, TypeVar
 
-from rampit_calc.design.footing import Base
+from rampit_calc.design.footing import FootingBase
 from rampit_schemas.base import G
 from rampit_schemas.config.soil import CollapsibleLayer, CompressibleLayer, HeavyLayer
 from rampit_schemas.errors import RampitError
@@ -18,10 +18,10 @@ _SLICE_M = 0.01
 LayerT = TypeVar("LayerT", bound=HeavyLayer)
 
 
-class Loading(NamedTuple):
+class FootingLoad(NamedTuple):
     """A loaded footing, with `compacted_m` of compacted soil under it."""
 
-    base: Base
+    base: FootingBase
     load_kn: float
     depth_m: float
     compacted_m: float
@@ -35,7 +35,7 @@ class Loading(NamedTuple):
         return self.depth_m + self.compacted_m
 
 
-class Share(NamedTuple):
+class LayerShare(NamedTuple):
     """A stretch of ground, and how far it goes down.
 
     In settlement `factor` is the mean α and `soil` the modulus in MPa; in collapse they are k and ε.
@@ -63,7 +63,7 @@ class _Slice(NamedTuple, Generic[LayerT]):
         return self.bottom_m - self.top_m
 
 
-def total_m(shares: Iterable[Share]) -> float:
+def total_m(shares: Iterable[LayerShare]) -> float:
     return math.fsum(share.sinks_m for share in shares)
 
 
@@ -75,22 +75,25 @@ def overburden_kpa(layers: Iterable[HeavyLayer], depth_m: float) -> float:
     return stress_kpa
 
 
-def added_pressure_kpa(loading: Loading, layers: Iterable[HeavyLayer]) -> float:
+def added_pressure_kpa(loading: FootingLoad, layers: Iterable[HeavyLayer]) -> float:
     return max(0.0, loading.pressure_kpa - overburden_kpa(layers, loading.depth_m))
 
 
 def settlement(
-    loading: Loading, layers: Sequence[CompressibleLayer], compacted_mpa: float, cutoff: float = USUAL_CUTOFF
-) -> list[Share]:
+    loading: FootingLoad,
+    layers: Sequence[CompressibleLayer],
+    compacted_mpa: float,
+    cutoff: float = USUAL_CUTOFF,
+) -> list[LayerShare]:
     """Down to where the added stress is `cutoff` of the overburden. The layers must reach that far."""
-    added_kpa, shares = added_pressure_kpa(loading, layers), list[Share]()
+    added_kpa, shares = added_pressure_kpa(loading, layers), list[LayerShare]()
     for part in _slices(layers, loading.depth_m, loading.zone_bottom_m):
         alpha = loading.base.stress_factor(part.middle_m - loading.depth_m)
         if alpha * added_kpa <= cutoff * part.overburden_kpa:
             return _joined(shares)
         modulus_mpa = compacted_mpa if part.middle_m < loading.zone_bottom_m else part.layer.modulus_mpa
         sinks_m = 0.8 * alpha * added_kpa * part.thickness_m / (1000 * modulus_mpa)
-        shares.append(Share(part.top_m, part.bottom_m, alpha, modulus_mpa, sinks_m))
+        shares.append(LayerShare(part.top_m, part.bottom_m, alpha, modulus_mpa, sinks_m))
     raise layers_too_short(layer.thickness_m for layer in layers)
 
 
@@ -99,7 +102,7 @@ def collapse_factor(pressure_kpa: float, collapse_kpa: float, width_m: float) ->
     return narrow + (1 - narrow) * min(1.0, max(0.0, (width_m - 3) / 9))
 
 
-def collapse_under_footing(loading: Loading, layers: Sequence[CollapsibleLayer]) -> list[Share]:
+def collapse_under_footing(loading: FootingLoad, layers: Sequence[CollapsibleLayer]) -> list[LayerShare]:
     """The stress at its own depth says whether soil collapses; the pressure under the footing sets k."""
     parts = list(_slices(layers, loading.zone_bottom_m))
     if not parts:
@@ -112,7 +115,7 @@ def collapse_under_footing(loading: Loading, layers: Sequence[CollapsibleLayer])
     )
 
 
-def collapse_under_own_weight(layers: Sequence[CollapsibleLayer], factor: float = 1.0) -> list[Share]:
+def collapse_under_own_weight(layers: Sequence[CollapsibleLayer], factor: float = 1.0) -> list[LayerShare]:
     return _joined(_collapsed(part, factor) for part in _slices(layers, 0.0) if _collapses(part, 0.0))
 
 
@@ -125,9 +128,9 @@ def _collapses(part: _Slice[CollapsibleLayer], added_kpa: float) -> bool:
     return collapsible and part.overburden_kpa + added_kpa > part.layer.collapse_kpa
 
 
-def _collapsed(part: _Slice[CollapsibleLayer], factor: float) -> Share:
+def _collapsed(part: _Slice[CollapsibleLayer], factor: float) -> LayerShare:
     strain = part.layer.collapse_strain
-    return Share(part.top_m, part.bottom_m, factor, strain, strain * part.thickness_m * factor)
+    return LayerShare(part.top_m, part.bottom_m, factor, strain, strain * part.thickness_m * factor)
 
 
 def _slices(layers: Iterable[LayerT], from_m: float, *breaks_m: float) -> Iterator[_Slice[LayerT]]:
@@ -149,9 +152,9 @@ def _cut(top_m: float, bottom_m: float) -> Iterator[tuple[float, float]]:
     return pairwise([*(top_m + (bottom_m - top_m) * k / count for k in range(count)), bottom_m])
 
 
-def _joined(shares: Iterable[Share]) -> list[Share]:
+def _joined(shares: Iterable[LayerShare]) -> list[LayerShare]:
     """Touching slices of the same soil as one row."""
-    runs: list[list[Share]] = []
+    runs: list[list[LayerShare]] = []
     for share in shares:
         if runs and runs[-1][-1].soil == share.soil and math.isclose(runs[-1][-1].bottom_m, share.top_m):
             runs[-1].append(share)
@@ -160,6 +163,6 @@ def _joined(shares: Iterable[Share]) -> list[Share]:
     return [_as_one(run) for run in runs]
 
 
-def _as_one(run: list[Share]) -> Share:
+def _as_one(run: list[LayerShare]) -> LayerShare:
     factor = fmean([share.factor for share in run], [share.bottom_m - share.top_m for share in run])
-    return Share(run[0].top_m, run[-1].bottom_m, factor, run[0].soil, total_m(run))
+    return LayerShare(run[0].top_m, run[-1].bottom_m, factor, run[0].soil, total_m(run))

@@ -61,7 +61,7 @@ class PickUp:
 Event = Impact | PickUp
 
 
-class Height(NamedTuple):
+class MeasuredHeight(NamedTuple):
     m: float
     sigma_m: float
 
@@ -101,23 +101,28 @@ class BlowMatcher:
         return self.memory.tare_kn or 0.0
 
     @property
-    def rest(self) -> Height | None:
+    def rest(self) -> MeasuredHeight | None:
         """Where a carriage came to rest."""
-        return None if self.memory.rest_m is None else Height(self.memory.rest_m, self.memory.rest_sigma_m)
+        return (
+            None
+            if self.memory.rest_m is None
+            else MeasuredHeight(self.memory.rest_m, self.memory.rest_sigma_m)
+        )
 
     def note(self, **changes: float | None) -> None:
         self.memory = self.memory._replace(**changes)  # type: ignore[arg-type]
 
-    def is_old_surface(self, found: Height) -> bool:
+    def is_old_surface(self, found: MeasuredHeight) -> bool:
+        """After a set-down the surface is measured anew. If it is the old bottom, the old value stays."""
         old_m, old_sigma_m = self.memory.surface_m, self.memory.surface_sigma_m
         limit_m = min(_SAME_BOTTOM_M, 2.5 * (found.sigma_m + old_sigma_m))
         return not self.memory.waiting and old_m is not None and abs(found.m - old_m) < limit_m
 
-    def would_be_heave(self, found: Height) -> bool:
+    def would_be_heave(self, found: MeasuredHeight) -> bool:
         surface_m = self.memory.surface_m
         return self.memory.waiting and surface_m is not None and found.m > surface_m + _LARGEST_HEAVE_M
 
-    def picked_up(self, t_s: float, bottom: Height | Reason, pull_kn: float | None = None) -> None:
+    def picked_up(self, t_s: float, bottom: MeasuredHeight | Reason, pull_kn: float | None = None) -> None:
         if self.memory.waiting or self.memory.fresh:
             self.events.append(self._pick_up(t_s, bottom, pull_kn))
         if isinstance(bottom, str):
@@ -147,7 +152,7 @@ class BlowMatcher:
         surface_m = self.memory.surface_m
         return None if surface_m is None or release.height_m is None else release.height_m - surface_m
 
-    def _pick_up(self, t_s: float, bottom: Height | Reason, pull_kn: float | None) -> PickUp:
+    def _pick_up(self, t_s: float, bottom: MeasuredHeight | Reason, pull_kn: float | None) -> PickUp:
         after_blow, surface_m = self.memory.waiting, self.memory.surface_m
         if isinstance(bottom, str):
             return PickUp(t_s, None, None, None, pull_kn, bottom, after_blow)

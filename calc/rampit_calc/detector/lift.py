@@ -4,12 +4,20 @@ import math
 from statistics import fmean
 
 from rampit_calc.detector import signals
-from rampit_calc.detector.events import BlowMatcher, Height, Reason
-from rampit_calc.detector.ramp import PIVOT, Ramp, RopeLine, Stretch, find_ramp, fit_line, slack_load_kn
+from rampit_calc.detector.events import BlowMatcher, MeasuredHeight, Reason
+from rampit_calc.detector.ramp import (
+    PIVOT,
+    RopeLine,
+    RopeStretch,
+    StretchRamp,
+    find_ramp,
+    fit_line,
+    slack_load_kn,
+)
 from rampit_calc.detector.signals import BORNE, CLEAR_M, LONGEST_BOUNCE_S, TAUT, Signals
 from rampit_schemas.base import G
 
-_ANY_ROPE = Stretch(0.0012, 0.002)
+_ANY_ROPE = RopeStretch(0.0012, 0.002)
 _PLAUSIBLE_M_KN = (0.0001, 0.008)
 _WORST_SIGMA_M = 0.004
 _LAG_ERROR_S, _LAG_ERROR_SHARE = 0.002, 0.03
@@ -17,14 +25,14 @@ _DAMPING_RATIO = 0.04  # usual for a weight on a wire rope and boom
 _RAMP_KEPT_AFTER_S = 3.0
 
 
-def rope_bottom(ramp: Ramp, sensors: Signals, matcher: BlowMatcher) -> Height | Reason:
+def rope_bottom(ramp: StretchRamp, sensors: Signals, matcher: BlowMatcher) -> MeasuredHeight | Reason:
     """Where the rammer lay, from the rope's line, and what that teaches about the rope.
 
     The line is read at a pivot load in its middle, where it is best known. The stretch taken off that
     reading (the frame) is held until the rope itself changes, so its error cancels in sets and depths.
     """
     memory, pivot_kn = matcher.memory, PIVOT * sensors.weight_kn
-    known = memory.stretch_m_kn and Stretch(memory.stretch_m_kn, memory.stretch_sigma_m_kn)
+    known = memory.stretch_m_kn and RopeStretch(memory.stretch_m_kn, memory.stretch_sigma_m_kn)
     line = _fit(ramp, _loosened(known, 0.25 if memory.seated else 0.005) if known else _ANY_ROPE)
     if line is None:
         return "gap" if ramp.broken else "poor_fit"
@@ -43,21 +51,21 @@ def rope_bottom(ramp: Ramp, sensors: Signals, matcher: BlowMatcher) -> Height | 
     return _height(line, frame_m_kn, ramp, sensors)
 
 
-def _fit(ramp: Ramp, prior: Stretch) -> RopeLine | None:
+def _fit(ramp: StretchRamp, prior: RopeStretch) -> RopeLine | None:
     line = fit_line(ramp.points, prior) if ramp.points else None
     least, most = _PLAUSIBLE_M_KN
     return line if line and line.sigma_m < _WORST_SIGMA_M and least < line.stretch.m_kn < most else None
 
 
-def _loosened(stretch: Stretch, share: float) -> Stretch:
-    return Stretch(stretch.m_kn, math.hypot(stretch.sigma_m_kn, share * stretch.m_kn))
+def _loosened(stretch: RopeStretch, share: float) -> RopeStretch:
+    return RopeStretch(stretch.m_kn, math.hypot(stretch.sigma_m_kn, share * stretch.m_kn))
 
 
-def _differ(old: Stretch, new: Stretch) -> bool:
+def _differ(old: RopeStretch, new: RopeStretch) -> bool:
     return abs(old.m_kn - new.m_kn) > 0.04 * old.m_kn + 3 * math.hypot(old.sigma_m_kn, new.sigma_m_kn)
 
 
-def _height(line: RopeLine, frame_m_kn: float, ramp: Ramp, sensors: Signals) -> Height:
+def _height(line: RopeLine, frame_m_kn: float, ramp: StretchRamp, sensors: Signals) -> MeasuredHeight:
     pivot_kn = PIVOT * sensors.weight_kn
     lag_m = ramp.speed_m_s * (_LAG_ERROR_S + _LAG_ERROR_SHARE * sensors.lag_s)
     # The frame's error does not cancel against a height measured before a restart.
@@ -65,7 +73,7 @@ def _height(line: RopeLine, frame_m_kn: float, ramp: Ramp, sensors: Signals) -> 
     # The rope's damping puts its load a few milliseconds ahead of its stretch, against the filter's lag.
     lead_s = damping_lead_s(frame_m_kn, sensors.weight_kn)
     pivot_m = line.pivot_m + ramp.speed_m_s * lead_s
-    return Height(pivot_m - frame_m_kn * pivot_kn, math.hypot(line.sigma_m, lag_m, frame_m / 2))
+    return MeasuredHeight(pivot_m - frame_m_kn * pivot_kn, math.hypot(line.sigma_m, lag_m, frame_m / 2))
 
 
 def damping_lead_s(stretch_m_kn: float, weight_kn: float) -> float:
@@ -79,7 +87,7 @@ class Lift:
         self._start_s = self.peak_s = sensors.load.t_s
         self._peak_kn = sensors.load.value
         self._peak_m: float | None = None
-        self._early_ramp: Ramp | None = None
+        self._early_ramp: StretchRamp | None = None
         self._learn_tare()
         self.rest = None if sensors.rope else self._carriage_rest()
         foot = sensors.position.before(self._start_s - sensors.lag_s - 0.3)
@@ -129,7 +137,7 @@ class Lift:
                 peak_kn = max(peak_kn, kn + lag_s * (after_kn - before_kn) / (2 * half_s))
         return peak_kn - self._matcher.tare_kn
 
-    def bottom(self) -> Height | Reason:
+    def bottom(self) -> MeasuredHeight | Reason:
         if not self._sensors.rope:
             return self.rest or ("no_position" if self._foot_m is None else "poor_fit")
         ramp = self._early_ramp if self._early_ramp and self._early_ramp.points else self._ramp()
@@ -144,7 +152,7 @@ class Lift:
         share = (mean_kn - self._matcher.tare_kn) / sensors.weight_kn
         return share > 0.9 or (share > BORNE and self._peak_kn - mean_kn > 0.15 * sensors.weight_kn)
 
-    def _ramp(self) -> Ramp:
+    def _ramp(self) -> StretchRamp:
         return find_ramp(self._sensors, self._matcher.memory, self._start_s)
 
     def _learn_tare(self) -> None:
@@ -158,6 +166,6 @@ class Lift:
         if was_slack or memory.tare_kn is None or found_kn < memory.tare_kn + 0.04 * sensors.weight_kn:
             self._matcher.note(tare_kn=found_kn)
 
-    def _carriage_rest(self) -> Height | None:
+    def _carriage_rest(self) -> MeasuredHeight | None:
         until_s = self._start_s - self._sensors.lag_s - 0.05
         return signals.rest(self._sensors.position, until_s - 1.0, until_s) or self._matcher.rest

@@ -5,7 +5,7 @@ from statistics import median
 from typing import NamedTuple
 
 from rampit_calc.detector.events import DetectorMemory
-from rampit_calc.detector.signals import Channel, Signals, lowered_m
+from rampit_calc.detector.signals import ChannelHistory, Signals, lowered_m
 from rampit_schemas.base import G
 
 _OUTLIER_SIGMAS = 4.0
@@ -30,7 +30,7 @@ class RopePoint(NamedTuple):
     sigma_m: float
 
 
-class Stretch(NamedTuple):
+class RopeStretch(NamedTuple):
     m_kn: float
     sigma_m_kn: float
 
@@ -38,13 +38,13 @@ class Stretch(NamedTuple):
 class RopeLine(NamedTuple):
     pivot_m: float
     sigma_m: float
-    stretch: Stretch
+    stretch: RopeStretch
 
     def miss(self, point: RopePoint) -> float:
         return (point.position_m - self.pivot_m - self.stretch.m_kn * point.load_kn) / point.sigma_m
 
 
-def fit_line(points: list[RopePoint], prior: Stretch) -> RopeLine | None:
+def fit_line(points: list[RopePoint], prior: RopeStretch) -> RopeLine | None:
     """Weighted least squares without the outliers, or None where the points agree on no line."""
     start = _median_line(points, prior)
     spread = max(1.0, 1.5 * median(abs(start.miss(point)) for point in points))
@@ -56,23 +56,23 @@ def fit_line(points: list[RopePoint], prior: Stretch) -> RopeLine | None:
     misfit += ((line.stretch.m_kn - prior.m_kn) / prior.sigma_m_kn) ** 2
     scale = max(1.0, math.sqrt((misfit + _NOISE_WEIGHT) / (len(kept) - 1 + _NOISE_WEIGHT)))
     return RopeLine(
-        line.pivot_m, line.sigma_m * scale, Stretch(line.stretch.m_kn, line.stretch.sigma_m_kn * scale)
+        line.pivot_m, line.sigma_m * scale, RopeStretch(line.stretch.m_kn, line.stretch.sigma_m_kn * scale)
     )
 
 
-def _median_line(points: list[RopePoint], prior: Stretch) -> RopeLine:
+def _median_line(points: list[RopePoint], prior: RopeStretch) -> RopeLine:
     few = points[:: 1 + len(points) // 24]
     slope = prior.m_kn
     if len(few) > 7 or (len(few) > 1 and prior.sigma_m_kn > 0.1 * prior.m_kn):
         slope = median(median(_slope(a, b) for b in few if b is not a) for a in few)
-    return RopeLine(median(p.position_m - slope * p.load_kn for p in points), 0.0, Stretch(slope, 0.0))
+    return RopeLine(median(p.position_m - slope * p.load_kn for p in points), 0.0, RopeStretch(slope, 0.0))
 
 
 def _slope(a: RopePoint, b: RopePoint) -> float:
     return (a.position_m - b.position_m) / (a.load_kn - b.load_kn)
 
 
-def _least_squares(points: list[RopePoint], prior: Stretch) -> RopeLine:
+def _least_squares(points: list[RopePoint], prior: RopeStretch) -> RopeLine:
     weighted = [(point.sigma_m**-2, point.load_kn, point.position_m) for point in points]
     total = sum(w for w, _, _ in weighted)
     load_kn = sum(w * load for w, load, _ in weighted) / total
@@ -82,10 +82,10 @@ def _least_squares(points: list[RopePoint], prior: Stretch) -> RopeLine:
     moment = sum(w * (load - load_kn) * (position - position_m) for w, load, position in weighted)
     slope = (trust * prior.m_kn + moment) / spread
     sigma_m = math.sqrt(1 / total + load_kn**2 / spread)
-    return RopeLine(position_m - slope * load_kn, sigma_m, Stretch(slope, spread**-0.5))
+    return RopeLine(position_m - slope * load_kn, sigma_m, RopeStretch(slope, spread**-0.5))
 
 
-class Ramp(NamedTuple):
+class StretchRamp(NamedTuple):
     """The samples in which the rope stretches and the rammer has not yet moved."""
 
     points: list[RopePoint]
@@ -118,7 +118,7 @@ def slack_load_kn(sensors: Signals) -> float | None:
     return median(values[i] for i in slack)
 
 
-def find_ramp(sensors: Signals, memory: DetectorMemory, start_s: float) -> Ramp:
+def find_ramp(sensors: Signals, memory: DetectorMemory, start_s: float) -> StretchRamp:
     """Of the pull that made the rope taut at `start_s`."""
     rise = _rise(sensors, memory.tare_kn or 0.0, start_s)
     gaps = sensors.load.gaps(rise.foot_s - 0.4, rise.peak_s)
@@ -134,7 +134,7 @@ def find_ramp(sensors: Signals, memory: DetectorMemory, start_s: float) -> Ramp:
         if bend_m < 0.01:
             sigma_m = math.hypot(reading.sigma_m, bend_m)
             points.append(RopePoint(load_kn - PIVOT * sensors.weight_kn, reading.position_m, sigma_m))
-    return Ramp(points, speed_m_s, broken=bool(gaps) or len(seen) < len(track))
+    return StretchRamp(points, speed_m_s, broken=bool(gaps) or len(seen) < len(track))
 
 
 def _may_hide_break_out(sensors: Signals, memory: DetectorMemory, start_s: float, end_s: float) -> bool:
@@ -180,7 +180,7 @@ def _bend_m(sensors: Signals, rise: _Rise, t_s: float, load_kn: float, speed_m_s
     return math.hypot(sag_m, filter_m, 2 * moved_m, 0.0005 * max(0.0, share - 1.2))
 
 
-def _reading(position: Channel, t_s: float) -> _Reading | None:
+def _reading(position: ChannelHistory, t_s: float) -> _Reading | None:
     before = position.before(t_s)
     times, values = position.between(t_s + 1e-9, t_s + 0.5)
     if before is None or not times or times[0] - before[0] > 0.5:

@@ -14,7 +14,7 @@ _USUAL_STRETCH_M_KN = 0.0005
 _LONGEST_FALL_S = 3.0
 
 
-class Edge(NamedTuple):
+class LoadEdge(NamedTuple):
     """The load's fall from nearly the whole weight to a third of it, in the load channel's time."""
 
     start_s: float
@@ -42,18 +42,18 @@ def _speed_m_s(sensors: Signals, t_s: float) -> float | None:
     return None if down_m is None else -down_m / 0.1
 
 
-def find_edge(sensors: Signals, memory: DetectorMemory, hanging_kn: float | None) -> Edge:
+def find_edge(sensors: Signals, memory: DetectorMemory, hanging_kn: float | None) -> LoadEdge:
     end_s, weight_kn = sensors.load.t_s, hanging_kn or 0.9 * sensors.weight_kn
     times, values = sensors.load.between(end_s - 1.5, end_s)
     bearing_kn = (memory.tare_kn or 0.0) + 0.8 * weight_kn
     last = max((i for i, value in enumerate(values) if value > bearing_kn), default=None)
     if last is None:
-        return Edge(times[0], end_s, weight_kn, abrupt=False)
+        return LoadEdge(times[0], end_s, weight_kn, abrupt=False)
     unseen_s = max(b - a for a, b in pairwise(times[last:])) if last < len(times) - 1 else 0.0
-    return Edge(times[last], end_s, weight_kn, end_s - times[last] - unseen_s < 0.35 + 2 * sensors.lag_s)
+    return LoadEdge(times[last], end_s, weight_kn, end_s - times[last] - unseen_s < 0.35 + 2 * sensors.lag_s)
 
 
-def position_says_released(sensors: Signals, memory: DetectorMemory, edge: Edge) -> bool | None:
+def position_says_released(sensors: Signals, memory: DetectorMemory, edge: LoadEdge) -> bool | None:
     """To unload a rope by setting down, the winch must pay out its stretch. None if that went unseen."""
     position, start_s, end_s = sensors.position, edge.start_s - sensors.lag_s, edge.end_s - sensors.lag_s
     before_m = lowered_m(position, start_s - 0.45, start_s - 0.25)
@@ -67,14 +67,14 @@ def position_says_released(sensors: Signals, memory: DetectorMemory, edge: Edge)
     return sensors.rope and edge.abrupt and during_m < max(0.004, 0.25 * stretch_m)
 
 
-def load_says_released(sensors: Signals, memory: DetectorMemory, edge: Edge) -> bool:
+def load_says_released(sensors: Signals, memory: DetectorMemory, edge: LoadEdge) -> bool:
     """On a rig whose blows drag the drum, a snap without that drag is a brisk set-down."""
     return edge.abrupt and (
         drag_end_s(sensors, edge) is not None or (not memory.drags and _is_snap(sensors, edge))
     )
 
 
-def drag_end_s(sensors: Signals, edge: Edge) -> float | None:
+def drag_end_s(sensors: Signals, edge: LoadEdge) -> float | None:
     """A falling rammer that drags a drum round leaves a small steady load until it strikes."""
     start_s = edge.end_s + 0.08 + 2 * sensors.lag_s
     least_kn = 0.025 * edge.weight_kn
@@ -93,7 +93,7 @@ def drag_end_s(sensors: Signals, edge: Edge) -> float | None:
     return steady[-1] - sensors.lag_s
 
 
-def _is_snap(sensors: Signals, edge: Edge) -> bool:
+def _is_snap(sensors: Signals, edge: LoadEdge) -> bool:
     """A hook lets go about as fast as the filter can follow. A winch takes longer."""
     times, values = sensors.load.between(edge.start_s - 0.1, edge.end_s + 0.1)
     for (t0, kn0), (t1, kn1) in pairwise(zip(times, values, strict=True)):

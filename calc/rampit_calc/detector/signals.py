@@ -6,7 +6,7 @@ from itertools import pairwise
 from statistics import median
 from typing import NamedTuple
 
-from rampit_calc.detector.events import LEAST_DROP_M, DetectorConfig, Height
+from rampit_calc.detector.events import LEAST_DROP_M, DetectorConfig, MeasuredHeight
 from rampit_schemas.base import G
 
 _KEPT = 2048  # 10 s at the fastest poll; nothing looks back further than 7 s
@@ -35,7 +35,7 @@ class Smoothness(NamedTuple):
     most: float
 
 
-class Channel:
+class ChannelHistory:
     """The last seconds of one channel, without its wild samples.
 
     A sample is taken in once the next has vouched for it, so the channel runs one sample late.
@@ -114,7 +114,7 @@ class Descent(NamedTuple):
     speed_m_s: float
 
 
-def descent(position: Channel) -> Descent | None:
+def descent(position: ChannelHistory) -> Descent | None:
     earlier = position.before(position.t_s - _CHORD_S)
     if earlier is None:
         return None
@@ -123,7 +123,7 @@ def descent(position: Channel) -> Descent | None:
     return Descent((t_s + position.t_s) / 2, (height_m + position.value) / 2, speed_m_s)
 
 
-def free_fall(position: Channel) -> tuple[float, float] | None:
+def free_fall(position: ChannelHistory) -> tuple[float, float] | None:
     """The time and reading at the start of a free fall, if one is under way."""
     values = position.values
     if len(values) < 3 or values[-2] - values[-1] < 0.005:
@@ -143,7 +143,7 @@ def free_fall(position: Channel) -> tuple[float, float] | None:
     return start_s, top[1]
 
 
-def rest(position: Channel, start_s: float, end_s: float) -> Height | None:
+def rest(position: ChannelHistory, start_s: float, end_s: float) -> MeasuredHeight | None:
     """The height at which the reading stood still through this time, if it did."""
     times, values = position.between(start_s, end_s)
     if len(values) < 3 or times[-1] - times[0] < 0.3:
@@ -156,10 +156,12 @@ def rest(position: Channel, start_s: float, end_s: float) -> Height | None:
     scatter = math.sqrt(sum((value - mean) ** 2 for value in near) / (len(near) - 1))
     half = len(near) // 2
     creep = abs(median(near[:half]) - median(near[half:]))
-    return Height(middle + mean, math.hypot(_LEAST_REST_SIGMA_M, scatter / math.sqrt(len(near)), creep / 2))
+    return MeasuredHeight(
+        middle + mean, math.hypot(_LEAST_REST_SIGMA_M, scatter / math.sqrt(len(near)), creep / 2)
+    )
 
 
-def lowered_m(position: Channel, start_s: float, end_s: float) -> float | None:
+def lowered_m(position: ChannelHistory, start_s: float, end_s: float) -> float | None:
     start_m, end_m = position.at(start_s), position.at(min(end_s, position.t_s - 1e-6))
     return None if start_m is None or end_m is None else start_m - end_m
 
@@ -172,8 +174,8 @@ class Signals:
         self.lag_s = config.load_lag_s
         self.weight_kn = config.mass_t * G
         self.now_s = -math.inf
-        self.load = Channel(_load_smoothness(self.weight_kn))
-        self.position = Channel(Smoothness(noise=0.01, bend_per_s2=G, most=0.25))
+        self.load = ChannelHistory(_load_smoothness(self.weight_kn))
+        self.position = ChannelHistory(Smoothness(noise=0.01, bend_per_s2=G, most=0.25))
 
     def reweigh(self, mass_t: float) -> None:
         self.weight_kn = mass_t * G

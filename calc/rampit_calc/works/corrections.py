@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from rampit_calc.works.pit.levelling import UNMOVED_M, Measure
+from rampit_calc.works.pit.levelling import UNMOVED_M, MeasuredLength
 from rampit_schemas.clock import marked
 from rampit_schemas.records import Correction, Record
 from rampit_schemas.records.blows import Blow, Gap, LevelShot, SetMeasured
@@ -26,7 +26,7 @@ def may_follow(blow: PitBlow, gap: Gap) -> bool:
     return may_hide_blows(gap) and (blow.origin != "typed" or gap.of in ("daemon", "disk"))
 
 
-def give_shot(blow: PitBlow, depth: Measure, source: DepthSource, *, after_gap: bool) -> None:
+def give_shot(blow: PitBlow, depth: MeasuredLength, source: DepthSource, *, after_gap: bool) -> None:
     """What the bottom may have sunk in a gap was not this blow's doing. A shot that was borne out stands."""
     sank_m = math.inf if blow.depth_m is None else depth.m - blow.depth_m
     if after_gap and sank_m > UNMOVED_M:

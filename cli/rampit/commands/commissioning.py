@@ -7,14 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from rampit.dialogue import ConsoleDialogue, finding_text, wrapped
-from rampit.options import (
-    EXIT_FAULT_FOUND,
-    EXIT_INTERRUPTED,
-    JsonOption,
-    SiteArgument,
-    print_json,
-    speaking,
-)
+from rampit.options import EXIT_FAULT_FOUND, EXIT_INTERRUPTED, JsonOption, SiteArgument, print_json, speaking
 from rampit_schemas.clock import SystemClock
 from rampit_schemas.config.folder import SiteFolder
 from rampit_schemas.errors import RampitError

@@ -10,7 +10,7 @@ import typer
 from rampit.options import JsonOption, SiteArgument, print_json, speaking
 from rampit_reports.calculations import CALCULATIONS, CalculationInput, calculate, inputs_of
 from rampit_reports.calculations.sheet import wrapped
-from rampit_reports.calculations.terms import Term
+from rampit_reports.calculations.terms import InputTerm
 from rampit_schemas.decoding import quoted
 from rampit_schemas.errors import RampitError
 from rampit_schemas.texts import Lang, Phrase, text
@@ -35,7 +35,7 @@ def flag_of(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
-def typed_number(flag: str, term: Term, typed: str) -> float:
+def typed_number(flag: str, term: InputTerm, typed: str) -> float:
     from rampit_services.importing.tables.cells import parse
 
     numeral, given = parse(typed.strip()), quoted(typed)

@@ -16,7 +16,7 @@ from rampit_schemas.texts import Lang, text
 
 if TYPE_CHECKING:
     from rampit_reports.export.context import ExportContext
-    from rampit_reports.source import Overview
+    from rampit_reports.source import JournalOverview
     from rampit_schemas.works.pit import Pit
 
 
@@ -37,7 +37,9 @@ def journal(
             _show_journal(chosen or record.pits(), chosen, overview, lang)
 
 
-def _show_journal(pits: "Iterable[Pit]", detailed: "list[Pit]", overview: "Overview", lang: Lang) -> None:
+def _show_journal(
+    pits: "Iterable[Pit]", detailed: "list[Pit]", overview: "JournalOverview", lang: Lang
+) -> None:
     from rich.console import Console
     from rich.text import Text
 

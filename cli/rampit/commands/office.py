@@ -31,7 +31,7 @@ from rampit_schemas.errors import RampitError, cause_of
 from rampit_schemas.texts import Phrase, phrase, text
 
 if TYPE_CHECKING:
-    from rampit_office.app import Listening
+    from rampit_office.app import ServedOffice
 
 DatabaseOption = Annotated[str | None, typer.Option(metavar="URL")]
 
@@ -63,7 +63,7 @@ def office(
             (run_until_stopped if os.name == "posix" else asyncio.run)(serve())
 
 
-def _greeting(folder: SiteFolder, listening: "Listening") -> Iterator[Phrase]:
+def _greeting(folder: SiteFolder, listening: "ServedOffice") -> Iterator[Phrase]:
     from rampit_journal.store.location import store_of
     from rampit_services.admin.tokens import OfficeTokens
 
@@ -103,14 +103,14 @@ def sync(
     ca_file: Annotated[Path | None, typer.Option(metavar="FILE")] = None,
     as_json: JsonOption = False,
 ) -> None:
-    from rampit.syncing import Sync, lines_of
+    from rampit.syncing import RigSync, lines_of
     from rampit_office.sync.client import OfficeClient
 
     with speaking(site) as lang:
         folder = SiteFolder(site)
         url, token = _url(folder, to), _token(site, token_file)
         with OfficeClient(url, token, lang, ca_file or _if_there(site / CA_FILE)) as link:
-            report = Sync(folder, link).run(lang)
+            report = RigSync(folder, link).run(lang)
         if as_json:
             print_json(report.model_dump())
         for line in () if as_json else lines_of(report, lang):

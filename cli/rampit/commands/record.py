@@ -5,19 +5,11 @@ from typing import Annotated
 
 import typer
 
-from rampit.options import (
-    FileArgument,
-    NameOption,
-    PitArgument,
-    ReasonOption,
-    SiteArgument,
-    speaking,
-    tell,
-)
+from rampit.options import FileArgument, NameOption, PitArgument, ReasonOption, SiteArgument, speaking, tell
 from rampit.sending import sender_for
 
 
-class LateEntry(StrEnum):
+class Withdrawable(StrEnum):
     """Each is named as the kind of its record."""
 
     surveyed = "survey"
@@ -106,7 +98,7 @@ def note(
 def withdraw(
     site: SiteArgument,
     pit: PitArgument,
-    what: Annotated[LateEntry, typer.Argument(metavar="WHAT")],
+    what: Annotated[Withdrawable, typer.Argument(metavar="WHAT")],
     author: NameOption,
     reason: ReasonOption,
 ) -> None:

@@ -9,15 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from rampit.options import (
-    FileArgument,
-    JsonOption,
-    SiteArgument,
-    aligned,
-    print_json,
-    speaking,
-    tell,
-)
+from rampit.options import FileArgument, JsonOption, SiteArgument, aligned, print_json, speaking, tell
 from rampit.sending import sender_for
 from rampit_schemas.config.folder import SiteFolder
 from rampit_schemas.texts import UNKNOWN, Lang, Phrase, number, phrase, text

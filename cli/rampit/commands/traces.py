@@ -8,15 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from rampit.options import (
-    JsonOption,
-    PitArgument,
-    SiteArgument,
-    aligned,
-    print_json,
-    speaking,
-    tell,
-)
+from rampit.options import JsonOption, PitArgument, SiteArgument, aligned, print_json, speaking, tell
 from rampit_schemas.base import G
 from rampit_schemas.errors import RampitError
 from rampit_schemas.texts import Lang, number, phrase, text

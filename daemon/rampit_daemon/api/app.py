@@ -14,7 +14,7 @@ from rampit_daemon.api.access import ListenerAccess, RequestGuard
 from rampit_daemon.api.description import description_routes
 from rampit_daemon.api.routes import command_routes, export_routes, journal_routes, live_routes
 from rampit_daemon.api.sockets import listen, published
-from rampit_daemon.background.exports import Exports
+from rampit_daemon.background.exports import ExportRunner
 from rampit_daemon.daemon import Daemon
 from rampit_journal.errors import StoreError
 from rampit_schemas import VERSION
@@ -30,7 +30,7 @@ _UVICORN = {"h11_max_incomplete_event_size": 2**14, "proxy_headers": False, "lif
 
 
 @asynccontextmanager
-async def listening(daemon: Daemon, rig: RigConfig, exports: Exports) -> AsyncIterator[str]:
+async def listening(daemon: Daemon, rig: RigConfig, exports: ExportRunner) -> AsyncIterator[str]:
     """Gives the API's URL on this computer."""
     folder, api = daemon.folder, rig.api
     async with AsyncExitStack() as stack:
@@ -47,7 +47,7 @@ async def listening(daemon: Daemon, rig: RigConfig, exports: Exports) -> AsyncIt
 
 @asynccontextmanager
 async def _serving(
-    daemon: Daemon, exports: Exports, listener: socket.socket, access: ListenerAccess
+    daemon: Daemon, exports: ExportRunner, listener: socket.socket, access: ListenerAccess
 ) -> AsyncIterator[None]:
     app = await asyncio.to_thread(_build_app, daemon, exports, access)  # polling has begun
     with closing(access):
@@ -58,7 +58,7 @@ async def _serving(
                 access.closing.set()
 
 
-def _build_app(daemon: Daemon, exports: Exports, access: ListenerAccess) -> App:
+def _build_app(daemon: Daemon, exports: ExportRunner, access: ListenerAccess) -> App:
     # With no openapi_url there are no documentation pages, which would load scripts from the internet.
     app = FastAPI(title="rampit", version=VERSION, openapi_url=None, redirect_slashes=False)
     routers = [routes(daemon, access) for routes in (live_routes, command_routes, journal_routes)]

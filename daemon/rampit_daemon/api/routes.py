@@ -17,7 +17,7 @@ from rampit_daemon.api.access import ListenerAccess, json_pieces
 from rampit_daemon.api.description import PREFIX, documented
 from rampit_daemon.api.events import RECORD, EventStreams
 from rampit_daemon.api.parsing import parse
-from rampit_daemon.background.exports import Exports
+from rampit_daemon.background.exports import ExportRunner
 from rampit_daemon.commands.notes import offered_reference
 from rampit_daemon.daemon import Daemon
 from rampit_daemon.state.site_state import WorkList, shift_of
@@ -116,7 +116,7 @@ def command_routes(daemon: Daemon, entrance: ListenerAccess) -> APIRouter:
     return router
 
 
-def export_routes(daemon: Daemon, exports: Exports, entrance: ListenerAccess) -> APIRouter:
+def export_routes(daemon: Daemon, exports: ExportRunner, entrance: ListenerAccess) -> APIRouter:
     router = APIRouter(prefix=f"{PREFIX}/exports")
 
     @router.get("/places", openapi_extra=documented())

@@ -91,7 +91,7 @@ def _path(field: bytes) -> Path:
     return Path(os.fsdecode(re.sub(rb"\\([0-7]{3})", lambda code: bytes([int(code[1], 8)]), field)))
 
 
-class Exports:
+class ExportRunner:
     def __init__(self, folder: SiteFolder, exporter: Exporter | None) -> None:
         self._site, self._exporter = folder.path.absolute(), exporter
         self._own_folder = self._site / "exports"

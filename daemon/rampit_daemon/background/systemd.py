@@ -19,7 +19,7 @@ _START_CHECK_S, _START_GRACE_US = 1.0, 90_000_000
 _SIGN_OF_WORK_S = 0.001
 
 
-class Notifier:
+class SystemdNotifier:
     """systemd's notifications: lines of NAME=value in a datagram. Without systemd nothing is sent."""
 
     def __init__(self) -> None:
@@ -49,12 +49,12 @@ def _watchdog_s() -> float | None:
     return int(limit_us) / 1e6 or None
 
 
-class Polling(Protocol):
+class PollingState(Protocol):
     def turns(self) -> Mapping[str, int]: ...
 
 
 class Supervisor:
-    def __init__(self, notifier: Notifier, lang: Lang) -> None:
+    def __init__(self, notifier: SystemdNotifier, lang: Lang) -> None:
         self._notifier, self._lang = notifier, lang
         self._status = text("service.starting", lang)
         self._start_ended = threading.Event()
@@ -73,7 +73,7 @@ class Supervisor:
         finally:
             self._notifier.send(STOPPING=1, STATUS=text("service.stopping", self._lang))
 
-    async def watch(self, daemon: Polling) -> None:
+    async def watch(self, daemon: PollingState) -> None:
         """Feeds the watchdog while every polling loop turns. Devices and the disk are not its business."""
         if (limit_s := self._notifier.watchdog_s) is None:
             return
@@ -129,7 +129,7 @@ class Supervisor:
 @contextmanager
 def supervised(lang: Lang) -> Iterator[Supervisor]:
     """Goes inside `speaking`, round the whole life of the service."""
-    notifier = Notifier()
+    notifier = SystemdNotifier()
     supervisor = Supervisor(notifier, lang)
     with supervisor.reporting() if notifier.is_connected else nullcontext():
         yield supervisor

@@ -84,7 +84,7 @@ class BenchReadings:
 
 
 @dataclass(frozen=True)
-class Bench:
+class CommissioningRig:
     """`site` is None where `site.toml` cannot be read."""
 
     folder: SiteFolder
@@ -150,6 +150,6 @@ class Bench:
         return self.rig.model_copy(update={**raw, "lamp": None})
 
 
-def open_bench(folder: SiteFolder, clock: Clock, site: SiteConfig | None) -> Bench:
+def open_bench(folder: SiteFolder, clock: Clock, site: SiteConfig | None) -> CommissioningRig:
     rig = folder.rig()
-    return Bench(folder, site, rig, rig_profiles(rig, folder), clock)
+    return CommissioningRig(folder, site, rig, rig_profiles(rig, folder), clock)

@@ -3,7 +3,7 @@
 import asyncio
 from collections.abc import Collection, Sequence
 
-from rampit_daemon.commissioning.bench import Bench, open_bench
+from rampit_daemon.commissioning.bench import CommissioningRig, open_bench
 from rampit_daemon.commissioning.calibration_steps import PROCEDURES, CalibrationRun, Dialogue, SettingChange
 from rampit_daemon.commissioning.doctor import insist_on_site
 from rampit_daemon.commissioning.history import STEPS, save, steps_for
@@ -70,7 +70,7 @@ def _rammer(site: SiteConfig, name: str | None) -> tuple[str, Rammer]:
     return name, site.rammers[name]
 
 
-def _insist_on_no_open_pit(bench: Bench) -> None:
+def _insist_on_no_open_pit(bench: CommissioningRig) -> None:
     """Its depths so far were measured by the old calibration, and could not be compared with the next."""
     with read_journal(bench.folder.journal_file) as journal:
         chain = journal.chain_of(bench.rig.name)

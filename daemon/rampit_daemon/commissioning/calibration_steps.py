@@ -16,7 +16,7 @@ from rampit_calc.calibration import (
     fit_travel,
     odd_mark,
 )
-from rampit_daemon.commissioning.bench import Bench, BenchReadings
+from rampit_daemon.commissioning.bench import BenchReadings, CommissioningRig
 from rampit_daemon.commissioning.devices import misread, sensible_readings
 from rampit_daemon.commissioning.plausibility import moves_by_high_word
 from rampit_schemas.base import G
@@ -76,7 +76,7 @@ class Dialogue(Protocol):
 class CalibrationRun:
     """The rig with the values found so far, and the person. The lines are open only while it measures."""
 
-    bench: Bench
+    bench: CommissioningRig
     dialogue: Dialogue
     runner: asyncio.Runner
     rammer: Rammer
@@ -132,7 +132,7 @@ class CalibrationRun:
         return middle
 
 
-def _changed(bench: Bench, role: Role, **values: object) -> Bench:
+def _changed(bench: CommissioningRig, role: Role, **values: object) -> CommissioningRig:
     device = bench.rig.devices[role].model_copy(update=values)
     return replace(bench, rig=bench.rig.model_copy(update={role: device}))
 

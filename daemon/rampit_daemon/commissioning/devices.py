@@ -4,7 +4,15 @@ from collections.abc import AsyncIterator, Iterator, Sequence
 from pathlib import Path
 from statistics import median
 
-from rampit_daemon.commissioning.bench import Bench, BenchReadings, DoctorFinding, failure, fault, ok, warning
+from rampit_daemon.commissioning.bench import (
+    BenchReadings,
+    CommissioningRig,
+    DoctorFinding,
+    failure,
+    fault,
+    ok,
+    warning,
+)
 from rampit_daemon.commissioning.plausibility import nonsense_in, other_readings, shown, take_readings
 from rampit_drivers import DeviceError, PortError, Probe, Profile, SilenceError, profile_files
 from rampit_drivers.errors import NoSuchRegisterError, SensorFaultError
@@ -35,7 +43,7 @@ _SPARE = 1.1  # a recommended baud rate must leave room for retries
 _LOSSY = 0.01
 
 
-async def check_port(bench: Bench, name: str) -> DoctorFinding:
+async def check_port(bench: CommissioningRig, name: str) -> DoctorFinding:
     subject, line = f"lines.{name}", bench.rig.lines[name]
     if not (roles := bench.roles_on(name)):
         return warning(subject, "doctor.line_unused")
@@ -49,7 +57,7 @@ async def check_port(bench: Bench, name: str) -> DoctorFinding:
     return ok(subject, "doctor.port_opens", port=line.port)
 
 
-async def check_device(bench: Bench, role: Role) -> AsyncIterator[DoctorFinding]:
+async def check_device(bench: CommissioningRig, role: Role) -> AsyncIterator[DoctorFinding]:
     device, line = _described(bench, role), bench.rig.devices[role].line
     try:
         if role == "lamp":
@@ -68,7 +76,7 @@ async def check_device(bench: Bench, role: Role) -> AsyncIterator[DoctorFinding]
         yield failure(role, error)
 
 
-async def sensible_readings(bench: Bench, role: Role) -> list[float]:
+async def sensible_readings(bench: CommissioningRig, role: Role) -> list[float]:
     """Raises what is wrong with them, and what would mend it."""
     streams = role in bench.sensors and not bench.profiles[role].shares_a_line
     readings = await (_streamed if streams else _probed)(bench, role)
@@ -77,7 +85,7 @@ async def sensible_readings(bench: Bench, role: Role) -> list[float]:
     return readings
 
 
-async def _probed(bench: Bench, role: Role) -> list[float]:
+async def _probed(bench: CommissioningRig, role: Role) -> list[float]:
     try:
         async with bench.probe(role) as probe:
             return await take_readings(probe)
@@ -91,7 +99,7 @@ async def _probed(bench: Bench, role: Role) -> list[float]:
         raise
 
 
-async def _streamed(bench: Bench, role: Role) -> list[float]:
+async def _streamed(bench: CommissioningRig, role: Role) -> list[float]:
     heard = await bench.listen([role], _STREAM_WAIT_S, lambda heard: len(heard.samples) >= _STREAMED)
     if not heard.samples:
         cause = heard.health[role].cause or phrase("device.no_stream")
@@ -99,7 +107,9 @@ async def _streamed(bench: Bench, role: Role) -> list[float]:
     return [sample.value for sample in heard.samples]
 
 
-def misread(bench: Bench, role: Role, symptom: Phrase, others: tuple[Phrase, ...] = ()) -> RampitError:
+def misread(
+    bench: CommissioningRig, role: Role, symptom: Phrase, others: tuple[Phrase, ...] = ()
+) -> RampitError:
     if not bench.profiles[role].registers:
         return RampitError("doctor.misread_plain", symptom=symptom, role=role)
     profiles = bench.folder.profiles_folder
@@ -124,14 +134,14 @@ def _lasting_name(port: str) -> Path:
     return next((link for link in _STABLE_NAMES.glob("*") if link.resolve() == Path(port)), _STABLE_NAMES)
 
 
-def _described(bench: Bench, role: Role) -> Phrase | str:
+def _described(bench: CommissioningRig, role: Role) -> Phrase | str:
     name, profile = bench.rig.devices[role].profile, bench.profiles[role]
     return (
         phrase("doctor.at_address", profile=name, address=profile.address) if profile.shares_a_line else name
     )
 
 
-async def _check_lamp(bench: Bench) -> DoctorFinding:
+async def _check_lamp(bench: CommissioningRig) -> DoctorFinding:
     assert bench.rig.lamp
     async with bench.probe("lamp") as probe:
         lit = [output for output, coil in bench.rig.lamp.coils.items() if await _is_on(probe, coil)]
@@ -151,7 +161,7 @@ async def _is_on(probe: Probe, coil: int, tries: int = _LAMP_TRIES) -> bool:
     return await _is_on(probe, coil, tries - 1)
 
 
-def _doubt_of_load(bench: Bench, readings: Sequence[float]) -> DoctorFinding | None:
+def _doubt_of_load(bench: CommissioningRig, readings: Sequence[float]) -> DoctorFinding | None:
     load_kn = bench.scale("load")(median(readings))
     shares = [load_kn / weight_kn for weight_kn in bench.weights_kn]
     if not shares or any(abs(share) < _SLACK for share in shares) or is_a_rammer(bench, load_kn):
@@ -159,15 +169,15 @@ def _doubt_of_load(bench: Bench, readings: Sequence[float]) -> DoctorFinding | N
     return warning("load", "doctor.odd_load", load_t=load_kn / G, masses=masses(bench))
 
 
-def is_a_rammer(bench: Bench, load_kn: float) -> bool:
+def is_a_rammer(bench: CommissioningRig, load_kn: float) -> bool:
     return any(abs(load_kn / weight_kn - 1) < _HANGING for weight_kn in bench.weights_kn)
 
 
-def masses(bench: Bench) -> tuple[Phrase, ...]:
+def masses(bench: CommissioningRig) -> tuple[Phrase, ...]:
     return tuple(phrase("doctor.in_tonnes", mass_t=weight_kn / G) for weight_kn in bench.weights_kn)
 
 
-def check_baud(bench: Bench, name: str) -> DoctorFinding | None:
+def check_baud(bench: CommissioningRig, name: str) -> DoctorFinding | None:
     """By arithmetic, so it needs no device to answer."""
     line, needed_hz = bench.rig.lines[name], bench.rig.poll_hz
     profiles = [bench.profiles[role] for role in bench.roles_on(name)]
@@ -182,7 +192,7 @@ def check_baud(bench: Bench, name: str) -> DoctorFinding | None:
     return fault(f"lines.{name}", key, baud=line.baud, most_hz=most_hz, needed_hz=needed_hz, better=better)
 
 
-def check_rates(bench: Bench, heard: BenchReadings) -> Iterator[DoctorFinding]:
+def check_rates(bench: CommissioningRig, heard: BenchReadings) -> Iterator[DoctorFinding]:
     for role, health in heard.health.items():
         samples = heard.of(role)
         yield rate_finding(bench, role, _rate_hz(samples))
@@ -190,7 +200,7 @@ def check_rates(bench: Bench, heard: BenchReadings) -> Iterator[DoctorFinding]:
             yield warning(role, "doctor.lossy", lost=health.errors, of=health.errors + len(samples))
 
 
-def rate_finding(bench: Bench, role: Role, rate_hz: float) -> DoctorFinding:
+def rate_finding(bench: CommissioningRig, role: Role, rate_hz: float) -> DoctorFinding:
     polled = bench.profiles[role].shares_a_line
     needed_hz = max(bench.rig.poll_hz, LEAST_HZ) if polled else LEAST_HZ
     figures = {"rate_hz": rate_hz, "needed_hz": needed_hz}

@@ -12,7 +12,15 @@ from tempfile import TemporaryFile
 from typing import TypeVar
 
 from rampit_daemon.commissioning import devices
-from rampit_daemon.commissioning.bench import Bench, DoctorFinding, failure, fault, ok, open_bench, warning
+from rampit_daemon.commissioning.bench import (
+    CommissioningRig,
+    DoctorFinding,
+    failure,
+    fault,
+    ok,
+    open_bench,
+    warning,
+)
 from rampit_daemon.commissioning.history import check_calibration
 from rampit_daemon.commissioning.lift import watch_lift
 from rampit_journal import read_journal
@@ -77,7 +85,7 @@ def _read(name: str, read: Callable[[], ReadT], findings: list[DoctorFinding]) -
     return found
 
 
-def _check_rig(bench: Bench) -> Iterator[DoctorFinding]:
+def _check_rig(bench: CommissioningRig) -> Iterator[DoctorFinding]:
     rig, name = bench.rig, bench.folder.rig_file.name
     if rig.simulated:
         yield warning(name, "doctor.simulated")
@@ -111,7 +119,7 @@ def _take_lines(folder: SiteFolder, stack: ExitStack) -> bool:
 
 
 async def _check_lines(
-    bench: Bench, call_for_lift: Callable[[Phrase], None] | None
+    bench: CommissioningRig, call_for_lift: Callable[[Phrase], None] | None
 ) -> AsyncIterator[DoctorFinding]:
     sound: list[Role] = []
     for name in bench.rig.lines:
@@ -183,7 +191,7 @@ def _shown(moment: datetime) -> str:
     return moment.isoformat(" ", "minutes").replace(" ", "\xa0")
 
 
-async def _ask_daemon(bench: Bench, lift_wanted: bool) -> AsyncIterator[DoctorFinding]:
+async def _ask_daemon(bench: CommissioningRig, lift_wanted: bool) -> AsyncIterator[DoctorFinding]:
     """While a daemon has the lines, its own view of the devices stands in for the doctor's."""
     for slow in filter(None, (devices.check_baud(bench, name) for name in bench.rig.lines)):
         yield slow

@@ -8,7 +8,7 @@ from typing import Any
 import tomlkit
 from tomlkit.items import Comment, Table, Whitespace
 
-from rampit_daemon.commissioning.bench import Bench, DoctorFinding, ok, warning
+from rampit_daemon.commissioning.bench import CommissioningRig, DoctorFinding, ok, warning
 from rampit_journal import Chain, Journal
 from rampit_journal.write.writer import write_journal
 from rampit_schemas.config.folder import write_whole
@@ -64,7 +64,7 @@ def _values(rig: StoredRigConfig, step: str) -> list[object]:
     return [getattr(getattr(rig, role), key, None) for key in ("profile", "unit", *keys)]
 
 
-def save(bench: Bench, steps: Sequence[str]) -> None:
+def save(bench: CommissioningRig, steps: Sequence[str]) -> None:
     """The caller holds `sole_writer`. The file is read anew, so that an edit made meanwhile is kept."""
     folder, rig = bench.folder, bench.folder.rig()
     before = read_text(folder.rig_file, limit_mb=1)

@@ -3,7 +3,15 @@
 from collections.abc import Callable, Iterator, Sequence
 from statistics import median
 
-from rampit_daemon.commissioning.bench import Bench, BenchReadings, DoctorFinding, failure, fault, ok, warning
+from rampit_daemon.commissioning.bench import (
+    BenchReadings,
+    CommissioningRig,
+    DoctorFinding,
+    failure,
+    fault,
+    ok,
+    warning,
+)
 from rampit_daemon.commissioning.devices import is_a_rammer, masses, misread
 from rampit_daemon.commissioning.plausibility import nonsense_in
 from rampit_schemas.base import G
@@ -19,7 +27,9 @@ _LIGHT_KN = 10.0
 _LONGEST_LIFT_M = 30.0
 
 
-async def watch_lift(bench: Bench, roles: list[Role], call: Callable[[Phrase], None]) -> list[DoctorFinding]:
+async def watch_lift(
+    bench: CommissioningRig, roles: list[Role], call: Callable[[Phrase], None]
+) -> list[DoctorFinding]:
     if not roles:
         return [warning("position", "doctor.nothing_to_watch")]
     call(phrase("doctor.lift_now", seconds=WATCHING_S))
@@ -40,7 +50,7 @@ async def watch_lift(bench: Bench, roles: list[Role], call: Callable[[Phrase], N
 
 
 def _judged(
-    bench: Bench, heard: BenchReadings, changes: dict[Role, float], loaded_kn: float
+    bench: CommissioningRig, heard: BenchReadings, changes: dict[Role, float], loaded_kn: float
 ) -> Iterator[DoctorFinding]:
     for role, change in changes.items():
         readings = [sample.value for sample in heard.of(role)]
@@ -53,7 +63,7 @@ def _judged(
             yield _load(bench, change, loaded_kn) if role == "load" else _position(bench, change)
 
 
-def _load(bench: Bench, change_kn: float, loaded_kn: float) -> DoctorFinding:
+def _load(bench: CommissioningRig, change_kn: float, loaded_kn: float) -> DoctorFinding:
     if abs(change_kn) <= loaded_kn:
         return fault("load", "doctor.load_unmoved")
     if change_kn < 0:
@@ -63,7 +73,7 @@ def _load(bench: Bench, change_kn: float, loaded_kn: float) -> DoctorFinding:
     return ok("load", "doctor.lifted", load_t=change_kn / G)
 
 
-def _position(bench: Bench, change_m: float) -> DoctorFinding:
+def _position(bench: CommissioningRig, change_m: float) -> DoctorFinding:
     if abs(change_m) <= _MOVED_M or abs(change_m) > _LONGEST_LIFT_M:
         return fault("position", "doctor.odd_travel", travel_m=abs(change_m), site=bench.folder.path)
     if change_m < 0:

@@ -6,7 +6,7 @@ from itertools import pairwise
 from statistics import median
 from typing import Any
 
-from rampit_daemon.commissioning.bench import Bench
+from rampit_daemon.commissioning.bench import CommissioningRig
 from rampit_drivers import DeviceError, Probe, Profile, SilenceError
 from rampit_schemas.base import G
 from rampit_schemas.sensors.kinds import reading_words
@@ -38,7 +38,7 @@ async def take_readings(probe: Probe) -> list[float]:
     return values
 
 
-def nonsense_in(bench: Bench, role: Role, readings: Sequence[float]) -> Phrase | None:
+def nonsense_in(bench: CommissioningRig, role: Role, readings: Sequence[float]) -> Phrase | None:
     if sum(0 < abs(reading) < _SPECK for reading in readings) > 1:
         return phrase("doctor.speck")
     check = {"load": _load_nonsense, "position": _position_nonsense}.get(role)
@@ -51,14 +51,14 @@ def moves_by_high_word(readings: Sequence[float]) -> bool:
     return bool(steps) and all(step > 1 and (step + 1) % _HIGH_WORD <= 2 for step in steps)
 
 
-def shown(bench: Bench, role: Role, readings: Sequence[float]) -> Phrase:
+def shown(bench: CommissioningRig, role: Role, readings: Sequence[float]) -> Phrase:
     """As the device's own display would have it."""
     reading, unit = median(readings), bench.profiles[role].reading_unit
     key = _AS_DISPLAYED.get(unit)
     return phrase(key, value=reading, kg=1000 * reading / G) if key else reading_words(reading, unit)
 
 
-async def other_readings(bench: Bench, role: Role) -> tuple[Phrase, ...]:
+async def other_readings(bench: CommissioningRig, role: Role) -> tuple[Phrase, ...]:
     """Each usual slip in a profile that, put right, gives readings that make sense."""
     found = []
     for mend, profile in _mended(bench.profiles[role]):
@@ -72,7 +72,7 @@ async def other_readings(bench: Bench, role: Role) -> tuple[Phrase, ...]:
     return tuple(found)
 
 
-def _load_nonsense(bench: Bench, readings: Sequence[float]) -> Phrase | None:
+def _load_nonsense(bench: CommissioningRig, readings: Sequence[float]) -> Phrase | None:
     weight_kn = max(bench.weights_kn, default=_HEAVIEST_KN)
     loads_kn = map(bench.scale("load"), readings)
     wild_kn = [kn for kn in loads_kn if not _LEAST_WEIGHTS < kn / weight_kn < _MOST_WEIGHTS]
@@ -81,7 +81,7 @@ def _load_nonsense(bench: Bench, readings: Sequence[float]) -> Phrase | None:
     return None
 
 
-def _position_nonsense(bench: Bench, readings: Sequence[float]) -> Phrase | None:
+def _position_nonsense(bench: CommissioningRig, readings: Sequence[float]) -> Phrase | None:
     profile = bench.profiles["position"]
     if profile.wrap_counts and median(readings) >= profile.wrap_counts:
         return phrase("doctor.beyond_range", value=median(readings), most=profile.wrap_counts)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-from rampit_daemon.commissioning.bench import Bench, DoctorFinding, failure, fault, ok
+from rampit_daemon.commissioning.bench import CommissioningRig, DoctorFinding, failure, fault, ok
 from rampit_drivers import DeviceError, PortError, Probe, Profile, SilenceError, load_profile, profile_files
 from rampit_drivers.errors import ChecksumError, PortSettingsError, SensorFaultError
 from rampit_journal.write.writer import sole_writer
@@ -35,7 +35,7 @@ class FoundDevice(NamedTuple):
 class LineSearch:
     """The usual addresses at every setting, then the rest, until it has all devices of `rig.toml`."""
 
-    def __init__(self, bench: Bench, name: str, progress: Callable[[Phrase], None]) -> None:
+    def __init__(self, bench: CommissioningRig, name: str, progress: Callable[[Phrase], None]) -> None:
         if name not in bench.rig.lines:
             raise RampitError("doctor.no_such_line", line=name, known=", ".join(bench.rig.lines))
         self._bench, self._name, self._progress = bench, name, progress

@@ -14,9 +14,9 @@ from sqlalchemy import Engine
 from rampit_journal import Journal, read_journal
 from rampit_journal.errors import CannotSaveError, StoreError
 from rampit_journal.store.sqlite import worded
-from rampit_journal.write.backlog import Backlog, CopyingTransaction, Rescue, garbled_as_damage, is_damage
+from rampit_journal.write.backlog import Backlog, CopyingTransaction, RescueFile, garbled_as_damage, is_damage
 from rampit_journal.write.standby import found_no_room, sqlite_name
-from rampit_journal.write.writer import Author
+from rampit_journal.write.writer import ChainWriter
 from rampit_schemas.texts import Phrase, phrase
 
 MB = 1_000_000
@@ -84,13 +84,13 @@ class BufferedWriter:
     """Writes to disk, or to memory while the disk fails. Only `journal()` is thread-safe."""
 
     def __init__(
-        self, path: Path, engine: Engine, author: Author, saved_seq: int, claim: Callable[[], None]
+        self, path: Path, engine: Engine, author: ChainWriter, saved_seq: int, claim: Callable[[], None]
     ) -> None:
         """`claim` raises `StoreError` until this is sure to be the file's only writer."""
         self._path, self._engine, self._author, self._claim = path, engine, author, claim
         self.chain_id, self.saved_seq, self.disk = author.chain_id, saved_seq, JournalDisk(path)
         self.backlog: Backlog | None = None
-        self.rescue: Rescue | None = None
+        self.rescue: RescueFile | None = None
         self.fault: StoreError | None = None
         self._switching = threading.Lock()
 
@@ -119,7 +119,7 @@ class BufferedWriter:
         self.backlog = self.backlog or Backlog(self._path, self._author, self.saved_seq)
         if self.rescue is None:
             self.fault = fault
-            self.rescue = Rescue(self.backlog) if is_damage(fault) else None
+            self.rescue = RescueFile(self.backlog) if is_damage(fault) else None
 
     def catch_up(self) -> None:
         if self.backlog and not self.rescue:

@@ -15,7 +15,7 @@ from rampit_journal.salvage.diagnosis import diagnose
 from rampit_journal.salvage.restoring import mend
 from rampit_journal.store.location import Store
 from rampit_journal.store.sqlite import writing_engine
-from rampit_journal.write.writer import Author, JournalWriter, sole_writer, write_journal
+from rampit_journal.write.writer import ChainWriter, JournalWriter, sole_writer, write_journal
 from rampit_schemas.api.sync import Revision
 from rampit_schemas.clock import Clock
 from rampit_schemas.config.folder import SiteFolder
@@ -80,7 +80,7 @@ def _open_in_memory(
         is_current = connection is not None and has_todays_tables(format_of(connection, path))
         if not is_current or (chain := Journal(connection).chain_of(rig.name)) is None:
             raise error
-        author, saved_seq = Author(chain.id, rig.name, rig.simulated, clock), chain.head().seq
+        author, saved_seq = ChainWriter(chain.id, rig.name, rig.simulated, clock), chain.head().seq
         home, revisions = chain.home(), office_revisions(Journal(connection), taken_by(chain).values())
     engine = writing_engine(path)
     stack.callback(engine.dispose)

@@ -8,7 +8,7 @@ from typing import Self
 from rampit_calc.works.corrections import corrected
 from rampit_calc.works.pit.planning import curve_of
 from rampit_journal.read.chain import Chain
-from rampit_journal.read.register import PackedPlan, PitSummary, listing, pack, unpack
+from rampit_journal.read.register import PackedPlan, PitSummary, pack, summary_of, unpack
 from rampit_schemas.api.answers import SetUp, Shift, StrayBlow
 from rampit_schemas.records import Record, job, kinds_with
 from rampit_schemas.records.blows import Blow
@@ -73,7 +73,7 @@ class WorkList:
         return None
 
     def with_pits(self, pits: list[Pit]) -> Self:
-        changed = {pit.id: new for pit in pits if (new := listing(pit)) != self.register.get(pit.id)}
+        changed = {pit.id: new for pit in pits if (new := summary_of(pit)) != self.register.get(pit.id)}
         if not changed:
             return self
         if len(changed) > 1 or not self._alone_stands(*changed.values()):

@@ -2,7 +2,7 @@
 
 import re
 
-from rampit_drivers.codecs.frames import Frame, LineSplitter, Query, quoted
+from rampit_drivers.codecs.frames import DeviceQuery, Frame, LineSplitter, quoted
 from rampit_drivers.errors import BadLineError, DeviceError, SensorFaultError
 from rampit_drivers.units import converted
 
@@ -10,8 +10,8 @@ _LINE = re.compile(rb"(?:ST|US),(?:(?:GS|NT|G |N ),)?(?P<number>[-+][\d.,]{7})(?
 _NUMBER = re.compile(rb"[-+]\d+\.?\d*")
 _UNITS = {b"kg": "kg", b"g": "g", b"t": "t", b"lb": "lb", b"N": "N", b"kN": "kN"}
 
-MEASURE = Query(b"g", b"g", 14)
-STOP = Query(b"c", b"?", 5)
+MEASURE = DeviceQuery(b"g", b"g", 14)
+STOP = DeviceQuery(b"c", b"?", 5)
 
 _ANSWER = re.compile(rb"g(\d{1,2})(?:[gh]([-+]\d{8})|@E(\d{3})|\?)")
 _ERRORS = {255: "device.weak_signal", 256: "device.strong_signal", 330: "device.distance_jump"}
@@ -48,7 +48,7 @@ class DimetixCodec:
         self._lines = LineSplitter()
         self.start, self.stop = self._command(b"h"), self._command(STOP.body)
 
-    def encode(self, query: Query) -> bytes:
+    def encode(self, query: DeviceQuery) -> bytes:
         self._lines = LineSplitter()
         return self._command(query.body)
 

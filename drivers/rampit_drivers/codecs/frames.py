@@ -11,7 +11,7 @@ STRAY_BYTES = b"\x00\xff"
 _LONGEST_LINE = 1024
 
 
-class Query(NamedTuple):
+class DeviceQuery(NamedTuple):
     """`shape` is all that its reply will show of which question it answers."""
 
     body: bytes
@@ -29,7 +29,7 @@ class Frame(NamedTuple):
 class Framing(Protocol):
     """One device's share of the bytes on a line."""
 
-    def encode(self, query: Query) -> bytes:
+    def encode(self, query: DeviceQuery) -> bytes:
         """The request as it goes on the wire. Any unfinished frame is forgotten."""
 
     def feed(self, data: bytes) -> list[Frame]:

@@ -1,4 +1,8 @@
-"""Modbus. pymodbus builds the requests and checks the CRC; finding the reply among noise is done here."""
+"""Modbus. pymodbus builds the requests and checks the CRC; finding the reply among noise is done here.
+
+Its client is not used: it takes a late reply for the next one, accepts a wrong count of registers, leaves no
+gap between frames, and must be told whether the adapter echoes.
+"""
 
 import math
 import struct
@@ -9,7 +13,7 @@ from typing import TypeVar
 from pymodbus.framer import FramerRTU, FramerSocket
 from pymodbus.pdu import DecodePDU, ModbusPDU, bit_message, register_message
 
-from rampit_drivers.codecs.frames import Frame, Query
+from rampit_drivers.codecs.frames import DeviceQuery, Frame
 from rampit_drivers.errors import (
     ChecksumError,
     DeviceError,
@@ -17,7 +21,7 @@ from rampit_drivers.errors import (
     SensorFaultError,
     SilenceError,
 )
-from rampit_drivers.profiles import LAYOUTS, Bits, Code, Registers
+from rampit_drivers.profiles import LAYOUTS, RegisterBits, RegisterCode, Registers
 from rampit_drivers.units import converted
 
 _LONGEST_FRAME = 260
@@ -39,24 +43,24 @@ MeaningT = TypeVar("MeaningT")
 _FAULTS = {"sensor": "device.sensor_fault", "range": "device.out_of_range"}
 
 
-def read_registers(function: int, first: int, count: int) -> Query:
+def read_registers(function: int, first: int, count: int) -> DeviceQuery:
     return _read(_REGISTER_READS[function](address=first, count=count), 2 * count)
 
 
-def read_fenced(function: int, first: int, count: int) -> tuple[Query, Query]:
+def read_fenced(function: int, first: int, count: int) -> tuple[DeviceQuery, DeviceQuery]:
     """A read of registers, and one of another shape to be its fence."""
     return read_registers(function, first, count), read_registers(function, first, 1 if count > 1 else 2)
 
 
-def read_coils(first: int, count: int) -> Query:
+def read_coils(first: int, count: int) -> DeviceQuery:
     return _read(bit_message.ReadCoilsRequest(address=first, count=count), (count + 7) // 8)
 
 
-def write_coil(coil: int, on: bool) -> Query:
+def write_coil(coil: int, on: bool) -> DeviceQuery:
     return _write(bit_message.WriteSingleCoilRequest(address=coil, bits=[on]))
 
 
-def write_coils(first: int, states: Sequence[bool]) -> Query:
+def write_coils(first: int, states: Sequence[bool]) -> DeviceQuery:
     return _write(bit_message.WriteMultipleCoilsRequest(address=first, bits=list(states)))
 
 
@@ -65,13 +69,13 @@ def coil_states(data: bytes, count: int) -> list[bool]:
     return [bool(bits >> place & 1) for place in range(count)]
 
 
-def _read(request: ModbusPDU, size: int) -> Query:
-    return Query(_body(request), bytes([request.function_code, size]), 2 + size + _RTU_OVERHEAD)
+def _read(request: ModbusPDU, size: int) -> DeviceQuery:
+    return DeviceQuery(_body(request), bytes([request.function_code, size]), 2 + size + _RTU_OVERHEAD)
 
 
-def _write(request: ModbusPDU) -> Query:
+def _write(request: ModbusPDU) -> DeviceQuery:
     body = _body(request)
-    return Query(body, body[:5], 5 + _RTU_OVERHEAD)
+    return DeviceQuery(body, body[:5], 5 + _RTU_OVERHEAD)
 
 
 def _body(request: ModbusPDU) -> bytes:
@@ -108,7 +112,7 @@ class RtuFraming:
         self._awaited = b""
         self._echo_due = self._adapter_echoes = False
 
-    def encode(self, query: Query) -> bytes:
+    def encode(self, query: DeviceQuery) -> bytes:
         self._heard = b""
         self._request = _rtu_request(query.body, self._address)
         self._awaited = self._request[:1] + query.shape
@@ -157,7 +161,7 @@ class TcpFraming:
         self._number = 0
         self._heard = b""
 
-    def encode(self, query: Query) -> bytes:
+    def encode(self, query: DeviceQuery) -> bytes:
         self._heard = b""
         self._number = _TCP.next_transaction_id(self._number)
         return _TCP.encode(query.body, self._address, self._number)
@@ -203,7 +207,7 @@ class RegisterDecoder:
             raise DeviceError("device.not_a_number")
         return value
 
-    def _mask(self, bits: Bits) -> tuple[int, int]:
+    def _mask(self, bits: RegisterBits) -> tuple[int, int]:
         return bits.at - self._block.first, sum({1 << bit for bit in bits.bits})
 
     def _signed(self, words: tuple[int, ...]) -> float:
@@ -214,7 +218,7 @@ class RegisterDecoder:
         place, mask = self._negative
         return -abs(value) if words[place] & mask else abs(value)
 
-    def _meaning(self, words: tuple[int, ...], where: Code, by_code: Sequence[MeaningT]) -> MeaningT:
+    def _meaning(self, words: tuple[int, ...], where: RegisterCode, by_code: Sequence[MeaningT]) -> MeaningT:
         word = words[where.at - self._block.first]
         code = word >> 8 if where.byte == "high" else word & 0xFF if where.byte == "low" else word
         if code >= len(by_code):

@@ -2,11 +2,11 @@
 
 import re
 
-from rampit_drivers.codecs.frames import Frame, Query
+from rampit_drivers.codecs.frames import DeviceQuery, Frame
 from rampit_drivers.errors import ChecksumError, DeviceError, SensorFaultError
 from rampit_drivers.units import converted
 
-WEIGH = Query(b"\xc3", b"\xc3\x04", 10)
+WEIGH = DeviceQuery(b"\xc3", b"\xc3\x04", 10)
 
 _DELIMITER = re.compile(rb"\xff(?!\xfe)")
 _ERROR = 0xEE
@@ -38,7 +38,7 @@ class TensoFraming:
         self._address = bytes([address])
         self._heard = b""
 
-    def encode(self, query: Query) -> bytes:
+    def encode(self, query: DeviceQuery) -> bytes:
         self._heard = b""
         body = self._address + query.body
         return b"\xff" + (body + bytes([crc8(body)])).replace(b"\xff", b"\xff\xfe") + b"\xff\xff"

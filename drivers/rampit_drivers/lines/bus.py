@@ -5,7 +5,7 @@ from collections import deque
 from datetime import datetime
 from typing import NamedTuple
 
-from rampit_drivers.codecs.frames import STRAY_BYTES, Frame, Framing, Query
+from rampit_drivers.codecs.frames import STRAY_BYTES, DeviceQuery, Frame, Framing
 from rampit_drivers.errors import DeviceError, SilenceError
 from rampit_drivers.lines.port import Port
 from rampit_schemas.clock import Clock
@@ -30,7 +30,7 @@ class Bus:
         self.port = port
         self.clock = clock
         self.free_at_s = 0.0
-        self.stations: dict[int, Station] = {}  # of Modbus, by address
+        self.stations: dict[int, BusStation] = {}  # of Modbus, by address
         self._gap_s = port.byte_s and frame_gap_s(port.byte_s)
 
     async def turn(self) -> bytes:
@@ -43,7 +43,7 @@ class Bus:
         self.free_at_s = self.clock.monotonic() + self._gap_s
 
 
-class Unpaced:
+class UnpacedClock:
     """The clock of a line that does not feed the detector: it waits without setting the pace."""
 
     def __init__(self, clock: Clock) -> None:
@@ -62,14 +62,14 @@ class Unpaced:
         await asyncio.sleep(max(0.0, until_s - self.monotonic()))
 
 
-class Reply(NamedTuple):
+class DeviceReply(NamedTuple):
     """`t_s` is when the request had crossed the wire, which is when a device reads its sensor."""
 
     t_s: float
     data: bytes
 
 
-class Station:
+class BusStation:
     """Asks one device on a bus, and never takes a late reply for a fresh one.
 
     A reply does not say which request it answers; only its shape does. A device answers in order, or
@@ -88,7 +88,7 @@ class Station:
         self._wary_until_s = -1.0
         self._round_trip_s = 0.0
 
-    async def ask(self, query: Query, fence: Query | None = None) -> Reply:
+    async def ask(self, query: DeviceQuery, fence: DeviceQuery | None = None) -> DeviceReply:
         if query.shape in self._debts:
             await self._clear_debts(query, fence)
         reply = await self.tell(query)
@@ -98,7 +98,7 @@ class Station:
             self._round_trip_s = self._clock.monotonic() - reply.t_s
         return reply
 
-    async def tell(self, query: Query) -> Reply:
+    async def tell(self, query: DeviceQuery) -> DeviceReply:
         """One exchange, whose reply may be a late one. Enough for a write that will be read back."""
         self._note(await self._bus.turn())
         request = self._framing.encode(query)
@@ -113,9 +113,11 @@ class Station:
                 raise SilenceError("device.silent")
         finally:
             self._bus.keep_gap()
-        return Reply(min(sent_s + len(request) * self._port.byte_s, self._clock.monotonic()), frame.data)
+        return DeviceReply(
+            min(sent_s + len(request) * self._port.byte_s, self._clock.monotonic()), frame.data
+        )
 
-    async def _answer(self, query: Query, allowed_s: float) -> Frame | None:
+    async def _answer(self, query: DeviceQuery, allowed_s: float) -> Frame | None:
         loop = asyncio.get_running_loop()
         deadline = loop.time() + allowed_s
         while True:
@@ -128,7 +130,7 @@ class Station:
             if loop.time() >= deadline:
                 return None
 
-    def _answers(self, frame: Frame, query: Query) -> bool:
+    def _answers(self, frame: Frame, query: DeviceQuery) -> bool:
         """False for the reply to an earlier question of another shape."""
         fits_another = frame.shape != query.shape and (frame.unasked or frame.shape in self._debts)
         self._pay(frame)
@@ -149,7 +151,7 @@ class Station:
         else:
             self._grow_wary()
 
-    async def _clear_debts(self, query: Query, fence: Query | None) -> None:
+    async def _clear_debts(self, query: DeviceQuery, fence: DeviceQuery | None) -> None:
         self._note(await self._bus.turn())
         if query.shape not in self._debts:
             return
@@ -178,13 +180,13 @@ class Station:
             self._debts.clear()
             self._grow_wary()
 
-    async def _see_it_stands_alone(self, query: Query, reply: Reply) -> None:
+    async def _see_it_stands_alone(self, query: DeviceQuery, reply: DeviceReply) -> None:
         await self._clock.pace(max(self._clock.monotonic(), reply.t_s + self._round_trip_s) + _LINGER_S)
         if self._port.take().strip(STRAY_BYTES):
             self._bus.keep_gap()
             raise self._doubled(query)
 
-    def _doubled(self, query: Query) -> DeviceError:
+    def _doubled(self, query: DeviceQuery) -> DeviceError:
         self._debts.append(query.shape)
         return DeviceError("device.two_replies")
 
@@ -192,7 +194,7 @@ class Station:
         self._wary_until_s = self._clock.monotonic() + _WARY_S
 
 
-def _checked(frame: Frame, query: Query) -> Frame:
+def _checked(frame: Frame, query: DeviceQuery) -> Frame:
     if frame.error:
         raise frame.error
     if frame.shape != query.shape:

@@ -27,7 +27,7 @@ _SERIAL_CAUSES = {
 }
 
 
-class Handle(Protocol):
+class PortHandle(Protocol):
     def fileno(self) -> int: ...
 
     def close(self) -> None: ...
@@ -53,7 +53,7 @@ def network_address(line: LineConfig) -> tuple[str, int] | None:
     raise PortError("device.port_bad_url", port=line.port)
 
 
-async def open_handle(line: LineConfig) -> Handle:
+async def open_handle(line: LineConfig) -> PortHandle:
     address = network_address(line)
     if address is None:
         return _open_serial(line)
@@ -81,7 +81,7 @@ async def _connect(host: str, number: int) -> socket.socket:
     return connection
 
 
-def _open_serial(line: LineConfig) -> Handle:
+def _open_serial(line: LineConfig) -> PortHandle:
     import termios  # POSIX only, as is pyserial's choice of back end
 
     import serial
@@ -127,7 +127,7 @@ class Port:
         self.line = line
         self.byte_s = byte_time_s(line)
         self.turns = 0  # of the loop that attends to it, for the watchdog
-        self._handle: Handle | None = None
+        self._handle: PortHandle | None = None
         self._unread = b""
         self._arrival: asyncio.Future[None] | None = None
 

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 from rampit_drivers.codecs import ascii, modbus, tenso
 from rampit_drivers.codecs.ascii import AndCodec
-from rampit_drivers.codecs.frames import LineSplitter, Query
+from rampit_drivers.codecs.frames import DeviceQuery, LineSplitter
 from rampit_drivers.errors import BadLineError, DeviceError, PortError, SilenceError
-from rampit_drivers.lines.bus import Bus, Station
+from rampit_drivers.lines.bus import Bus, BusStation
 from rampit_drivers.lines.port import is_modbus_tcp
 from rampit_drivers.profiles import Profile
 from rampit_schemas.sensors.kinds import Unit
@@ -39,14 +39,14 @@ class RawReading(NamedTuple):
 Reader = Callable[[], Awaitable[RawReading]]
 
 
-def modbus_station(bus: Bus, address: int) -> Station:
+def modbus_station(bus: Bus, address: int) -> BusStation:
     """The same one for each call, since it remembers the replies that are owed."""
     line = bus.port.line
     framing = modbus.TcpFraming(address) if is_modbus_tcp(line) else modbus.RtuFraming(address)
-    return bus.stations.setdefault(address, Station(bus, framing, line.timeout_s))
+    return bus.stations.setdefault(address, BusStation(bus, framing, line.timeout_s))
 
 
-async def read_coils(station: Station, first: int, count: int) -> tuple[bool, ...]:
+async def read_coils(station: BusStation, first: int, count: int) -> tuple[bool, ...]:
     reply = await station.ask(modbus.read_coils(first, count))
     return tuple(modbus.coil_states(reply.data, count))
 
@@ -54,16 +54,16 @@ async def read_coils(station: Station, first: int, count: int) -> tuple[bool, ..
 def asker(bus: Bus, profile: Profile) -> Reader | None:
     """Asks a sensor for one reading. None for one that only streams."""
     timeout_s, unit, reading_unit = bus.port.line.timeout_s, profile.unit or "", profile.reading_unit
-    fence: Query | None
+    fence: DeviceQuery | None
     decode: Callable[[bytes], float]
     if block := profile.registers:
         station, decode = modbus_station(bus, profile.address), modbus.RegisterDecoder(block, unit)
         query, fence = modbus.read_fenced(block.function, block.first, block.count)
     elif profile.protocol == "dimetix":
-        station = Station(bus, ascii.DimetixCodec(profile.address), max(timeout_s, _LASER_TIMEOUT_S))
+        station = BusStation(bus, ascii.DimetixCodec(profile.address), max(timeout_s, _LASER_TIMEOUT_S))
         query, fence, decode = ascii.MEASURE, ascii.STOP, ascii.metres
     elif profile.protocol == "tenso-m":
-        station = Station(bus, tenso.TensoFraming(profile.address), timeout_s)
+        station = BusStation(bus, tenso.TensoFraming(profile.address), timeout_s)
         query, fence, decode = tenso.WEIGH, None, partial(tenso.decode, unit=unit)
     else:
         return None

@@ -20,7 +20,7 @@ Order = Literal["high_first", "low_first"]
 DeviceUnit = Literal[LoadUnit, "mm", Unit]
 
 
-class Number(Model):
+class RegisterNumber(Model):
     at: Address
     type: Literal["int16", "uint16", "int32", "uint32", "float32"]
     word_order: Order = "high_first"
@@ -31,25 +31,25 @@ class Number(Model):
         return range(self.at, self.at + struct.calcsize(LAYOUTS[self.type]) // 2)
 
 
-class Bits(Model):
+class RegisterBits(Model):
     at: Address
     bits: Annotated[tuple[Annotated[int, Field(ge=0, le=15)], ...], Field(min_length=1)]
 
 
-class FaultFlag(Bits):
+class FaultFlag(RegisterBits):
     means: Literal["sensor", "range"]
 
 
-class Code(Model):
+class RegisterCode(Model):
     at: Address
     byte: Literal["high", "low", "both"] = "both"
 
 
-class DecimalsCode(Code):
+class DecimalsCode(RegisterCode):
     by_code: tuple[Annotated[int, Field(ge=0, le=9)], ...]
 
 
-class UnitCode(Code):
+class UnitCode(RegisterCode):
     by_code: tuple[LoadUnit, ...]
 
 
@@ -59,9 +59,9 @@ class Registers(Model):
     function: Literal[3, 4]
     first: Address
     count: Annotated[int, Field(ge=1, le=125)]
-    value: Number
+    value: RegisterNumber
     scale: float = 1.0
-    negative: Bits | None = None
+    negative: RegisterBits | None = None
     decimals: DecimalsCode | None = None
     unit: UnitCode | None = None
     faults: tuple[FaultFlag, ...] = ()

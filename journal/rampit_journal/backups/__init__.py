@@ -1,1 +1,1 @@
-"""Backups: plain folders, each shaped like a site. docs/backup.md gives the rules."""
+"""Backups: plain folders, each shaped like a site. docs/reference/recovery.md gives the rules."""

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
-from rampit_journal.read.reader import Head, heads_of, lacking
+from rampit_journal.read.reader import ChainHead, heads_of, lacking
 from rampit_journal.store.verify import stored_faults
 from rampit_schemas.config.folder import SiteFolder
 from rampit_schemas.errors import RampitError
@@ -27,7 +27,7 @@ class BackupLabel(BaseModel):
 
     name: str
     format: str
-    chains: tuple[Head, ...]
+    chains: tuple[ChainHead, ...]
     files: dict[str, str]
 
 
@@ -43,7 +43,7 @@ class Backup:
         return SiteFolder(self.path).journal_file
 
     @property
-    def heads(self) -> tuple[Head, ...]:
+    def heads(self) -> tuple[ChainHead, ...]:
         return self.label.chains if self.label else heads_of(self.journal)
 
     def is_good(self) -> bool:

@@ -86,7 +86,7 @@ def sync(file: Path) -> None:
 
 
 @dataclass(frozen=True)
-class Room:
+class BackupRoom:
     """The room for a backup, which must never take what the journal needs.
 
     On the journal's own disk, enough stays free to build the journal anew and then go on for weeks.

@@ -25,7 +25,7 @@ from rampit_journal.backups.catalogue import (
     rig_name,
     thin,
 )
-from rampit_journal.backups.files import Room
+from rampit_journal.backups.files import BackupRoom
 from rampit_journal.migrations import format_of
 from rampit_journal.read.reader import heads_in, lacking, snapshot
 from rampit_journal.store.verify import stored_faults
@@ -35,7 +35,7 @@ from rampit_schemas.errors import RampitError
 _LONGEST_WAIT_S = 1800
 
 
-def fill(stage: Path, name: str, room: Room) -> BackupLabel | None:
+def fill(stage: Path, name: str, room: BackupRoom) -> BackupLabel | None:
     """Puts the journal, the settings and a label into the folder that will be a backup.
 
     None if SQLite makes no sense of the copy.
@@ -49,7 +49,7 @@ def fill(stage: Path, name: str, room: Room) -> BackupLabel | None:
         return None
 
 
-def _fill(stage: Path, name: str, source: Connection, room: Room) -> BackupLabel:
+def _fill(stage: Path, name: str, source: Connection, room: BackupRoom) -> BackupLabel:
     site, copy = room.journal.parent, SiteFolder(stage).journal_file
     files.copy_database(source, copy, room.watch)
     with closing(sqlite3.connect(copy, isolation_level=None)) as database:
@@ -85,7 +85,7 @@ def back_up(journal: Path, folder: Path | None = None) -> NewBackup | None:
         if not any(heads_in(source)):
             return None
     with files.writing_in(folder), _alone_in(folder):
-        room = Room(folder, journal, _size_bytes(journal))
+        room = BackupRoom(folder, journal, _size_bytes(journal))
         removed = list(make_room(folder, journal, room.is_enough))
         room.demand()
         backup = _make(journal, room)
@@ -118,7 +118,7 @@ def _size_bytes(journal: Path) -> int:
         return int(source.exec_driver_sql(query).scalar_one())
 
 
-def _make(journal: Path, room: Room) -> Backup:
+def _make(journal: Path, room: BackupRoom) -> Backup:
     place = room.folder / _next_name(room.folder, journal.parent)
     stage = place.with_name(f".{place.name}.part")
     stage.mkdir()

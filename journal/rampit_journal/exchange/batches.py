@@ -140,7 +140,7 @@ class OutOfStepError(BatchError):
 
 
 @dataclass(frozen=True)
-class Taken:
+class TakenBatch:
     """`added` records were new. With `fork`, they are kept apart, and count for nothing until admitted."""
 
     added: int
@@ -158,7 +158,7 @@ def resume_after(connection: Connection, chain_id: str, heads: list[Mark]) -> in
     return max(held, default=0)
 
 
-def take_batch(connection: Connection, batch: Batch, *, only: ChainRole | None = None) -> Taken:
+def take_batch(connection: Connection, batch: Batch, *, only: ChainRole | None = None) -> TakenBatch:
     """Runs in the caller's `turn`. What is held already is passed over, so a batch can come twice."""
     rows, sides = checked_rows(batch), _sides(connection, batch.chain)
     _check_author(batch, rows, sides, only)
@@ -170,7 +170,7 @@ def take_batch(connection: Connection, batch: Batch, *, only: ChainRole | None =
         _check_pits(connection, target, new)
         insert_rows(connection, records, [row | {"chain": target} for row in new])
     _keep_evidence(connection, batch)
-    return Taken(len(new), None if OfficeDecisions(connection).admits(target) else fork_of(target))
+    return TakenBatch(len(new), None if OfficeDecisions(connection).admits(target) else fork_of(target))
 
 
 def _sides(connection: Connection, chain_id: str) -> list[Chain]:

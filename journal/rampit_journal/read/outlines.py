@@ -35,7 +35,7 @@ _BLOWS: Select[Any] = select(*_COUNTED).where(_OF_CHAIN, _IN_PITS, _KIND == "blo
 
 
 @dataclass(frozen=True)
-class Outline:
+class PitOutline:
     """Of `pit`, trust only the plan, closing time, centre, surveys, approval and `wider_checks`."""
 
     pit: Pit
@@ -48,7 +48,7 @@ def pits_touched(chain: Chain, after: int) -> set[int]:
     return {*filter(None, own), *register.changes_from_outside(chain, after)}
 
 
-def outlines(chain: Chain, pit_ids: Collection[int]) -> Iterator[Outline]:
+def outlines(chain: Chain, pit_ids: Collection[int]) -> Iterator[PitOutline]:
     ordered = sorted(pit_ids)
     for first in range(0, len(ordered), _PITS_A_QUERY):
         ids = ordered[first : first + _PITS_A_QUERY]
@@ -57,11 +57,11 @@ def outlines(chain: Chain, pit_ids: Collection[int]) -> Iterator[Outline]:
             if any(record.body.kind in _NEED_WHOLE_FOLD for record in found):
                 yield _whole(fold_pit(chain.pit_records(pit_id)))
             else:
-                yield Outline(fold_pit(found), blows[pit_id])
+                yield PitOutline(fold_pit(found), blows[pit_id])
 
 
-def _whole(pit: Pit) -> Outline:
-    return Outline(pit, Counter((blow.time.date(), blow.time_doubtful) for blow in pit.blows))
+def _whole(pit: Pit) -> PitOutline:
+    return PitOutline(pit, Counter((blow.time.date(), blow.time_doubtful) for blow in pit.blows))
 
 
 def _milestones(chain: Chain, ids: list[int]) -> dict[int, list[Record]]:

@@ -18,26 +18,26 @@ from rampit_schemas.works.pit import Pit
 @dataclass(frozen=True)
 class RigPit:
     chain: Chain
-    listed: PitSummary
+    summary: PitSummary
 
     @property
     def place(self) -> tuple[str, int]:
         """As `(pit.chain, pit.id)` of the folded pit."""
-        return self.chain.id, self.listed.id
+        return self.chain.id, self.summary.id
 
     def pit(self) -> Pit:
-        return fold_pit(self.chain.pit_records(self.listed.id))
+        return fold_pit(self.chain.pit_records(self.summary.id))
 
     def begun(self) -> Record:
-        record = self.chain.record(self.listed.id)
+        record = self.chain.record(self.summary.id)
         assert record
         return record
 
     def claim(self) -> Claim:
-        return Claim(head=self.chain.head().mark, pit=self.listed.id)
+        return Claim(head=self.chain.head().mark, pit=self.summary.id)
 
     def answers_to(self, claim: Claim) -> bool:
-        if (trunk_of(self.chain.id), self.listed.id) != (claim.head.chain, claim.pit):
+        if (trunk_of(self.chain.id), self.summary.id) != (claim.head.chain, claim.pit):
             return False
         then_last = self.chain.record(claim.head.seq)
         return then_last is not None and then_last.hash == claim.head.hash
@@ -53,7 +53,7 @@ class Conflict:
 
     @property
     def number(self) -> str:
-        return self.claims[0].listed.plan.pit
+        return self.claims[0].summary.plan.pit
 
 
 class PitIndex:
@@ -67,9 +67,9 @@ class PitIndex:
         """By `pit_key`. A backfilled pit has given its number up."""
         claims = defaultdict(list)
         for chain, register in self.registers.items():
-            for listed in register.values():
-                if listed.status != "backfilled":
-                    claims[listed.key].append(RigPit(chain, listed))
+            for summary in register.values():
+                if summary.status != "backfilled":
+                    claims[summary.key].append(RigPit(chain, summary))
         return dict(claims)
 
     @cached_property

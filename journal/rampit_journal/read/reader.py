@@ -109,7 +109,7 @@ def chains_in(connection: Connection, decisions: OfficeDecisions | None = None) 
 
 
 @dataclass(frozen=True)
-class Head:
+class ChainHead:
     """Where a chain ends. A journal that holds a head holds all that led up to it, if it verifies."""
 
     chain: str
@@ -118,23 +118,23 @@ class Head:
     hash: str
 
 
-def heads_in(connection: Connection | None) -> Iterator[Head]:
+def heads_in(connection: Connection | None) -> Iterator[ChainHead]:
     """Hops from chain to chain, so its cost does not grow with the records."""
     chain = ""
     while connection and (found := connection.scalar(select(func.min(_c.chain)).where(_c.chain > chain))):
         last = select(_c.chain, _c.rig, _c.seq, _c.hash).where(_c.chain == found).order_by(_c.seq.desc())
         if not isinstance(found, str) or found <= chain:
             return  # a broken index could lead round in a circle
-        yield from (Head(*row) for row in connection.execute(last.limit(1)).all())
+        yield from (ChainHead(*row) for row in connection.execute(last.limit(1)).all())
         chain = found
 
 
-def heads_of(path: Path) -> tuple[Head, ...]:
+def heads_of(path: Path) -> tuple[ChainHead, ...]:
     with snapshot(path) as connection:
         return tuple(heads_in(connection))
 
 
-def lacking(path: Path, heads: Iterable[Head]) -> list[Head]:
+def lacking(path: Path, heads: Iterable[ChainHead]) -> list[ChainHead]:
     """Those of the heads that this journal does not hold."""
     with snapshot(path) as connection:
         return [head for head in heads if hash_at(connection, head.chain, head.seq) != head.hash]

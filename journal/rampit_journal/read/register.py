@@ -124,7 +124,7 @@ class PitSummary:
         return self.packed_plan[_RAMMER], self.packed_plan[_KIND]
 
 
-def listing(pit: Pit) -> PitSummary:
+def summary_of(pit: Pit) -> PitSummary:
     return PitSummary(
         pit.id, pit_key(pit.number), pack(pit.design.plan), pit.shift_id, pit.status, pit.verdict
     )
@@ -158,7 +158,7 @@ def read_register(
             )
             unsettled.discard(pit_id)
     unsettled |= renumbered_pits(chain, after)
-    return register | {pit.id: listing(pit) for pit in map(chain.pit, unsettled & own) if pit}
+    return register | {pit.id: summary_of(pit) for pit in map(chain.pit, unsettled & own) if pit}
 
 
 def _folded_verdict(chain: Chain, pit_id: int) -> Verdict:

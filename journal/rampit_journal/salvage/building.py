@@ -20,7 +20,7 @@ from rampit_journal.salvage.carrying import carry
 from rampit_journal.salvage.found_rows import FoundRows, is_disowned
 from rampit_journal.salvage.pages import file_pages, is_cut_short, wal_pages
 from rampit_journal.store.rows import follows
-from rampit_journal.store.verify import Claims, is_true_to, verify_journal
+from rampit_journal.store.verify import NamedEvidence, is_true_to, verify_journal
 from rampit_journal.write.backlog import rescue_file
 from rampit_journal.write.office import new_office_chain
 from rampit_schemas.clock import Clock
@@ -70,7 +70,7 @@ def add_evidence(journal: sqlite3.Connection, sources: Sequence[Path]) -> list[s
 
 
 def _evidence_wanted(journal: sqlite3.Connection) -> set[str]:
-    claims = Claims()
+    claims = NamedEvidence()
     for row in journal.execute("SELECT rig, seq, kind, body FROM records"):
         claims.add(*row)
     held = (digest for (digest,) in journal.execute("SELECT sha256 FROM evidence"))

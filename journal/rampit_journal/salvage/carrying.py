@@ -7,8 +7,8 @@ from pathlib import Path
 from rampit_journal.salvage.account import pit_number
 from rampit_journal.salvage.filtering import DoubtFinder, SalvageFilter
 from rampit_journal.salvage.found_rows import (
-    Clue,
     FoundRows,
+    LostRecordClue,
     Row,
     RowProof,
     clues_to,
@@ -36,7 +36,7 @@ _NAMING = "SELECT pit, body FROM records WHERE chain = ? AND pit = ? AND pit IN 
 _RESTS_ON = {**dict.fromkeys((*_BEGINS, "shift_closed"), "shift_opened"), "level_shot": "level_set_up"}
 
 
-class Splice:
+class ChainSplice:
     """Appends rows to a chain that is being rebuilt, under new hashes."""
 
     def __init__(self, journal: sqlite3.Connection, chain: str, first: RowProof | None) -> None:
@@ -81,7 +81,7 @@ def tally(
     journal: sqlite3.Connection,
     found: FoundRows,
     saved: ChainSaved,
-    clues: dict[int, Clue],
+    clues: dict[int, LostRecordClue],
     row_filter: SalvageFilter,
 ) -> ChainSaved:
     """Names the pits that were carried over, those that are incomplete and those that are lost."""
@@ -112,7 +112,9 @@ def _numbers(journal: sqlite3.Connection, chain: str, pits: list[int]) -> tuple[
     return tuple({pit: number for pit, body in said if (number := pit_number(body))}.values())
 
 
-def _lost_pits(found: FoundRows, chain: str, left: list[int], clues: dict[int, Clue]) -> list[str | None]:
+def _lost_pits(
+    found: FoundRows, chain: str, left: list[int], clues: dict[int, LostRecordClue]
+) -> list[str | None]:
     """Those whose beginning is lost. Only that, or a correction of it, bears the number."""
     lost: dict[int, str | None] = {seq: None for seq, clue in clues.items() if clue.kind in _BEGINS}
     for row in (row for seq in left for row in found.at(chain, seq) if row["pit"] in clues):
@@ -133,7 +135,7 @@ def carry(
     if not saved.kept and not first:
         return saved
     clues = _clues(found, saved, sources)
-    splice, row_filter = Splice(journal, saved.chain, first), SalvageFilter(journal, saved.chain)
+    splice, row_filter = ChainSplice(journal, saved.chain, first), SalvageFilter(journal, saved.chain)
     _splice(links_beyond(found, saved.chain, saved.kept), clues, row_filter, splice, found)
     if saved.cut_short or splice.seq < saved.known:
         row_filter.hole()
@@ -141,7 +143,7 @@ def carry(
     return tally(journal, found, saved.model_copy(update={"carried": splice.spans()}), clues, row_filter)
 
 
-def _clues(found: FoundRows, saved: ChainSaved, sources: Sequence[Path]) -> dict[int, Clue]:
+def _clues(found: FoundRows, saved: ChainSaved, sources: Sequence[Path]) -> dict[int, LostRecordClue]:
     """One for each lost record. What rests on a record tells its kind more surely than an index."""
     lost, kinds = set(range(saved.kept + 1, saved.known + 1)), {1: "chain_begun"}
     for link in links_beyond(found, saved.chain, saved.kept):
@@ -156,9 +158,9 @@ def _clues(found: FoundRows, saved: ChainSaved, sources: Sequence[Path]) -> dict
 
 def _splice(
     links: Iterable[RowProof],
-    clues: dict[int, Clue],
+    clues: dict[int, LostRecordClue],
     row_filter: SalvageFilter,
-    splice: Splice,
+    splice: ChainSplice,
     found: FoundRows,
 ) -> None:
     for link in links:
@@ -173,7 +175,7 @@ def _splice(
             _stand_in(None, row_filter, splice)
 
 
-def _stand_in(kind: str | None, row_filter: SalvageFilter, splice: Splice) -> None:
+def _stand_in(kind: str | None, row_filter: SalvageFilter, splice: ChainSplice) -> None:
     splice.write(BLANKS.get(kind, LOST))
     if kind not in BLANKS:
         row_filter.lose(splice.seq)
@@ -182,9 +184,9 @@ def _stand_in(kind: str | None, row_filter: SalvageFilter, splice: Splice) -> No
 def _mark(
     journal: sqlite3.Connection,
     saved: ChainSaved,
-    clues: dict[int, Clue],
+    clues: dict[int, LostRecordClue],
     row_filter: SalvageFilter,
-    splice: Splice,
+    splice: ChainSplice,
 ) -> None:
     finder, pits = DoubtFinder(journal, saved.chain, clues), set(row_filter.is_open)
     for pit, lack in (*finder.doubts(pits), *finder.with_addenda(saved.kept)):

@@ -5,7 +5,7 @@ import sqlite3
 from collections import defaultdict
 from collections.abc import Iterator
 
-from rampit_journal.salvage.found_rows import Clue, Row
+from rampit_journal.salvage.found_rows import LostRecordClue, Row
 from rampit_schemas.records import kinds_with
 from rampit_schemas.records.traits import Trait
 from rampit_schemas.records.upkeep import Lack
@@ -69,7 +69,7 @@ class SalvageFilter:
 class DoubtFinder:
     """Finds the pits that rest on a lost record, though their own work was read whole."""
 
-    def __init__(self, journal: sqlite3.Connection, chain: str, clues: dict[int, Clue]) -> None:
+    def __init__(self, journal: sqlite3.Connection, chain: str, clues: dict[int, LostRecordClue]) -> None:
         self._db, self._chain, self._clues = journal, chain, clues
         amending = (clue for clue in clues.values() if clue.kind in (None, *_AMENDING))
         self.unsure = {*clues, *(seq for clue in amending for seq in clue.about)}

@@ -159,7 +159,7 @@ def tells_another_history(journal: sqlite3.Connection, found: FoundRows, chain: 
 
 
 @dataclass
-class Clue:
+class LostRecordClue:
     """What the indexes and the unproven rows say of records that are lost. It only ever adds a doubt.
 
     `about` are its pit and its `ref`, whose indexes look alike.
@@ -173,8 +173,10 @@ class Clue:
             self.about.add(value)
 
 
-def clues_to(lost: set[int], chain: str, found: FoundRows, sources: Sequence[Path]) -> dict[int, Clue]:
-    clues = {seq: Clue() for seq in sorted(lost)}
+def clues_to(
+    lost: set[int], chain: str, found: FoundRows, sources: Sequence[Path]
+) -> dict[int, LostRecordClue]:
+    clues = {seq: LostRecordClue() for seq in sorted(lost)}
     for seq in lost.intersection(found.seqs(chain)):
         for row in found.at(chain, seq):
             clues[seq].kind = str(row["kind"])

@@ -57,7 +57,7 @@ def _rebuild(request: RebuildRequest) -> JournalRestored:
 
 
 @dataclass(frozen=True)
-class Restored:
+class RestoreResult:
     """No `report` means that the journal needed nothing. Settings are never overwritten, so some `differ`."""
 
     report: JournalRestored | None
@@ -65,7 +65,7 @@ class Restored:
     differ: tuple[str, ...]
 
 
-def restore(journal: Path, named: Backup | None, drop_newer: bool, clock: Clock) -> Restored:
+def restore(journal: Path, named: Backup | None, drop_newer: bool, clock: Clock) -> RestoreResult:
     """A restore that a person asks for. Records leave the journal only with their consent.
 
     A backup that is `named` has been verified.
@@ -79,7 +79,7 @@ def restore(journal: Path, named: Backup | None, drop_newer: bool, clock: Clock)
                     journal, cause, named or newest_good(journal), clock, bool(named) and drop_newer
                 )
                 return _carry_out(request, named, drop_newer)
-            return Restored(None, *_copy_settings(named, journal.parent))
+            return RestoreResult(None, *_copy_settings(named, journal.parent))
 
 
 def _cause(journal: Path, named: Backup | None, drop_newer: bool) -> Cause | None:
@@ -116,14 +116,14 @@ def _count(journal: Path) -> int:
     return sum(head.seq for head in heads_of(journal))
 
 
-def _carry_out(request: RebuildRequest, named: Backup | None, drop_newer: bool) -> Restored:
+def _carry_out(request: RebuildRequest, named: Backup | None, drop_newer: bool) -> RestoreResult:
     with swap.replacing(request.journal) as stage:
         built = build(request, stage)
         if built.of_another and named and not drop_newer:
             raise RampitError("backup.of_another", backup=named.path, site=request.journal.parent)
         if request.cause in ("altered", "asked") and not drop_newer and (n := _dropped(request, built)):
             raise RampitError("backup.would_drop", n=n)
-        return Restored(built.report, *_copy_settings(request.backup, request.journal.parent))
+        return RestoreResult(built.report, *_copy_settings(request.backup, request.journal.parent))
 
 
 def _dropped(request: RebuildRequest, built: RebuiltJournal) -> int:

@@ -69,7 +69,7 @@ def is_true_to(digest: object, data: object) -> bool:
     return isinstance(data, bytes) and hashlib.sha256(data).hexdigest() == digest
 
 
-class Claims:
+class NamedEvidence:
     """The raw samples that records name, and those that they declare lost."""
 
     def __init__(self) -> None:
@@ -163,7 +163,7 @@ def _refuse_if_newer(connection: Connection, chain: str, seq: int) -> None:
 
 
 def faults_in(connection: Connection, where: object, *, parsing: bool = False) -> list[Fault]:
-    if faults := _row_faults(connection, claims := Claims()):
+    if faults := _row_faults(connection, claims := NamedEvidence()):
         return faults
     if parsing:
         refuse_newer_records(connection)
@@ -171,14 +171,16 @@ def faults_in(connection: Connection, where: object, *, parsing: bool = False) -
     return [fault] if (fault := _trace_of_editing(connection, claims, where)) else []
 
 
-def _row_faults(connection: Connection, claims: Claims) -> list[Fault]:
+def _row_faults(connection: Connection, claims: NamedEvidence) -> list[Fault]:
     with streamed(connection, f"SELECT {_SELECTED} FROM records ORDER BY chain, seq") as rows:
         chains = groupby((dict(zip(COLUMNS, row, strict=True)) for row in rows), itemgetter("chain"))
         faults = [_chain_fault(connection, chain, claims) for _, chain in chains]
     return [fault for fault in dict.fromkeys((*faults, _altered_evidence(connection, claims))) if fault]
 
 
-def _chain_fault(connection: Connection, rows: Iterable[dict[str, Any]], claims: Claims) -> Fault | None:
+def _chain_fault(
+    connection: Connection, rows: Iterable[dict[str, Any]], claims: NamedEvidence
+) -> Fault | None:
     previous_hash, rig = "", None
     for seq, row in enumerate(rows, start=1):
         if seq == 1 and row["seq"] != 1 and _is_of_another_chain(connection, row):
@@ -199,7 +201,7 @@ def _is_of_another_chain(connection: Connection, row: dict[str, Any]) -> bool:
         return any(follows(row | {"chain": chain}, digest) for chain, digest in before)
 
 
-def _altered_evidence(connection: Connection, claims: Claims) -> Fault | None:
+def _altered_evidence(connection: Connection, claims: NamedEvidence) -> Fault | None:
     with streamed(connection, "SELECT sha256, data FROM evidence") as rows:
         for digest, data in rows:
             if not is_true_to(digest, data):
@@ -209,7 +211,7 @@ def _altered_evidence(connection: Connection, claims: Claims) -> Fault | None:
     return None
 
 
-def _trace_of_editing(connection: Connection, claims: Claims, path: object) -> Fault | None:
+def _trace_of_editing(connection: Connection, claims: NamedEvidence, path: object) -> Fault | None:
     """What can be wrong though every row that is there is true."""
     with streamed(connection, "SELECT sha256 FROM evidence") as rows:
         unclaimed = sum(claims.named.pop(digest, None) is None for (digest,) in rows)

@@ -20,12 +20,12 @@ from rampit_journal.errors import (
 from rampit_journal.migrations import FORMATS
 from rampit_journal.store.rows import evidence, metadata, records
 from rampit_journal.store.sqlite import passing_engine, worded
-from rampit_journal.write.standby import Row, Standby, catch_up
-from rampit_journal.write.writer import Author, ChainTransaction
+from rampit_journal.write.standby import MemoryChain, Row, catch_up
+from rampit_journal.write.writer import ChainTransaction, ChainWriter
 from rampit_schemas.records import Draft
 from rampit_schemas.records.upkeep import EvidenceLost
 
-MOST_RECORDS = 20_000
+MOST_RECORDS = 20_000  # about 9,000 blows, or more than a day of ramming
 MOST_TRACE_BYTES = 16_000_000
 _RECORD_BYTES = 1000  # a longer one counts as several
 _OVERDRAFT = 20  # the last blow is taken whole, with its warnings
@@ -34,7 +34,9 @@ _OVERDRAFT = 20  # the last blow is taken whole, with its warnings
 class CopyingTransaction(ChainTransaction):
     """Keeps a copy of what it writes, which outlives a failed commit. Traces get only the room given."""
 
-    def __init__(self, connection: Connection, author: Author, request: str | None, trace_room: int) -> None:
+    def __init__(
+        self, connection: Connection, author: ChainWriter, request: str | None, trace_room: int
+    ) -> None:
         super().__init__(connection, author, request)
         self.rows: list[Row] = []
         self.traces: list[bytes] = []
@@ -67,8 +69,8 @@ class _Held(CopyingTransaction):
 class Backlog:
     """The records and raw traces that wait in memory for the disk. Each has a bound of its own."""
 
-    def __init__(self, path: Path, author: Author, saved_seq: int) -> None:
-        self.standby, self._author = Standby(path, author.chain_id, saved_seq), author
+    def __init__(self, path: Path, author: ChainWriter, saved_seq: int) -> None:
+        self.standby, self._author = MemoryChain(path, author.chain_id, saved_seq), author
         self.since_s = author.clock.monotonic()
         self.room, self.blows = MOST_RECORDS, 0
         self.traces: list[bytes] = []
@@ -150,7 +152,7 @@ def rescue_file(journal: Path) -> Path:
     return journal.with_suffix(".rescued.db")
 
 
-class Rescue:
+class RescueFile:
     """Where records go while the journal is damaged, for the salvage to take in at the next start."""
 
     def __init__(self, backlog: "Backlog") -> None:

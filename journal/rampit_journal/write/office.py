@@ -14,7 +14,7 @@ from rampit_journal.store import postgresql
 from rampit_journal.store.location import Store
 from rampit_journal.store.rows import fork_of
 from rampit_journal.store.sqlite import passing_engine, worded
-from rampit_journal.write.writer import Author, ChainTransaction, sole_writer
+from rampit_journal.write.writer import ChainTransaction, ChainWriter, sole_writer
 from rampit_schemas.clock import Clock
 from rampit_schemas.records import Draft
 from rampit_schemas.records.job import ChainBegun
@@ -49,7 +49,7 @@ def office_entry(connection: Connection, store: Store, clock: Clock) -> ChainTra
     home = store.home
     own = [c.id for c in Journal(connection).offices if c.home() == home and not fork_of(c.id)]
     return (
-        ChainTransaction(connection, Author(own[-1], "office", False, clock), None)
+        ChainTransaction(connection, ChainWriter(own[-1], "office", False, clock), None)
         if own
         else new_office_chain(connection, clock, home)
     )
@@ -59,7 +59,7 @@ def new_office_chain(
     connection: Connection, clock: Clock, home: str = "", name: str = "office"
 ) -> ChainTransaction:
     """Without a `home`, nothing will write to it again."""
-    entry = ChainTransaction(connection, Author(uuid.uuid4().hex, name, False, clock), None)
+    entry = ChainTransaction(connection, ChainWriter(uuid.uuid4().hex, name, False, clock), None)
     entry.append(Draft(ChainBegun(role="office", home=home), "daemon"))
     return entry
 

@@ -36,7 +36,7 @@ _NEW_VALUES = ", ".join(f'NEW."{column.name}"' for column in records.columns)
 _BATCH = 500
 
 
-class Standby:
+class MemoryChain:
     """A chain's newest rows, held in memory while its file cannot be written.
 
     A connection from here opens the file read-only and hides `records` behind a view that adds the held rows.

@@ -32,7 +32,7 @@ class _Doubting(Protocol):
 
 
 @dataclass
-class Author:
+class ChainWriter:
     """Who appends to a chain."""
 
     chain_id: str
@@ -41,7 +41,7 @@ class Author:
     clock: Clock
 
 
-class JournalWriter(Author):
+class JournalWriter(ChainWriter):
     def __init__(self, path: Path, engine: Engine, rig: str, simulated: bool, clock: Clock) -> None:
         self.path, self.engine = path, engine
         self.rig, self.simulated, self.clock = rig, simulated, clock
@@ -66,7 +66,7 @@ class JournalWriter(Author):
 class ChainTransaction(Chain):
     """The chain inside a transaction, where queries see what has been appended."""
 
-    def __init__(self, connection: Connection, writer: Author, request: str | None) -> None:
+    def __init__(self, connection: Connection, writer: ChainWriter, request: str | None) -> None:
         super().__init__(connection, writer.chain_id, writer.rig)
         self._writer, self._request = writer, request
         self.written: list[Record] = []

@@ -13,7 +13,7 @@ from sqlalchemy import Connection
 
 from rampit_journal.exchange.batches import batch_after, resume_after
 from rampit_journal.migrations import FORMATS
-from rampit_journal.read.reader import Head, snapshot
+from rampit_journal.read.reader import ChainHead, snapshot
 from rampit_journal.store.rows import hash_at, trunk_of
 from rampit_schemas.api.sync import ADD, ENQUIRE, MOST_MARKS, AnswerT, AskT, Call, Enquiry, Held, Holding
 from rampit_schemas.errors import RampitError
@@ -111,7 +111,7 @@ def _trusting(ca_file: Path | None) -> ssl.SSLContext:
         raise RampitError("sync.bad_ca_file", file=ca_file, cause=error.strerror) from None
 
 
-class Pace:
+class BatchPace:
     """How much to send at once, and when to give up. A break loses a batch, so a bad link gets small ones."""
 
     def __init__(self, sleep: Callable[[float], None] = time.sleep) -> None:
@@ -138,20 +138,20 @@ class Pace:
         return True
 
 
-class Pusher:
+class ChainSender:
     """Sends an office what it lacks of a rig's chains. `sent` includes records whose answer was lost.
 
     The journal is open only between calls: a reader that waited on the network would let the rig's WAL grow.
     """
 
-    def __init__(self, journal: Path, rig: str, client: OfficeClient, pace: Pace) -> None:
+    def __init__(self, journal: Path, rig: str, client: OfficeClient, pace: BatchPace) -> None:
         self._journal, self._rig, self._client, self._pace = journal, rig, client, pace
         self.sent, self._reached = 0, dict[str, int]()
 
     def enquire(self, marks: Sequence[Mark]) -> Holding:
         return self._client.ask(ENQUIRE, Enquiry(format=FORMATS[-1], rig=self._rig, marks=tuple(marks)))
 
-    def push(self, head: Head) -> Held:
+    def push(self, head: ChainHead) -> Held:
         """Up to `head` at least. An office that was never reached is not tried again."""
         while True:
             try:
@@ -160,7 +160,7 @@ class Pusher:
                 if not (self._reached and self._pace.goes_on_after_break()):
                     raise
 
-    def _push(self, head: Head) -> Held:
+    def _push(self, head: ChainHead) -> Held:
         last = self._marks(head, [head.seq])
         holding = self.enquire(last)
         seq = self._note(head, head.seq if holding.held else self._held_up_to(head, holding.heads))
@@ -170,7 +170,7 @@ class Pusher:
             raise RampitError("sync.not_kept", url=self._client.url)
         return held[0]
 
-    def _held_up_to(self, head: Head, heads: Sequence[Mark]) -> int:
+    def _held_up_to(self, head: ChainHead, heads: Sequence[Mark]) -> int:
         """The office's heads tell, unless the chain forked after the rig was restored or copied."""
         with self._reading() as connection:
             low = resume_after(connection, head.chain, list(heads))
@@ -182,7 +182,7 @@ class Pusher:
             high = min((seq - 1 for seq in seqs if seq > low), default=high)
         return low
 
-    def _send_after(self, head: Head, seq: int) -> int:
+    def _send_after(self, head: ChainHead, seq: int) -> int:
         with self._reading() as connection:
             batch = batch_after(connection, head.chain, seq, self._pace.rows)
         if batch is None:
@@ -200,12 +200,12 @@ class Pusher:
         self._pace.went_through(time.monotonic() - began_s)
         return batch.rows[-1].seq
 
-    def _note(self, head: Head, seq: int) -> int:
+    def _note(self, head: ChainHead, seq: int) -> int:
         self.sent += max(seq - self._reached.get(head.chain, seq), 0)
         self._reached[head.chain] = seq
         return seq
 
-    def _marks(self, head: Head, seqs: Iterable[int]) -> list[Mark]:
+    def _marks(self, head: ChainHead, seqs: Iterable[int]) -> list[Mark]:
         with self._reading() as connection:
             found = ((seq, hash_at(connection, head.chain, seq) or "") for seq in seqs)
             return [Mark(chain=trunk_of(head.chain), seq=seq, hash=digest) for seq, digest in found]

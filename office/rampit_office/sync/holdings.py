@@ -25,7 +25,7 @@ _CAUSES = {
 
 
 @dataclass(frozen=True)
-class Contact:
+class LastContact:
     """When a rig's records last reached the office, by the office's clock."""
 
     time: datetime
@@ -39,10 +39,10 @@ def note_contact(connection: Connection, rig: str, way: Way) -> None:
     connection.execute(insert(contacts), {"rig": rig, "time": now, "way": way})
 
 
-def contacts_in(connection: Connection | None) -> dict[str, Contact]:
+def contacts_in(connection: Connection | None) -> dict[str, LastContact]:
     """By the rig's name. A rig that has only said hello has a contact and no chain."""
     rows = connection.execute(select(contacts)) if connection else ()
-    return {row.rig: Contact(datetime.fromisoformat(row.time), row.way) for row in rows}
+    return {row.rig: LastContact(datetime.fromisoformat(row.time), row.way) for row in rows}
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,7 @@ class Fork:
         return phrase("merge.fork", **where, n=self.records, cause=self.cause, office=office)
 
 
-class Holdings:
+class HeldRecords:
     """Whether an office holds a record, and on which side of a fork. It knows no chain begun later."""
 
     def __init__(self, connection: Connection) -> None:

@@ -18,8 +18,8 @@ from rampit_journal.store.rows import evidence, hash_at, trunk_of
 from rampit_journal.store.verify import faults_in
 from rampit_journal.write.office import turn
 from rampit_office.founding import chains_of_copy, open_office
-from rampit_office.sync.holdings import Fork, Holdings, note_contact
-from rampit_office.sync.sources import Source, sources_at, untouched
+from rampit_office.sync.holdings import Fork, HeldRecords, note_contact
+from rampit_office.sync.sources import MergeSource, sources_at, untouched
 from rampit_reports.checks.journal import fault_phrase
 from rampit_reports.conflicts import by_label
 from rampit_schemas.config.folder import SiteFolder, job_title, jobs_differ, write_whole
@@ -40,7 +40,7 @@ class CopiedChain:
     added: int
 
 
-def take_source(source: Source, office: Store, only: Collection[str] = ()) -> list[CopiedChain]:
+def take_source(source: MergeSource, office: Store, only: Collection[str] = ()) -> list[CopiedChain]:
     """Takes all of it or nothing. With `only`, a source that has any other rig's chain is refused."""
     with untouched(source.store) as stored:
         _verify(stored, source)
@@ -56,7 +56,7 @@ def _refuse_other_rigs(theirs: Connection, copy: Store, own: Collection[str]) ->
             raise RampitError("merge.into_a_copy", folder=copy.path.parent, rig=chain.rig)
 
 
-def _verify(theirs: Connection | None, source: Source) -> None:
+def _verify(theirs: Connection | None, source: MergeSource) -> None:
     """Also what the office holds already, and that a backup still ends where its label says."""
     if theirs and (faults := faults_in(theirs, source.store)):
         raise RampitError("merge.altered", faults=tuple(map(fault_phrase, faults)))
@@ -76,7 +76,7 @@ def _take_chains(theirs: Connection, office: Store) -> list[CopiedChain]:
 
 def _take_chain(chain: Chain, theirs: Connection, ours: Connection) -> CopiedChain:
     head, added = chain.head().mark, 0
-    seq = _held_up_to(head, chain, theirs, Holdings(ours))
+    seq = _held_up_to(head, chain, theirs, HeldRecords(ours))
     while batch := batch_after(theirs, chain.id, seq):
         added += take_batch(ours, batch).added
         seq = batch.rows[-1].seq
@@ -86,7 +86,7 @@ def _take_chain(chain: Chain, theirs: Connection, ours: Connection) -> CopiedCha
     return CopiedChain(chain.rig, head, added)
 
 
-def _held_up_to(head: Mark, chain: Chain, theirs: Connection, holdings: Holdings) -> int:
+def _held_up_to(head: Mark, chain: Chain, theirs: Connection, holdings: HeldRecords) -> int:
     def is_lacking(seq: int) -> bool:
         mark = head.model_copy(update={"seq": seq, "hash": hash_at(theirs, chain.id, seq)})
         return holdings.side_with(mark) is None
@@ -123,35 +123,35 @@ class MergeResult:
 
 def merge(office: SiteFolder, paths: Sequence[Path], database: str | None, lang: Lang) -> MergeResult:
     found = [each for path in dict.fromkeys(paths) for each in _found_at(path)]
-    if not any(isinstance(each, Source) for each in found):
+    if not any(isinstance(each, MergeSource) for each in found):
         return MergeResult([each for each in found if isinstance(each, SourceOutcome)])
     only = set() if database else chains_of_copy(office)
     store = store_of(office) if only else open_office(office, database, lang)
-    outcomes = [_take(each, store, only) if isinstance(each, Source) else each for each in found]
+    outcomes = [_take(each, store, only) if isinstance(each, MergeSource) else each for each in found]
     if only and all(outcome.refused for outcome in outcomes):
         return MergeResult(outcomes)  # even reading would leave files in a folder that was named by mistake
     return _reviewed(_with_jobs(found, outcomes, office, store), store)
 
 
 def _with_jobs(
-    found: list[Source | SourceOutcome], outcomes: list[SourceOutcome], office: SiteFolder, store: Store
+    found: list[MergeSource | SourceOutcome], outcomes: list[SourceOutcome], office: SiteFolder, store: Store
 ) -> list[SourceOutcome]:
     """A folder where nothing is recorded may have a blank site.toml, so it is the last to lend one."""
     for place in sorted(range(len(found)), key=lambda place: not outcomes[place].chains):
         source, outcome = found[place], outcomes[place]
-        if isinstance(source, Source) and not (outcome.refused or outcome.warning):
+        if isinstance(source, MergeSource) and not (outcome.refused or outcome.warning):
             outcomes[place] = replace(outcome, warning=_look_at_job(source.folder, office, store))
     return outcomes
 
 
-def _found_at(path: Path) -> Sequence[Source | SourceOutcome]:
+def _found_at(path: Path) -> Sequence[MergeSource | SourceOutcome]:
     try:
         return sources_at(path)
     except RampitError as error:
         return [SourceOutcome(path, refused=error.phrase)]
 
 
-def _take(source: Source, store: Store, only: set[str]) -> SourceOutcome:
+def _take(source: MergeSource, store: Store, only: set[str]) -> SourceOutcome:
     if source.store.path.resolve() == store.path.resolve():
         return SourceOutcome(source.path, warning=phrase("merge.itself"))
     try:
@@ -180,7 +180,7 @@ def _reviewed(outcomes: list[SourceOutcome], store: Store) -> MergeResult:
     """At the end, since a later source may bring the word that admits a fork or settles a conflict."""
     with snapshot(store) as connection:
         assert connection
-        holdings = Holdings(connection)
+        holdings = HeldRecords(connection)
         heads = (chain.head for outcome in outcomes for chain in outcome.chains)
         forks = {head: fork for head in heads if (fork := holdings.fork_before(head))}
         return MergeResult(outcomes, forks, sorted(_open_conflicts(PitIndex(holdings.journal))))

@@ -24,7 +24,7 @@ from rampit_journal.read.reader import read_journal
 from rampit_journal.read.schedules import office_revisions
 from rampit_journal.store.location import Store
 from rampit_journal.write.office import turn_of_rig
-from rampit_office.sync.holdings import Holdings, note_contact
+from rampit_office.sync.holdings import HeldRecords, note_contact
 from rampit_schemas import VERSION
 from rampit_schemas.api import sync
 from rampit_schemas.api.answers import Problem
@@ -68,7 +68,7 @@ def enquire(caller: CallingRig, enquiry: sync.Enquiry) -> sync.Holding:
     if enquiry.format not in FORMATS:
         raise BatchError("office.batch_newer", rig=enquiry.rig, found=enquiry.format)
     with _turn_of(caller, enquiry.rig) as connection:
-        holdings = Holdings(connection)
+        holdings = HeldRecords(connection)
         sides = (side for chain in {mark.chain for mark in enquiry.marks} for side in holdings.sides(chain))
         return sync.Holding(
             held=tuple(_held(m, holdings, caller.lang) for m in enquiry.marks if holdings.side_with(m)),
@@ -99,7 +99,7 @@ def _turn_of(caller: CallingRig, rig: str) -> Iterator[Connection]:
         note_contact(connection, rig, "sync")
 
 
-def _held(mark: Mark, holdings: Holdings, lang: Lang) -> Held:
+def _held(mark: Mark, holdings: HeldRecords, lang: Lang) -> Held:
     fork = holdings.fork_before(mark)
     return (
         Held(mark=mark, fork=fork.first.seq, message=fork.words().render(lang)) if fork else Held(mark=mark)

@@ -65,7 +65,7 @@ def _opened(path: Path, address: str) -> Iterator[Connection]:
 
 
 @dataclass(frozen=True)
-class Source:
+class MergeSource:
     """`path` is a folder, or the journal's own file."""
 
     path: Path
@@ -76,14 +76,14 @@ class Source:
         return SiteFolder(self.store.path.parent)
 
 
-def sources_at(path: Path) -> list[Source]:
+def sources_at(path: Path) -> list[MergeSource]:
     """A site stands for its journal alone. Any other folder stands for all that lie inside it."""
     folder = SiteFolder(path)
     try:
         if path.is_file():
-            return [Source(path, Store(path))]
+            return [MergeSource(path, Store(path))]
         if folder.journal_file.exists() or folder.office_file.exists():
-            return [Source(path, store_of(folder))]
+            return [MergeSource(path, store_of(folder))]
         found = list(_inside(path, _DEEPEST))
         if not found and not folder.site_file.exists():
             raise RampitError("merge.no_journal", folder=path)
@@ -91,15 +91,15 @@ def sources_at(path: Path) -> list[Source]:
         raise RampitError("merge.no_source") from None
     except OSError as error:
         raise RampitError("file.unreadable", file=path, cause=error.strerror) from None
-    return found or [Source(path, Store(folder.journal_file))]
+    return found or [MergeSource(path, Store(folder.journal_file))]
 
 
-def _inside(folder: Path, depth: int) -> Iterator[Source]:
+def _inside(folder: Path, depth: int) -> Iterator[MergeSource]:
     """Files only: a database that some folder on a stick names is not one that the user asked for."""
     for path in sorted(filter(_may_hold_one, folder.iterdir())):
         with suppress(PermissionError):  # a stick has the system's own folders
             if (file := SiteFolder(path).journal_file).exists():
-                yield Source(path, Store(file))
+                yield MergeSource(path, Store(file))
             elif depth > 1:
                 yield from _inside(path, depth - 1)
 

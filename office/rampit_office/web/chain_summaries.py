@@ -8,7 +8,7 @@ from rampit_calc.works.verdict import Judgement, judge
 from rampit_journal import Chain, Journal
 from rampit_journal.exchange.decisions import in_time_order
 from rampit_journal.read.cache import VerdictCache
-from rampit_journal.read.outlines import Day, Outline, outlines, pits_touched
+from rampit_journal.read.outlines import Day, PitOutline, outlines, pits_touched
 from rampit_journal.read.pit_index import PitIndex
 from rampit_journal.read.register import PitSummary, read_register
 from rampit_journal.store.rows import fork_of, trunk_of
@@ -18,7 +18,7 @@ from rampit_reports.controls import controls_in_force
 from rampit_reports.export.context import ExportContext
 from rampit_reports.plan.shapes import Point
 from rampit_reports.plan.spots import position_of
-from rampit_reports.source import Overview
+from rampit_reports.source import JournalOverview
 from rampit_schemas.records import Record
 from rampit_schemas.records.office import Addendum, AddendumWithdrawn
 
@@ -116,7 +116,7 @@ def _details(chain: Chain, pit_ids: set[int]) -> dict[int, PitDetails]:
     return {outline.pit.id: _pit_details(outline) for outline in outlines(chain, pit_ids)}
 
 
-def _pit_details(outline: Outline) -> PitDetails:
+def _pit_details(outline: PitOutline) -> PitDetails:
     pit = outline.pit
     closed = (pit.closed.date(), pit.closed_doubtful) if pit.closed else None
     return PitDetails(judge(pit), position_of(pit), closed, outline.blows)
@@ -132,8 +132,8 @@ def wording_context(journal: Journal, index: PitIndex, summaries: dict[str, Chai
     )  # fmt: skip
 
 
-def _overview(journal: Journal, index: PitIndex, summaries: dict[str, ChainSummary]) -> Overview:
-    return Overview(
+def _overview(journal: Journal, index: PitIndex, summaries: dict[str, ChainSummary]) -> JournalOverview:
+    return JournalOverview(
         heads=tuple(summary.head for summary in summaries.values()),
         pits=sum(map(len, index.registers.values())),
         strays=tuple(blow for summary in summaries.values() for blow in summary.strays),

@@ -11,10 +11,10 @@ from starlette.responses import FileResponse, Response
 
 from rampit_journal.read.outlines import Day
 from rampit_journal.read.reader import snapshot
-from rampit_office.sync.holdings import Contact, contacts_in
+from rampit_office.sync.holdings import LastContact, contacts_in
 from rampit_office.web.overview import FINISHED, STATES, DailyOutput, JobOverview, State, progress_of, total
 from rampit_office.web.packages import MOST_KEPT, PackageJob, PackageMaker, order_of, packages_in, source_of
-from rampit_office.web.plan import MOST_SPAN_M, UNITS, WebPlan, Window
+from rampit_office.web.plan import MOST_SPAN_M, UNITS, PlanWindow, WebPlan
 from rampit_office.web.rendering import HEADERS, link, redirect
 from rampit_office.web.visit import Visit, as_language
 from rampit_schemas.errors import RampitError
@@ -35,7 +35,7 @@ def naturally(name: str) -> str:
 @dataclass(frozen=True)
 class RigContact:
     name: str
-    contact: Contact | None
+    contact: LastContact | None
     last: Record | None
     simulated: bool
     now: datetime
@@ -98,7 +98,7 @@ def show_rigs(visit: Visit) -> Response:
 def show_plan(visit: Visit) -> Response:
     overview = visit.overview
     points = [entry.position for entry in overview.entries.values() if entry.position]
-    whole = Window.around(points) if points else None
+    whole = PlanWindow.around(points) if points else None
     window = whole and (_asked_window(visit, whole) or whole)
     return visit.page(
         "plan",
@@ -113,13 +113,13 @@ def show_plan(visit: Visit) -> Response:
     )
 
 
-def _asked_window(visit: Visit, whole: Window) -> Window | None:
+def _asked_window(visit: Visit, whole: PlanWindow) -> PlanWindow | None:
     try:
         east_m, north_m, span_m = figures = [float(visit.asked(name)) for name in ("east", "north", "span")]
     except ValueError:
         return None
     sound = all(abs(figure) <= MOST_SPAN_M for figure in figures)
-    return Window(east_m, north_m, span_m, whole.aspect).spanning(span_m) if sound else None
+    return PlanWindow(east_m, north_m, span_m, whole.aspect).spanning(span_m) if sound else None
 
 
 def _shares(overview: JobOverview) -> Iterator[tuple[State, float, float]]:

@@ -19,7 +19,7 @@ from rampit_journal.store.location import store_of
 from rampit_office.web.chain_summaries import ChainSummary, read_summaries, wording_context
 from rampit_reports.export.context import ExportContext
 from rampit_reports.plan.shapes import Point
-from rampit_reports.source import Overview
+from rampit_reports.source import JournalOverview
 from rampit_schemas.config.folder import SiteFolder
 from rampit_schemas.errors import RampitError
 from rampit_schemas.works.design import PlannedPit
@@ -58,7 +58,7 @@ class JobOverview:
     context: ExportContext
 
     @property
-    def journal(self) -> Overview:
+    def journal(self) -> JournalOverview:
         return self.context.overview
 
     @cached_property
@@ -98,25 +98,25 @@ def _begun(
 ) -> Iterator[tuple[str, OverviewPit]]:
     """Of the entries for one key, the last holds."""
     for chain, register in index.registers.items():
-        for listed in register.values():
-            if listed.status == "backfilled":
-                yield listed.key, _entry(chain.id, listed, summaries, context)
+        for pit in register.values():
+            if pit.status == "backfilled":
+                yield pit.key, _entry(chain.id, pit, summaries, context)
     for key, claims in index.claims.items():
         if rammed := index.standing.get(key):
-            yield key, _entry(rammed.chain.id, rammed.listed, summaries, context)
+            yield key, _entry(rammed.chain.id, rammed.summary, summaries, context)
         else:
-            positions = (summaries[claim.chain.id].details[claim.listed.id].position for claim in claims)
-            yield key, OverviewPit(claims[0].listed.number, "conflict", next(filter(None, positions), None))
+            positions = (summaries[claim.chain.id].details[claim.summary.id].position for claim in claims)
+            yield key, OverviewPit(claims[0].summary.number, "conflict", next(filter(None, positions), None))
 
 
 def _entry(
-    chain_id: str, listed: PitSummary, summaries: dict[str, ChainSummary], context: ExportContext
+    chain_id: str, pit: PitSummary, summaries: dict[str, ChainSummary], context: ExportContext
 ) -> OverviewPit:
-    details = summaries[chain_id].details[listed.id]
+    details = summaries[chain_id].details[pit.id]
     judged = details.judgement._replace(
-        status=listed.status, own=listed.verdict or "not_checked", tested=context.tested(listed.key)
+        status=pit.status, own=pit.verdict or "not_checked", tested=context.tested(pit.key)
     )
-    return OverviewPit(listed.number, judged.state, details.position, (chain_id, listed.id), judged.deviates)
+    return OverviewPit(pit.number, judged.state, details.position, (chain_id, pit.id), judged.deviates)
 
 
 def _planned(plan: PlannedPit) -> OverviewPit:
@@ -131,8 +131,8 @@ class DailyOutput:
 
 
 def total(outputs: Iterable[DailyOutput]) -> DailyOutput:
-    listed = list(outputs)
-    return DailyOutput(sum(output.pits for output in listed), sum(output.blows for output in listed))
+    days = list(outputs)
+    return DailyOutput(sum(output.pits for output in days), sum(output.blows for output in days))
 
 
 def progress_of(overview: JobOverview) -> dict[str, dict[Day, DailyOutput]]:

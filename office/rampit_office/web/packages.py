@@ -19,7 +19,7 @@ from filelock import FileLock, Timeout
 from rampit_reports import Selection
 from rampit_reports.export.delivery import writing_to
 from rampit_reports.export.selection import typed_day
-from rampit_reports.source import Overview, seal_of
+from rampit_reports.source import JournalOverview, seal_of
 from rampit_schemas.base import Model
 from rampit_schemas.config.folder import SiteFolder, write_whole
 from rampit_schemas.errors import RampitError
@@ -50,7 +50,7 @@ def order_of(form: Mapping[str, str], lang: Lang, known: Callable[[str], bool]) 
     return PackageOrder(lang=lang, since=since, until=until, pits=tuple(dict.fromkeys(filter(None, names))))
 
 
-def source_of(folder: SiteFolder, overview: Overview) -> str:
+def source_of(folder: SiteFolder, overview: JournalOverview) -> str:
     """It changes with anything that the documents are made from, the signatories in `site.toml` too."""
     settings = b""
     with suppress(OSError):
@@ -102,13 +102,13 @@ class PackageLabel(Model):
 
 
 @dataclass(frozen=True)
-class Package:
+class PackageFile:
     path: Path
     size: int
     label: PackageLabel
 
 
-def packages_in(directory: Path) -> list[Package]:
+def packages_in(directory: Path) -> list[PackageFile]:
     """Newest first."""
     return sorted(_readable(directory), key=lambda package: package.label.made, reverse=True)
 
@@ -136,10 +136,10 @@ def remove_old_packages(directory: Path, newest: Path) -> None:
             path.unlink()
 
 
-def _readable(directory: Path) -> Iterator[Package]:
+def _readable(directory: Path) -> Iterator[PackageFile]:
     for path in directory.glob("rampit-*.zip"):
         with suppress(OSError, BadZipFile, ValueError), ZipFile(path) as archive:
-            yield Package(path, path.stat().st_size, PackageLabel.model_validate_json(archive.comment))
+            yield PackageFile(path, path.stat().st_size, PackageLabel.model_validate_json(archive.comment))
 
 
 class PackageMaker:

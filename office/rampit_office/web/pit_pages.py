@@ -12,7 +12,7 @@ from starlette.responses import Response
 from rampit_journal import read_journal
 from rampit_office.web.job_pages import naturally
 from rampit_office.web.overview import OverviewPit, Place, State
-from rampit_office.web.plan import NEIGHBOURHOOD_M, Window
+from rampit_office.web.plan import NEIGHBOURHOOD_M, PlanWindow
 from rampit_office.web.rendering import link
 from rampit_office.web.visit import Visit
 from rampit_reports.conflicts import Dispute
@@ -48,13 +48,13 @@ def record_name(pit: Pit) -> str:
     return f"{pit.chain}.{pit.id}"
 
 
-class Filled(NamedTuple):
+class ShownColumn(NamedTuple):
     heading: str
     numeric: bool
     cells: list[object]
 
 
-def tables_of(pit: Pit, lang: Lang) -> dict[str, list[Filled]]:
+def tables_of(pit: Pit, lang: Lang) -> dict[str, list[ShownColumn]]:
     """The documents' tables by title key, with the columns that matter most where a phone shows them."""
     tables = {}
     for table in (BLOWS, PORTIONS, SHOTS):
@@ -66,9 +66,9 @@ def tables_of(pit: Pit, lang: Lang) -> dict[str, list[Filled]]:
     return tables
 
 
-def _filled(column: ReportColumn, cells: Sequence[Cell], lang: Lang) -> Filled:
+def _filled(column: ReportColumn, cells: Sequence[Cell], lang: Lang) -> ShownColumn:
     numeric = column.places is not None or any(isinstance(cell, int) for cell in cells)
-    return Filled(column.heading, numeric, [_written(cell, column, lang) for cell in cells])
+    return ShownColumn(column.heading, numeric, [_written(cell, column, lang) for cell in cells])
 
 
 def _written(cell: Cell, column: ReportColumn, lang: Lang) -> object:
@@ -108,7 +108,7 @@ def _chosen(pits: list[Pit], entry: OverviewPit, asked: str) -> Pit:
 def _on_plan(entry: OverviewPit) -> str | None:
     if entry.position is None:
         return None
-    return link(**Window(*entry.position, NEIGHBOURHOOD_M).query, at=entry.number) + "#plan"
+    return link(**PlanWindow(*entry.position, NEIGHBOURHOOD_M).query, at=entry.number) + "#plan"
 
 
 def show_deviations(visit: Visit) -> Response:

@@ -42,7 +42,7 @@ _BOTTOM_UP: tuple[State, ...] = (*_COMMON, "approved", "left", "open", "abandone
 
 
 @dataclass(frozen=True)
-class Window:
+class PlanWindow:
     """The part of the site in view. North is up, and both axes have one scale.
 
     Its centre, its width, and its width over its height.
@@ -129,18 +129,18 @@ class WebPlanCluster(NamedTuple):
     width: float
     height: float
     pits: int
-    window: Window
+    window: PlanWindow
 
 
 @dataclass(frozen=True)
 class WebPlan:
     """What lies in a window. Pits far enough apart are links; a crowd is cut into parts that open larger."""
 
-    window: Window
+    window: PlanWindow
     marks: list[WebPlanPit]
 
     @classmethod
-    def of(cls, window: Window, entries: Iterable[OverviewPit]) -> "WebPlan":
+    def of(cls, window: PlanWindow, entries: Iterable[OverviewPit]) -> "WebPlan":
         marks = (WebPlanPit(*window.shares(at), at, entry) for entry in entries if (at := entry.position))
         return cls(window, [mark for mark in marks if 0 <= mark.x < 1 and 0 <= mark.y < 1])
 
@@ -186,6 +186,6 @@ class WebPlan:
             for (row, column), points in sorted(cells.items())
         ]
 
-    def _closer(self, points: list[Point]) -> Window:
-        fitted, half_m = Window.around(points, self.window.aspect), self.window.span_m / 2
+    def _closer(self, points: list[Point]) -> PlanWindow:
+        fitted, half_m = PlanWindow.around(points, self.window.aspect), self.window.span_m / 2
         return fitted.spanning(min(max(fitted.span_m, NEIGHBOURHOOD_M), half_m))

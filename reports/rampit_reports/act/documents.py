@@ -5,8 +5,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TypedDict
 
-from rampit_reports.act.paper import Paper
-from rampit_reports.act.works import COLUMNS_MM, Works
+from rampit_reports.act.paper import WordForm
+from rampit_reports.act.works import COLUMNS_MM, ActWorks
 from rampit_reports.export.context import AddPit, ExportContext
 from rampit_reports.plan.spots import job_of, object_of, papers_of
 from rampit_reports.typesetting import frame_of
@@ -70,9 +70,9 @@ def act_docx(path: Path, context: ExportContext) -> Iterator[AddPit]:
         context.objections.add(words)
     if not papers_of(context).design:
         context.objections.add(phrase("act.no_design"))
-    works = Works(context)
+    works = ActWorks(context)
     yield works.add
-    paper = Paper(frame_of(context, phrase("act.title")))
+    paper = WordForm(frame_of(context, phrase("act.title")))
     _preamble(paper, context, job_of(context, works.job))
     _items(paper, context, works)
     _closing(paper, context)
@@ -81,7 +81,7 @@ def act_docx(path: Path, context: ExportContext) -> Iterator[AddPit]:
     paper.save(path)
 
 
-def _preamble(paper: Paper, context: ExportContext, job: Job) -> None:
+def _preamble(paper: WordForm, context: ExportContext, job: Job) -> None:
     lang = context.lang
     paper.field(phrase("act.object"), [object_of(job)], phrase("act.object_hint"))
     for role in PARTIES:
@@ -98,7 +98,7 @@ def _preamble(paper: Paper, context: ExportContext, job: Job) -> None:
     paper.line(phrase("act.drawn_up"))
 
 
-def _items(paper: Paper, context: ExportContext, works: Works) -> None:
+def _items(paper: WordForm, context: ExportContext, works: ActWorks) -> None:
     papers = papers_of(context)
     paper.field(phrase("act.item_1"), works.presented())
     paper.field(phrase("act.item_2"), papers.design, phrase("act.hint_2"))
@@ -124,7 +124,7 @@ def _evidence(context: ExportContext) -> Iterator[Phrase]:
         )
 
 
-def _closing(paper: Paper, context: ExportContext) -> None:
+def _closing(paper: WordForm, context: ExportContext) -> None:
     paper.field(
         phrase("act.further"), [phrase("act.selection", selection=context.selection), *context.findings]
     )

@@ -23,7 +23,7 @@ _CENTRE = WD_ALIGN_PARAGRAPH.CENTER
 _RULE = {"val": "single", "sz": "4", "space": "1", "color": "000000"}
 
 
-class Paper:
+class WordForm:
     def __init__(self, frame: PageFrame) -> None:
         self._lang = frame.lang
         self._document = docx.Document()

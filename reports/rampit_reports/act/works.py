@@ -20,7 +20,7 @@ COLUMNS_MM = {
 _MOST_NAMED = 30
 
 
-class Period:
+class WorksPeriod:
     """The days on which the works began and ended.
 
     A doubtful time never widens it. An end is marked where such a time may lie beyond it.
@@ -47,7 +47,7 @@ class Period:
         return phrase("journal.dates_doubtful", dates=dates) if self._times[True] else dates
 
 
-class Works:
+class ActWorks:
     """Only finished pits are presented for inspection, and none whose record is in dispute."""
 
     def __init__(self, context: ExportContext) -> None:
@@ -60,7 +60,7 @@ class Works:
         self._approved: list[str] = []
         self._by_state: dict[State, list[str]] = defaultdict(list)
         self._volumes_m3: dict[str, float] = defaultdict(float)
-        self._period = Period()
+        self._period = WorksPeriod()
 
     def add(self, pit: Pit) -> None:
         self.job = pit.design.job

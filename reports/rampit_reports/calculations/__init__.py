@@ -10,7 +10,7 @@ from typing import Annotated, Any, NamedTuple, get_args, get_origin
 
 from rampit_reports.calculations import compaction, footings, piles, rammers, strata
 from rampit_reports.calculations.sheet import CalculationSheet
-from rampit_reports.calculations.terms import Term
+from rampit_reports.calculations.terms import InputTerm
 from rampit_schemas.texts import Lang, text
 
 CALCULATIONS: dict[str, Callable[..., None]] = {
@@ -47,7 +47,7 @@ class CalculationInput(NamedTuple):
     name: str
     default: Any
     kind: Any
-    term: Term
+    term: InputTerm
 
 
 def inputs_of(calculation: str) -> list[CalculationInput]:

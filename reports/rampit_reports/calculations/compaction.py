@@ -24,9 +24,9 @@ def zone(
     """The size of the compacted zone."""
     sheet.check_order(sufficient_thickness=sufficient_thickness, reach_thickness=reach_thickness)
     sheet.check_order(sufficient_width=sufficient_width, reach_width=reach_width)
-    sizes_m = calc.Zone(sufficient_thickness, sufficient_width, reach_thickness, reach_width).sizes_m(
-        diameter_m
-    )
+    sizes_m = calc.CompactedZone(
+        sufficient_thickness, sufficient_width, reach_thickness, reach_width
+    ).sizes_m(diameter_m)
     for (name, size_m), formula in zip(sizes_m.items(), _ZONE_FORMULAS, strict=True):
         sheet.result(name, formula, size_m)
 

@@ -4,7 +4,7 @@ import math
 
 from rampit_calc.design import cautions
 from rampit_calc.design import footing as calc
-from rampit_calc.design.footing import Base
+from rampit_calc.design.footing import FootingBase
 from rampit_calc.design.ramming import MOST_SATURATION, USUAL_ZONE
 from rampit_reports.calculations import terms as t
 from rampit_reports.calculations.sheet import CalculationSheet
@@ -64,7 +64,7 @@ def capacity(
     reach_thickness: t.ReachThickness = USUAL_ZONE.reach_thickness,
 ) -> None:
     """Both capacities of a given footing."""
-    base = Base(width_m, length_m)
+    base = FootingBase(width_m, length_m)
     if shoe_m2 and shoe_m2 > base.area_m2:
         raise RampitError("design.shoe_too_large", area=base.area_m2)
     bedding = calc.Bedding(depth_m, density_t_m3, cohesion_kpa, friction_deg, collapse_kpa, reach_thickness)
@@ -82,7 +82,7 @@ def stress(
     sheet: CalculationSheet, width_m: t.Width, below_m: t.Below, length_m: t.Length | None = None
 ) -> None:
     """The stress factor under a footing's centre."""
-    base = Base(width_m, length_m)
+    base = FootingBase(width_m, length_m)
     _work_stress_factor(sheet, base, "ξ = 2·z/b", below_m)
     sheet.results["stress_factor"] = base.stress_factor(below_m)
 
@@ -128,21 +128,21 @@ def distance(
         sheet.say("design.far_enough")
 
 
-def work_area(sheet: CalculationSheet, base: Base) -> None:
+def work_area(sheet: CalculationSheet, base: FootingBase) -> None:
     sheet.step("area_m2", "F = b·l" if base.length_m else "F = π·b²/4", base.area_m2)
 
 
-def work_diameter(sheet: CalculationSheet, base: Base) -> None:
+def work_diameter(sheet: CalculationSheet, base: FootingBase) -> None:
     sheet.step("equal_diameter_m", "d = √(4·b·l/π)" if base.length_m else "d = b", base.diameter_m)
 
 
-def _list_tried(sheet: CalculationSheet, tried: list[calc.Capacity]) -> None:
+def _list_tried(sheet: CalculationSheet, tried: list[calc.FootingCapacity]) -> None:
     forces = [(each.base.width_m, each.compacted_soil_kn, each.underlying_soil_kn) for each in tried]
     sheet.say("design.footings_tried")
     sheet.table("design.footings_table", [(d, p, p / G, q, q / G) for d, p, q in forces], (1, 0, 1, 0, 1))
 
 
-def _work_capacity(sheet: CalculationSheet, found: calc.Capacity, bedding: calc.Bedding) -> None:
+def _work_capacity(sheet: CalculationSheet, found: calc.FootingCapacity, bedding: calc.Bedding) -> None:
     sheet.step("unit_weight_kn_m3", "γ = ρ·g", bedding.unit_weight_kn_m3)
     _work_bearing_factors(sheet, bedding.friction_deg)
     sheet.step("compacted_pressure_kpa", "R₁ = (A·√F + B·h)·γ + D·c", found.pressure_kpa)
@@ -168,7 +168,9 @@ def _work_bearing_factors(sheet: CalculationSheet, friction_deg: float) -> None:
     sheet.then("D = ψ·cot(φ)" if friction_deg else "D = π", d)
 
 
-def _work_stress_factor(sheet: CalculationSheet, base: Base, depth_formula: str, below_m: float) -> None:
+def _work_stress_factor(
+    sheet: CalculationSheet, base: FootingBase, depth_formula: str, below_m: float
+) -> None:
     xi = 2 * below_m / base.width_m
     sheet.step("stress_factor", depth_formula, xi)
     if base.length_m:

@@ -35,7 +35,7 @@ def pile_set(
     rebound: t.Rebound | None = None,
 ) -> None:
     """A driven pile's set, by Gersevanov or by Brest."""
-    masses = calc.Masses(hammer_t, pile_t, follower_t)
+    masses = calc.DrivingMasses(hammer_t, pile_t, follower_t)
     if (energy_kj is None) != (section_m2 is None):
         raise sheet.refusal("design.both_or_neither", one="energy_kj", other="section_m2")
     by_energy = _gersevanov(masses, energy_kj, section_m2, eta_kpa, restitution_squared)
@@ -66,10 +66,10 @@ def driving(
     """Blows and time to drive a square pile."""
     if refusal_m >= longest_set_m:
         raise sheet.refusal("design.not_less_than", flag="refusal_m", other="longest_set_m")
-    masses = calc.Masses(hammer_t, pile_t, follower_t)
+    masses = calc.DrivingMasses(hammer_t, pile_t, follower_t)
     by_energy = _gersevanov(masses, energy_kj, side_m**2, eta_kpa, restitution_squared)
     formula = _chosen(sheet, by_energy, masses, ram_t, drop_m, rebound)
-    pile = calc.Pile(side_m, sheet.layers(layers))
+    pile = calc.DrivenPile(side_m, sheet.layers(layers))
     strokes = calc.drive(pile, formula.set_m, depth_m, longest_set_m, refusal_m)
     _list_strokes(sheet, formula, strokes)
     last, reached = strokes[-1], round(strokes[-1].depth_m, 9) >= depth_m
@@ -82,7 +82,11 @@ def driving(
 
 
 def _gersevanov(
-    masses: calc.Masses, energy_kj: float | None, section_m2: float | None, eta_kpa: float, restitution: float
+    masses: calc.DrivingMasses,
+    energy_kj: float | None,
+    section_m2: float | None,
+    eta_kpa: float,
+    restitution: float,
 ) -> _Formula | None:
     if energy_kj is None or section_m2 is None:
         return None
@@ -94,7 +98,7 @@ def _gersevanov(
 def _chosen(
     sheet: CalculationSheet,
     by_energy: _Formula | None,
-    masses: calc.Masses,
+    masses: calc.DrivingMasses,
     ram_t: float | None,
     drop_m: float | None,
     rebound: float | None,
@@ -108,7 +112,7 @@ def _chosen(
     return _Formula("brest", _BREST, set_m)
 
 
-def _list_strokes(sheet: CalculationSheet, formula: _Formula, strokes: list[calc.Stroke]) -> None:
+def _list_strokes(sheet: CalculationSheet, formula: _Formula, strokes: list[calc.PileStroke]) -> None:
     sheet.say(f"design.{formula.name}")
     sheet.rule(formula.written)
     sheet.say("design.driving_rule")

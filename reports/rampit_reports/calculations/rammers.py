@@ -2,7 +2,7 @@
 
 from rampit_calc.design import cautions
 from rampit_calc.design import ramming as calc
-from rampit_calc.design.footing import Base, pit_volume_m3
+from rampit_calc.design.footing import FootingBase, pit_volume_m3
 from rampit_reports.calculations import terms as t
 from rampit_reports.calculations.sheet import CalculationSheet
 from rampit_schemas.base import G
@@ -26,7 +26,7 @@ def volume(
         raise sheet.refusal("design.both_or_neither", one="top_length_m", other="base_length_m")
     sheet.check_order(base_m=base_m, top_m=top_m)
     sheet.check_order(base_length_m=base_length_m or 0, top_length_m=top_length_m or 0)
-    volume_m3 = pit_volume_m3(Base(base_m, base_length_m), Base(top_m, top_length_m), depth_m)
+    volume_m3 = pit_volume_m3(FootingBase(base_m, base_length_m), FootingBase(top_m, top_length_m), depth_m)
     sheet.result("volume_m3", _RECTANGULAR_VOLUME if top_length_m else _ROUND_VOLUME, volume_m3)
 
 
@@ -63,8 +63,8 @@ def energy(
     """A rough estimate of the energy for a pit."""
     sheet.check_order(base_m=base_m, top_m=top_m)
     sheet.check_order(base_length_m=base_length_m, top_length_m=top_length_m)
-    long_side = calc.Side(top_length_m, calc.face_slope_deg(top_m, base_m, depth_m))
-    end = calc.Side(top_m, calc.face_slope_deg(top_length_m, base_length_m, depth_m))
+    long_side = calc.RammerSide(top_length_m, calc.face_slope_deg(top_m, base_m, depth_m))
+    end = calc.RammerSide(top_m, calc.face_slope_deg(top_length_m, base_length_m, depth_m))
     sheet.step("slopes_deg", "α = atan((a − a₁)/(2·H))", long_side.slope_deg)
     sheet.then("β = atan((b − b₁)/(2·H))", end.slope_deg, "slopes_deg")
     base_m2 = base_m * base_length_m
@@ -100,7 +100,10 @@ def pull(
 ) -> None:
     """The force that frees a rammer sloped 5° to 15°. Square, unless a length or a second slope is given."""
     weight_kn = _weight_kn(sheet, weight_kn, mass_t)
-    sides = calc.Side(top_length_m or top_m, slope_deg), calc.Side(top_m, end_slope_deg or slope_deg)
+    sides = (
+        calc.RammerSide(top_length_m or top_m, slope_deg),
+        calc.RammerSide(top_m, end_slope_deg or slope_deg),
+    )
     sheet.let("b", sides[0].width_m)
     sheet.let("β", sides[1].slope_deg, "slope_deg")
     if (pull_kn := calc.pull_kn(weight_kn, height_m, adhesion_kpa, face_friction, sides)) is None:

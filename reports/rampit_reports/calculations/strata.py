@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from rampit_calc.design import cautions
 from rampit_calc.design import strata as calc
-from rampit_calc.design.footing import Base
+from rampit_calc.design.footing import FootingBase
 from rampit_calc.design.ramming import USUAL_ZONE
 from rampit_reports.calculations import terms as t
 from rampit_reports.calculations.footings import work_area, work_diameter
@@ -38,8 +38,8 @@ def settlement(
         ]
     else:
         raise sheet.refusal("design.either", one="layers", other="density_t_m3 modulus_mpa")
-    base = Base(width_m, length_m)
-    loading = calc.Loading(base, load_kn, depth_m, reach_thickness * base.diameter_m)
+    base = FootingBase(width_m, length_m)
+    loading = calc.FootingLoad(base, load_kn, depth_m, reach_thickness * base.diameter_m)
     shares = calc.settlement(loading, ground, compacted_modulus_mpa, cutoff)
     _work_pressure(sheet, loading, ground)
     work_diameter(sheet, base)
@@ -67,7 +67,7 @@ def collapse(
 ) -> None:
     """Collapse of wetted soil under a footing."""
     ground = sheet.layers(layers)
-    loading = calc.Loading(Base(width_m, length_m), load_kn, depth_m, compacted_m)
+    loading = calc.FootingLoad(FootingBase(width_m, length_m), load_kn, depth_m, compacted_m)
     shares = calc.collapse_under_footing(loading, ground)
     _work_pressure(sheet, loading, ground)
     sheet.say("design.collapse_rule")
@@ -93,7 +93,7 @@ def soil_type(sheet: CalculationSheet, layers: t.CollapsibleLayers, factor: t.Co
     sheet.warn(cautions.about_last_layer(shares, ground))
 
 
-def _work_pressure(sheet: CalculationSheet, loading: calc.Loading, ground: Sequence[HeavyLayer]) -> None:
+def _work_pressure(sheet: CalculationSheet, loading: calc.FootingLoad, ground: Sequence[HeavyLayer]) -> None:
     work_area(sheet, loading.base)
     sheet.step("pressure_kpa", "p = N/F", loading.pressure_kpa)
     sheet.step("overburden_kpa", "σh", calc.overburden_kpa(ground, loading.depth_m))
@@ -101,7 +101,7 @@ def _work_pressure(sheet: CalculationSheet, loading: calc.Loading, ground: Seque
 
 
 def _sum_up(
-    sheet: CalculationSheet, name: str, headings: str, shares: list[calc.Share], soil_decimals: int
+    sheet: CalculationSheet, name: str, headings: str, shares: list[calc.LayerShare], soil_decimals: int
 ) -> None:
     if shares:
         rows = [(*share[:-1], 1000 * share.sinks_m) for share in shares]

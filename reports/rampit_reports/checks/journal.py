@@ -7,7 +7,7 @@ from pathlib import Path
 from rampit_journal import Fault, Journal, read_journal, verify_journal
 from rampit_journal.backups.catalogue import backup_at, backups_folder, backups_in
 from rampit_journal.errors import AlteredJournalError, DamagedJournalError, NotAJournalError
-from rampit_journal.read.reader import Head, heads_of, lacking
+from rampit_journal.read.reader import ChainHead, heads_of, lacking
 from rampit_journal.store.location import Store
 from rampit_reports.checks.restoration import chains_with_losses, restoration_lines, restorations
 from rampit_reports.source import journal_store
@@ -58,7 +58,7 @@ def setting_findings(journal: Path) -> Iterator[VerifyFinding]:
             yield VerifyFinding("file_changed", phrase("listing.setting_changed", file=name), file=name)
 
 
-def _backup_finding(head: Head, last: int, backup: str) -> VerifyFinding:
+def _backup_finding(head: ChainHead, last: int, backup: str) -> VerifyFinding:
     what = "rewritten" if last >= head.seq else "cut_short" if last else "chain_gone"
     words = phrase(f"listing.{what}", rig=head.rig, last=last, seq=head.seq, backup=backup)
     return VerifyFinding(what, words, head.rig, min(head.seq, last + 1))

@@ -7,10 +7,10 @@ from functools import cached_property
 from pathlib import Path
 
 from rampit_calc.works.verdict import Judgement, judge, worst
-from rampit_reports.controls import Control, Result
+from rampit_reports.controls import ControlResult, ControlTest
 from rampit_reports.export.objections import Objections
 from rampit_reports.export.selection import NumberedShift
-from rampit_reports.source import Overview
+from rampit_reports.source import JournalOverview
 from rampit_schemas.config.site import SiteConfig
 from rampit_schemas.records import Record
 from rampit_schemas.records.job import TrialWaived
@@ -29,7 +29,7 @@ class ExportContext:
     """One export. Only the chosen pits are handed to a document; all that is here is of the whole job."""
 
     lang: Lang
-    overview: Overview  # the head hashes, and whether any of it is simulated
+    overview: JournalOverview  # the head hashes, and whether any of it is simulated
     site: SiteConfig | None  # None for a copy of the journal alone
     extract: Phrase | None = None  # which pits were chosen, in words, unless all were
     pits: int  # how many were chosen
@@ -39,7 +39,7 @@ class ExportContext:
     reference: Reference | None
     waiver: TrialWaived | None = None
     shifts: tuple[NumberedShift, ...] = ()
-    controls: tuple[Control, ...] = ()
+    controls: tuple[ControlTest, ...] = ()
     records_lost: int = 0  # as far as restoring the journal could tell
     findings: tuple[Phrase, ...]  # what a reader must know before trusting the whole
     objections: Objections = field(default_factory=Objections)
@@ -61,9 +61,9 @@ class ExportContext:
         return judge(pit, self.tested(pit_key(pit.number)))
 
     @cached_property
-    def results(self) -> dict[str, list[tuple[Control, Result]]]:
+    def results(self) -> dict[str, list[tuple[ControlTest, ControlResult]]]:
         """The control tests' samples and points, by the `pit_key` of their place."""
-        by_place: dict[str, list[tuple[Control, Result]]] = {}
+        by_place: dict[str, list[tuple[ControlTest, ControlResult]]] = {}
         for control in self.controls:
             for result in control.results:
                 by_place.setdefault(pit_key(result.place), []).append((control, result))

@@ -72,8 +72,8 @@ def _config(folder: SiteFolder, objections: Objections) -> SiteConfig | None:
 
 
 def _unrammed(schedule: dict[str, PlannedPit], registers: Registers) -> tuple[PlannedPit, ...]:
-    begun = (listed for register in registers.values() for listed in register.values())
-    standing = {listed.key for listed in begun if listed.status != "backfilled"}
+    begun = (summary for register in registers.values() for summary in register.values())
+    standing = {summary.key for summary in begun if summary.status != "backfilled"}
     return tuple(plan for key, plan in schedule.items() if key not in standing)
 
 

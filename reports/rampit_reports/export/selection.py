@@ -10,7 +10,7 @@ from typing import Literal
 from rampit_journal import Chain
 from rampit_journal.read.register import PitSummary
 from rampit_reports.export.objections import some_of
-from rampit_reports.times import RUN_STARTS, Moment, Runs, possible_days
+from rampit_reports.times import RUN_STARTS, DaemonRuns, RunMoment, possible_days
 from rampit_schemas.errors import RampitError
 from rampit_schemas.records import Record, kinds_with
 from rampit_schemas.records.job import ShiftOpened
@@ -32,9 +32,9 @@ class NumberedShift:
     number: int
     foreman: str
     opened: datetime
-    runs: Runs
-    opening: Moment
-    closing: Moment | None
+    runs: DaemonRuns
+    opening: RunMoment
+    closing: RunMoment | None
     seqs: range
     pits: frozenset[int]
 
@@ -55,7 +55,7 @@ def _shift(number: int, records: list[Record], next_seq: int) -> NumberedShift:
     closing = next((record for record in records if record.body.kind == "shift_closed"), None)
     seqs = range(opening.seq, closing.seq if closing else next_seq)
     starts = (record for record in records if record.body.kind in _STARTS)
-    runs = Runs([record for record in records if record.seq <= seqs.stop])
+    runs = DaemonRuns([record for record in records if record.seq <= seqs.stop])
     return NumberedShift(
         chain=opening.chain,
         rig=opening.rig,
@@ -98,7 +98,7 @@ def choose(
 ) -> ChosenPits:
     if selection.since and selection.until and selection.since > selection.until:
         raise RampitError("export.dates_reversed", since=_day(selection.since), until=_day(selection.until))
-    begun = [listed.key for register in registers.values() for listed in register.values()]
+    begun = [summary.key for register in registers.values() for summary in register.values()]
     keys = _keys(selection.pits, list(dict.fromkeys([*schedule, *begun])), set(begun))
     shifts = _chosen_shifts(selection.shift, all_shifts)
     ids = {

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from rampit_reports.export.context import AddPit, ExportContext
 from rampit_reports.passports.passport import passport, passport_labels
-from rampit_reports.passports.summary import Summary
+from rampit_reports.passports.summary import PassportSummary
 from rampit_reports.typesetting import Data, frame_of, typesetting
 from rampit_schemas.texts import phrase
 from rampit_schemas.works.pit import Pit
@@ -18,7 +18,7 @@ _PITS_A_PART = 50
 
 @contextmanager
 def pits_pdf(path: Path, edition: ExportContext) -> Iterator[AddPit]:
-    summary = Summary(edition)
+    summary = PassportSummary(edition)
     waiting: list[Data] = []
     with typesetting(path, frame_of(edition, phrase("passport.running_title"))) as parts:
 

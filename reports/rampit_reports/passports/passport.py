@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import groupby
 
-from rampit_calc.design.footing import Base, pit_volume_m3
+from rampit_calc.design.footing import FootingBase, pit_volume_m3
 from rampit_reports.export.context import ExportContext
 from rampit_reports.passports.rules import own_rules, wider_rules
 from rampit_reports.typesetting import Data
@@ -47,8 +47,10 @@ def _imprint_m3(rammer: Rammer, depth_m: float) -> float | None:
     tapered_m = min(depth_m, rammer.height_m)
     wider_m = (rammer.top_m - rammer.base_m) * tapered_m / rammer.height_m
     length_m = rammer.base_length_m and rammer.base_length_m + wider_m
-    mouth = Base.of(rammer.model_copy(update={"base_m": rammer.base_m + wider_m, "base_length_m": length_m}))
-    return pit_volume_m3(Base.of(rammer), mouth, tapered_m) + mouth.area_m2 * (depth_m - tapered_m)
+    mouth = FootingBase.of(
+        rammer.model_copy(update={"base_m": rammer.base_m + wider_m, "base_length_m": length_m})
+    )
+    return pit_volume_m3(FootingBase.of(rammer), mouth, tapered_m) + mouth.area_m2 * (depth_m - tapered_m)
 
 
 @dataclass(frozen=True)

@@ -6,12 +6,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from rampit_reports.controls import Control
+from rampit_reports.controls import ControlTest
 from rampit_reports.export.context import ExportContext
 from rampit_reports.export.objections import some_of
 from rampit_reports.export.selection import NumberedShift
 from rampit_reports.passports.passport import concrete_m3, energy_kj, takes_concrete, verdict_words
-from rampit_reports.times import Moment
+from rampit_reports.times import RunMoment
 from rampit_reports.typesetting import Data
 from rampit_schemas.texts import UNKNOWN, Phrase, number, phrase
 from rampit_schemas.works.pit import Pit, PitBlow
@@ -29,7 +29,7 @@ class ShiftOutput:
     shift: NumberedShift
     pits: set[int] = field(default_factory=set)
     finished: int = 0
-    impacts: list[Moment] = field(default_factory=list)
+    impacts: list[RunMoment] = field(default_factory=list)
 
     @property
     def blows(self) -> int:
@@ -93,7 +93,7 @@ def _is_inserted(blow: PitBlow, before: PitBlow) -> bool:
     return (blow.time, blow.uptime_s) == (before.time, before.uptime_s)
 
 
-class Summary:
+class PassportSummary:
     def __init__(self, context: ExportContext) -> None:
         self._context, self._output = context, OutputByShift(context.shifts)
         self._groups: dict[str, list[str]] = {group: [] for group in (*_VERDICTS, *_NOT_DONE.values())}
@@ -211,7 +211,7 @@ def _hours(seconds: float | None) -> str:
     return f"{hours}:{minutes:02}"
 
 
-def _control(control: Control) -> Data:
+def _control(control: ControlTest) -> Data:
     return {
         "title": control.title,
         "verdict": control.verdict,

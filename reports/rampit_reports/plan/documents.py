@@ -8,7 +8,7 @@ from rampit_reports.export.context import AddPit, ExportContext
 from rampit_reports.plan.drawing import PlanDrawing
 from rampit_reports.plan.dxf import write_dxf
 from rampit_reports.plan.pdf import write_pdf
-from rampit_reports.plan.spots import Spot, job_of, planned_spot, position_of, spot_of
+from rampit_reports.plan.spots import PlanPit, job_of, planned_spot, position_of, spot_of
 from rampit_schemas.texts import Phrase, phrase
 from rampit_schemas.works.design import Job
 from rampit_schemas.works.pit import Pit
@@ -34,7 +34,7 @@ def plan_dxf(path: Path, context: ExportContext) -> AbstractContextManager[AddPi
 
 @contextmanager
 def _plan(path: Path, context: ExportContext, write: Write) -> Iterator[AddPit]:
-    spots: list[Spot] = []
+    spots: list[PlanPit] = []
     recorded: Job | None = None
 
     def add(pit: Pit) -> None:

@@ -3,7 +3,7 @@
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 
-from rampit_reports.plan.layout import Item, Placed, PlanSheet, lay_out, on_paper
+from rampit_reports.plan.layout import PlacedItem, PlanItem, PlanSheet, lay_out, on_paper
 from rampit_reports.plan.shapes import (
     LEADING,
     PaperBox,
@@ -15,7 +15,7 @@ from rampit_reports.plan.shapes import (
     moved,
     width_of,
 )
-from rampit_reports.plan.spots import ACTUAL_CENTRE, DESIGN_CENTRE, REACH_MM, SIGNS, Spot, to_draw
+from rampit_reports.plan.spots import ACTUAL_CENTRE, DESIGN_CENTRE, REACH_MM, SIGNS, PlanPit, to_draw
 from rampit_schemas.records.pits import CentreMeasured
 from rampit_schemas.texts import Lang, text
 
@@ -24,13 +24,13 @@ _NUMBER_COLUMNS = 14
 
 
 class PlanDrawing:
-    def __init__(self, spots: Sequence[Spot], lang: Lang) -> None:
+    def __init__(self, spots: Sequence[PlanPit], lang: Lang) -> None:
         self.spots = spots
         grounds = to_draw(spots)
         self._drawn = list(grounds)
         self._labels = [label_of(spots[place], lang) for place in grounds]
         layout = lay_out(
-            [Item(*pair) for pair in zip(grounds.values(), map(_size, self._labels), strict=True)]
+            [PlanItem(*pair) for pair in zip(grounds.values(), map(_size, self._labels), strict=True)]
         )
         self.scale, self.sheets = layout.scale, layout.sheets
 
@@ -58,10 +58,10 @@ class PlanDrawing:
             if placed.label:
                 yield from _labelled(self._labels[placed.item], placed.label, placed.at, placed.led)
 
-    def _spot(self, placed: Placed) -> Spot:
+    def _spot(self, placed: PlacedItem) -> PlanPit:
         return self.spots[self._drawn[placed.item]]
 
-    def _signs(self, spot: Spot, at: Point) -> Iterator[Shape]:
+    def _signs(self, spot: PlanPit, at: Point) -> Iterator[Shape]:
         yield from _put(SIGNS[spot.state], at, f"PITS_{spot.state.upper()}")
         if spot.design:
             yield from _put(DESIGN_CENTRE, at, "CENTRES_DESIGN")
@@ -71,7 +71,7 @@ class PlanDrawing:
             yield from _put(ACTUAL_CENTRE, actual, "CENTRES_FROM_MARK" if from_mark else "CENTRES_ACTUAL")
 
 
-def label_of(spot: Spot, lang: Lang) -> list[PaperText]:
+def label_of(spot: PlanPit, lang: Lang) -> list[PaperText]:
     """It hangs from the origin."""
     lines = [(part, _NUMBER_MM, "NUMBERS") for part in textwrap.wrap(spot.number, _NUMBER_COLUMNS)]
     if spot.state != "not_rammed":

@@ -13,7 +13,7 @@ FRAME_MM = (294.0, 236.0)
 MARGIN_MM = 21.0  # round a sheet's own ground, for the labels of the pits at its edge
 
 _CORE_MM = (FRAME_MM[0] - 2 * MARGIN_MM, FRAME_MM[1] - 2 * MARGIN_MM)
-_CROWDED_SHARE = 0.03
+_CROWDED_SHARE = 0.03  # a scale is legible if all but this share of the labels fit
 _BESIDE_MM = REACH_MM + 0.4
 _LEADERS_MM = (8.0, 15.0, 24.0, 34.0)
 _CELL_MM = 25.0
@@ -22,7 +22,7 @@ Cell = tuple[int, int]  # column from the west, row from the south
 
 
 @dataclass(frozen=True, slots=True)
-class Item:
+class PlanItem:
     """A sign at (east, north) in metres, with a label of this width and height on paper."""
 
     ground: Point
@@ -30,7 +30,7 @@ class Item:
 
 
 @dataclass(frozen=True, slots=True)
-class Placed:
+class PlacedItem:
     """`label` is None where there is no room for one, and `led` if it needs a leader."""
 
     item: int
@@ -43,7 +43,7 @@ class Placed:
 class PlanSheet:
     number: int
     core: PaperBox
-    placed: list[Placed] = field(default_factory=list)
+    placed: list[PlacedItem] = field(default_factory=list)
 
     @property
     def frame(self) -> PaperBox:
@@ -62,7 +62,7 @@ def on_paper(ground: Point, scale: int) -> Point:
     return ground[0] * 1000 / scale, ground[1] * 1000 / scale
 
 
-def lay_out(items: Sequence[Item]) -> PlanLayout:
+def lay_out(items: Sequence[PlanItem]) -> PlanLayout:
     """On the fewest sheets that can be read, and on those at the largest scale."""
     if not items:
         return PlanLayout(SCALES[-1], {})
@@ -77,7 +77,7 @@ def lay_out(items: Sequence[Item]) -> PlanLayout:
     return chosen
 
 
-def _cut(items: Sequence[Item], scale: int) -> tuple[dict[Cell, PlanSheet], list[Cell]]:
+def _cut(items: Sequence[PlanItem], scale: int) -> tuple[dict[Cell, PlanSheet], list[Cell]]:
     """The sheets, numbered in rows from the north-west, and each item's cell."""
     points = [on_paper(item.ground, scale) for item in items]
     site, (width, height) = around(points), _CORE_MM
@@ -95,7 +95,7 @@ def _start(low: float, high: float, step: float) -> float:
     return (low + high - ((high - low + 0.01) // step + 1) * step) / 2
 
 
-def _attempt(items: Sequence[Item], scale: int, crowded_share: float) -> PlanLayout | None:
+def _attempt(items: Sequence[PlanItem], scale: int, crowded_share: float) -> PlanLayout | None:
     """None as soon as more than this share of the labels cannot stand beside their signs."""
     points = [on_paper(item.ground, scale) for item in items]
     paper, may_crowd = _Paper(), crowded_share * len(items)
@@ -112,7 +112,7 @@ def _attempt(items: Sequence[Item], scale: int, crowded_share: float) -> PlanLay
         may_crowd -= led
         if may_crowd < 0:
             return None
-        sheets[cell].placed.append(Placed(place, at, label, led))
+        sheets[cell].placed.append(PlacedItem(place, at, label, led))
     return PlanLayout(scale, sheets)
 
 

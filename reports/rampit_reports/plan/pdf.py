@@ -10,7 +10,7 @@ from rampit_reports.plan.drawing import PlanDrawing
 from rampit_reports.plan.layout import FRAME_MM, Cell, PlanSheet
 from rampit_reports.plan.margins import PANEL_MM, grid, key, legend, neighbours, scale_bar
 from rampit_reports.plan.shapes import PaperBox, PaperText, Shape, for_typst, moved, outline
-from rampit_reports.plan.spots import Spot, north_arrow, notes, object_of, some_of
+from rampit_reports.plan.spots import PlanPit, north_arrow, notes, object_of, some_of
 from rampit_reports.typesetting import Data, frame_of, typesetting
 from rampit_schemas.texts import UNKNOWN, Lang, Phrase, number, phrase, text
 from rampit_schemas.works.design import Job
@@ -114,7 +114,7 @@ def _closing(drawing: PlanDrawing, context: ExportContext) -> list[Phrase]:
     return [*notes(context), phrase("plan.note_table"), *unplaced]
 
 
-def _row(spot: Spot, sheet: int | None, lang: Lang) -> Sequence[object]:
+def _row(spot: PlanPit, sheet: int | None, lang: Lang) -> Sequence[object]:
     east_m, north_m = spot.design or (None, None)
     return [
         spot.number,
@@ -128,7 +128,7 @@ def _row(spot: Spot, sheet: int | None, lang: Lang) -> Sequence[object]:
     ]
 
 
-def _offsets(spot: Spot, lang: Lang) -> str | list[str]:
+def _offsets(spot: PlanPit, lang: Lang) -> str | list[str]:
     """One text across the five columns, where there are no figures."""
     offset, check = spot.offset, spot.centre_check
     if offset is None or check is None or check.measured is None or check.allowed is None:

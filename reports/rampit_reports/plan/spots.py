@@ -45,7 +45,7 @@ _MOST_NAMED = 10
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Spot:
+class PlanPit:
     """`design` and `actual` are (east, north). `result` is the state in words, with its causes."""
 
     number: str
@@ -103,9 +103,9 @@ def _grounds(pit: Pit, state: State, context: ExportContext) -> Iterator[Phrase]
         yield phrase("journal.approved", designer=pit.approval.designer, document=pit.approval.document)
 
 
-def spot_of(pit: Pit, context: ExportContext) -> Spot:
+def spot_of(pit: Pit, context: ExportContext) -> PlanPit:
     design, state = _position(pit.design.plan), state_of(pit, context)
-    return Spot(
+    return PlanPit(
         number=pit.number,
         state=state,
         result=result_of(pit, state, context),
@@ -123,8 +123,8 @@ def spot_of(pit: Pit, context: ExportContext) -> Spot:
     )
 
 
-def planned_spot(plan: PlannedPit) -> Spot:
-    return Spot(
+def planned_spot(plan: PlannedPit) -> PlanPit:
+    return PlanPit(
         number=plan.pit,
         state="not_rammed",
         result=phrase("plan.state_not_rammed"),
@@ -150,13 +150,13 @@ def _actual(pit: Pit, design: Point | None) -> Point | None:
     )
 
 
-def to_draw(spots: Sequence[Spot]) -> dict[int, Point]:
+def to_draw(spots: Sequence[PlanPit]) -> dict[int, Point]:
     """By their places in the list. Of the entries for one number at one place, a pit given up yields to
     the one rammed there afterwards, and the line of the schedule to either.
     """
     last = {(pit_key(s.number), s.ground): place for place, s in enumerate(spots) if s.state != "not_rammed"}
 
-    def yields(place: int, spot: Spot) -> bool:
+    def yields(place: int, spot: PlanPit) -> bool:
         overtaken = last.get((pit_key(spot.number), spot.ground), place) != place
         return overtaken and spot.state in ("given_up", "not_rammed")
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from rampit_reports.conflicts import Dispute, conflict_facts
 from rampit_reports.export.context import AddPit, ExportContext
-from rampit_reports.source import Overview
+from rampit_reports.source import JournalOverview
 from rampit_schemas.records import Record
 from rampit_schemas.records.blows import Blow
 from rampit_schemas.works.pit import Amendment, Check, Pit, PitBlow, PitShot, RaisedAlarm, Stage
@@ -21,7 +21,7 @@ _COLUMNS = (
 )  # fmt: skip
 
 
-def journal_facts(pits: Iterable[Pit], overview: Overview) -> Facts:
+def journal_facts(pits: Iterable[Pit], overview: JournalOverview) -> Facts:
     return {
         "pits": [_pit(pit) | conflict_facts(pit, overview) for pit in pits],
         "stray_blows": [_stray(record) for record in overview.strays],

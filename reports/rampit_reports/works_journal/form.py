@@ -11,7 +11,7 @@ from rich.table import Table
 from rich.text import Text
 
 from rampit_calc.works.kinds import journal_row
-from rampit_reports.source import Overview
+from rampit_reports.source import JournalOverview
 from rampit_schemas.api.answers import JournalRow
 from rampit_schemas.clock import marked
 from rampit_schemas.texts import UNKNOWN, Lang, Phrase, number, phrase, text
@@ -30,7 +30,7 @@ _WIDTHS = {"pit": 9, "begun": 10, "blows": 10, "finishing": 12, "remarks": None}
 _USUAL_WIDTH = 11
 
 
-def form_row(pit: Pit, overview: Overview) -> JournalRow:
+def form_row(pit: Pit, overview: JournalOverview) -> JournalRow:
     """Where a journal mixes rigs, or real pits with simulated ones, each line says which it is."""
     row = journal_row(pit)
     marks = [phrase("words.simulated")] if pit.simulated and overview.real else []
@@ -49,7 +49,7 @@ def listed(phrases: tuple[Phrase, ...]) -> Phrase:
     return phrase("journal.figures", values=phrases)
 
 
-def journal_listing(pits: Iterable[Pit], overview: Overview, lang: Lang) -> Iterator[RenderableType]:
+def journal_listing(pits: Iterable[Pit], overview: JournalOverview, lang: Lang) -> Iterator[RenderableType]:
     """All is `Text`, since Rich would read a plain string as markup."""
     if overview.simulated:
         yield Text(text("words.simulated", lang), "bold reverse")

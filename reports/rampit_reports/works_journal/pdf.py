@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from rampit_reports.export.context import AddPit, ExportContext
-from rampit_reports.typesetting import Data, Parts, frame_of, typesetting
+from rampit_reports.typesetting import Data, PdfParts, frame_of, typesetting
 from rampit_reports.works_journal.form import BLANK_HEADER, Header, foreman_of, form_row, printed_cells
 from rampit_schemas.texts import phrase
 from rampit_schemas.works.kinds import WORK_NAMED
@@ -46,7 +46,7 @@ class _Section:
 class _Form:
     """The first is typeset as it fills. The others wait for their turn."""
 
-    def __init__(self, parts: Parts, context: ExportContext, form: JournalForm, *, is_first: bool) -> None:
+    def __init__(self, parts: PdfParts, context: ExportContext, form: JournalForm, *, is_first: bool) -> None:
         self._parts, self._context, self._form, self._is_first = parts, context, form, is_first
         self._header: Header | None = None
         self._sections: list[_Section] = []

@@ -11,14 +11,7 @@ from xlsxwriter.exceptions import FileCreateError
 from rampit_reports.checks.journal import head_phrase
 from rampit_reports.export.context import AddPit, ExportContext
 from rampit_reports.times import time_cell
-from rampit_reports.works_journal.form import (
-    BLANK_HEADER,
-    DEPTH_PLACES,
-    Header,
-    foreman_of,
-    form_row,
-    listed,
-)
+from rampit_reports.works_journal.form import BLANK_HEADER, DEPTH_PLACES, Header, foreman_of, form_row, listed
 from rampit_reports.works_journal.tables import TABLES, Cell, ReportColumn, ReportTable
 from rampit_reports.works_journal.worksheet import (
     BANNER,
@@ -27,9 +20,9 @@ from rampit_reports.works_journal.worksheet import (
     HEADING,
     PLAIN,
     WORDS,
+    CellStyle,
     PrintedSheet,
     SheetCell,
-    Style,
     wrapped,
 )
 from rampit_schemas.api.answers import JournalRow
@@ -45,7 +38,7 @@ _WIDTHS_PX = {"pit": 80, "begun": 112, "blows": 86, "finishing": 110, "remarks":
 _USUAL_WIDTH_PX = 96
 _PAGE_PT = 715  # A4 less its margins is 734
 _MOST_LINES = 25  # a row cannot be higher than 409 pt
-_FILLED_IN = Style(underlined=True)
+_FILLED_IN = CellStyle(underlined=True)
 _SPACE = [SheetCell(None)]
 
 
@@ -56,7 +49,7 @@ class TableSheet:
         self._sheet = sheet = PrintedSheet(book, context, table.title, widths_px, "dd\\.mm\\.yyyy hh:mm:ss")
         title = "export.simulated_title" if context.overview.simulated else "export.table_title"
         banner = phrase(title, title=phrase(table.title), mark=phrase("words.simulated"))
-        sheet.write([SheetCell(banner, Style(bold=True), len(widths_px))])
+        sheet.write([SheetCell(banner, CellStyle(bold=True), len(widths_px))])
         sheet.write([SheetCell(phrase(column.heading), HEADING) for column in self._columns])
         sheet.page.set_landscape()
         sheet.page.repeat_rows(0, 1)
@@ -118,7 +111,9 @@ class FormSheet:
         marks = [phrase("words.simulated")] if self._context.overview.simulated else []
         titles = [[SheetCell(words, BANNER, self._across)] for words in (*marks, phrase(self._form.title))]
         titles += (
-            [[SheetCell(words, Style("center"), self._across)]] if (words := self._context.subtitle) else []
+            [[SheetCell(words, CellStyle("center"), self._across)]]
+            if (words := self._context.subtitle)
+            else []
         )
         self._keep_together([*titles, _SPACE, *lines, _SPACE, *self._heads])
         self._sheet.page.repeat_rows(self._sheet.row - len(self._heads), self._sheet.row - 1)
@@ -144,7 +139,7 @@ class FormSheet:
     def _closing(self) -> Rows:
         rows = [
             _SPACE,
-            *([SheetCell(finding, Style(bold=True), self._across)] for finding in self._context.findings),
+            *([SheetCell(finding, CellStyle(bold=True), self._across)] for finding in self._context.findings),
         ]
         for foreman in self._foremen or [""]:
             signature = [

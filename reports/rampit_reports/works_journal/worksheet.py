@@ -67,7 +67,7 @@ def _letter_em(letter: str) -> float:
     return _WIDTHS_EM.get(letter, 0.78 if letter.isupper() else 0.59)
 
 
-class Style(NamedTuple):
+class CellStyle(NamedTuple):
     """`boxed` rules all four sides of the cell, and `underlined` its foot."""
 
     align: str = "left"
@@ -80,16 +80,16 @@ class SheetCell(NamedTuple):
     """A cell, or `span` cells merged. `places` are a number's decimals."""
 
     value: Cell
-    style: Style = Style()
+    style: CellStyle = CellStyle()
     span: int = 1
     places: int | None = None
 
 
-PLAIN = Style()
-BANNER = Style("center", bold=True)
-HEADING = Style("center", bold=True, boxed=True)
-WORDS = Style(boxed=True)
-FIGURE = Style("center", boxed=True)
+PLAIN = CellStyle()
+BANNER = CellStyle("center", bold=True)
+HEADING = CellStyle("center", bold=True, boxed=True)
+WORDS = CellStyle(boxed=True)
+FIGURE = CellStyle("center", boxed=True)
 
 
 class PrintedSheet:
@@ -98,7 +98,7 @@ class PrintedSheet:
     ) -> None:
         self._book, self._lang = book, context.lang
         self._widths_px, self._time_format = widths_px, time_format
-        self._formats: dict[tuple[Style, str], Any] = {}
+        self._formats: dict[tuple[CellStyle, str], Any] = {}
         self.page: Any = book.add_worksheet(text(title, context.lang))
         self.row = 0
         for column, width_px in enumerate(widths_px):

@@ -1,4 +1,4 @@
-"""What the daemon answers under `/api/v1`. docs/api.md lists the routes."""
+"""What the daemon answers under `/api/v1`. docs/reference/api.md lists the routes."""
 
 from datetime import datetime
 from typing import Literal

@@ -1,4 +1,4 @@
-"""The journal's records. They are appended and never changed; docs/records.md describes each kind."""
+"""The journal's records. They are appended and never changed."""
 
 from dataclasses import dataclass
 from datetime import datetime

@@ -7,7 +7,7 @@ from pathlib import Path
 from rampit_journal.backups.catalogue import Backup, backup_at, backups_folder, backups_in
 from rampit_journal.backups.files import writing_in
 from rampit_journal.backups.making import NewBackup, back_up
-from rampit_journal.salvage.restoring import Restored, restore
+from rampit_journal.salvage.restoring import RestoreResult, restore
 from rampit_journal.store.location import store_of
 from rampit_reports.checks.journal import verify_site
 from rampit_reports.checks.restoration import restoration_lines
@@ -52,7 +52,7 @@ def backup_lines(made: NewBackup | None) -> Iterator[Phrase]:
     yield phrase("backup.made", path=made.backup.path)
 
 
-def restore_site(site: Path, backup: Path | None, drop_newer: bool) -> Restored:
+def restore_site(site: Path, backup: Path | None, drop_newer: bool) -> RestoreResult:
     journal = SiteFolder(site).journal_file
     with writing_in(site):
         _refuse_postgresql(site)
@@ -76,12 +76,12 @@ def _verified(folder: Path) -> Backup:
     return backup
 
 
-def restore_facts(restored: Restored) -> dict[str, object]:
+def restore_facts(restored: RestoreResult) -> dict[str, object]:
     report = restored.report and restored.report.model_dump(mode="json", exclude={"kind"})
     return {"restored": report, "copied": restored.copied, "differ": restored.differ}
 
 
-def restore_lines(restored: Restored, site: Path) -> Iterator[Phrase]:
+def restore_lines(restored: RestoreResult, site: Path) -> Iterator[Phrase]:
     yield from (
         restoration_lines(restored.report) if restored.report else [phrase("backup.nothing_to_restore")]
     )

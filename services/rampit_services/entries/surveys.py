@@ -24,7 +24,7 @@ Values = dict[str, float | None]
 _TABLES = (".csv", ".tsv", ".xlsx", ".xls", ".ods")
 
 
-class Attached(NamedTuple):
+class AttachedSurvey(NamedTuple):
     """`passed_over` names the file's points that are no finished pit of this site."""
 
     attached: list[BottomPoint]
@@ -32,7 +32,7 @@ class Attached(NamedTuple):
     remarks: tuple[Phrase, ...]
 
 
-def attach_file(sender: CommandSender, file: Path, benchmark: str | None) -> Attached:
+def attach_file(sender: CommandSender, file: Path, benchmark: str | None) -> AttachedSurvey:
     finished, disputed = _finished_pits(sender.folder)
     found, remarks = _read(sender.folder, file, benchmark, finished | disputed.keys())
     keys = {pit_key(name) for name, _ in found}
@@ -40,7 +40,7 @@ def attach_file(sender: CommandSender, file: Path, benchmark: str | None) -> Att
     points = tuple(_point(file, name, values) for name, values in found if pit_key(name) in finished)
     records = sender.send(AttachSurvey(points=points, source=file.name)) if points else ()
     bodies = (record.body.body if isinstance(record.body, Addendum) else record.body for record in records)
-    return Attached(
+    return AttachedSurvey(
         attached=[body.point for body in bodies if isinstance(body, Surveyed)],
         passed_over=list(dict.fromkeys(name for name, _ in found if pit_key(name) not in finished)),
         remarks=remarks,
@@ -51,7 +51,7 @@ def _finished_pits(site: SiteFolder) -> tuple[set[str], dict[str, str]]:
     """By `pit_key`; and the numbers in an open conflict, which have no one pit to take a point."""
     with read_site(site.path) as journal:
         index = PitIndex(journal)
-        finished = {key for key, pit in index.standing.items() if pit.listed.status in ("done", "abandoned")}
+        finished = {key for key, pit in index.standing.items() if pit.summary.status in ("done", "abandoned")}
         return finished, {key: each.number for key, each in index.conflicts.items() if not each.settled}
 
 

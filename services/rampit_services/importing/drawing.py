@@ -10,10 +10,10 @@ from rampit_schemas.decoding import quoted
 from rampit_schemas.errors import RampitError
 from rampit_schemas.texts import Phrase, phrase
 from rampit_services.importing.columns import HEIGHT, PARTICULARS
-from rampit_services.importing.points import NUMBER, Nearby, coordinate_columns
+from rampit_services.importing.points import NUMBER, NearbyIndex, coordinate_columns
 from rampit_services.importing.tables import Table
 from rampit_services.importing.tables.cells import Cell, Line, tidy
-from rampit_services.importing.tables.header import FoundColumn, Header, header_at
+from rampit_services.importing.tables.header import FoundColumn, TableHeader, header_at
 from rampit_services.importing.tables.reader import read_rows
 
 _REACH_M = 3.0
@@ -73,7 +73,7 @@ def label_symbols(plan: DrawnPlan, tag: str | None, layer: str | None) -> tuple[
     bare = [index for index, name in enumerate(names) if not name]
     if not bare:
         return names, []
-    placed = Nearby[int](_REACH_M)
+    placed = NearbyIndex[int](_REACH_M)
     for index, symbol in enumerate(plan.symbols):
         placed.add(symbol.north_m, symbol.east_m, index)
     by_layer = {name: _beside(plan, placed, texts) for name, texts in plan.texts.items()}
@@ -83,7 +83,7 @@ def label_symbols(plan: DrawnPlan, tag: str | None, layer: str | None) -> tuple[
     return names, [phrase("schedule.labels", layer=quoted(layer))]
 
 
-def _beside(plan: DrawnPlan, placed: Nearby[int], texts: list[DrawnText]) -> _Beside:
+def _beside(plan: DrawnPlan, placed: NearbyIndex[int], texts: list[DrawnText]) -> _Beside:
     """A text midway between two pits belongs to neither."""
     beside: _Beside = defaultdict(list)
     for text in texts:
@@ -159,7 +159,7 @@ def read_drawing(path: Path, choices: DrawingChoices) -> Table:
     return replace(table, rows=read_rows(table, _lines(plan, tags, names), None))
 
 
-def _header(tags: list[str], path: Path) -> Header:
+def _header(tags: list[str], path: Path) -> TableHeader:
     """Blocks' attributes are headed by their tags."""
     cells: list[Cell] = [*tags]
     header = header_at([(0, cells)], 0, 1, (NUMBER, *PARTICULARS, HEIGHT))
@@ -177,7 +177,7 @@ def _lines(plan: DrawnPlan, tags: list[str], names: list[str]) -> list[Line]:
     ]
 
 
-def _attributes_read(header: Header) -> list[Phrase]:
+def _attributes_read(header: TableHeader) -> list[Phrase]:
     notes = [
         phrase("schedule.attribute", tag=quoted(each.heading), name=each.column.shown)
         for each in header.found.values()

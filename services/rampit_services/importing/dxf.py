@@ -21,7 +21,7 @@ from rampit_schemas.decoding import encoding_of, quoted, read_bytes
 from rampit_schemas.errors import RampitError
 from rampit_schemas.texts import phrase
 from rampit_services.importing.drawing import DrawingChoices, DrawnPlan, DrawnSymbol, DrawnText
-from rampit_services.importing.points import Nearby
+from rampit_services.importing.points import NearbyIndex
 from rampit_services.importing.tables.cells import LIMIT_MB, MOST_ROWS
 
 _UNITS = {2: "ft", 4: "mm", 5: "cm", 6: "m", 14: "dm"}  # by $INSUNITS
@@ -92,7 +92,7 @@ def _choose_layer(layers: dict[str, list[DXFGraphic]], wanted: str | None, path:
 
 def _symbols(entities: list[DXFGraphic], unit_m: float, path: Path) -> list[DrawnSymbol]:
     """Circles about one centre are one pit: its mouth and its bottom."""
-    symbols, placed = [], Nearby[DrawnSymbol](_SAME_CENTRE_M)
+    symbols, placed = [], NearbyIndex[DrawnSymbol](_SAME_CENTRE_M)
     for entity in filter(_is_symbol, entities):
         symbol = _symbol(entity, unit_m, path)
         near = placed.around(symbol.north_m, symbol.east_m)

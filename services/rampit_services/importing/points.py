@@ -63,7 +63,7 @@ _BOTTOM = Column(
 )
 
 
-class Nearby(Generic[T]):
+class NearbyIndex(Generic[T]):
     """Things sorted into squares as wide as the reach."""
 
     def __init__(self, reach_m: float) -> None:
@@ -83,21 +83,21 @@ class Nearby(Generic[T]):
         return int(north_m // self._reach_m), int(east_m // self._reach_m)
 
 
-class Mouth(NamedTuple):
+class PitMouth(NamedTuple):
     pit: str
     north_m: float
     east_m: float
     radius_m: float
 
-    def distance_m(self, other: "Mouth") -> float:
+    def distance_m(self, other: "PitMouth") -> float:
         return math.hypot(self.north_m - other.north_m, self.east_m - other.east_m)
 
 
-def mouth_of(plan: PlannedPit, site: SiteConfig) -> Mouth | None:
+def mouth_of(plan: PlannedPit, site: SiteConfig) -> PitMouth | None:
     if plan.north_m is None or plan.east_m is None:
         return None
     rammer = site.rammers.get(plan.rammer or "") or site.rammers[site.default_rammer]
-    return Mouth(
+    return PitMouth(
         plan.pit, plan.north_m, plan.east_m, _least_width_m(rammer, plan.depth_m or site.pits.depth_m) / 2
     )
 
@@ -110,9 +110,9 @@ def _least_width_m(rammer: Rammer, depth_m: float | None) -> float:
     return width_m * math.cos(math.pi / rammer.sides) if rammer.sides else width_m
 
 
-def first_overlap(mouths: list[Mouth], standing: list[Mouth]) -> tuple[Mouth, Mouth] | None:
+def first_overlap(mouths: list[PitMouth], standing: list[PitMouth]) -> tuple[PitMouth, PitMouth] | None:
     """The first of `mouths` that cuts into an earlier or a standing one, and that one."""
-    placed = Nearby[Mouth](2 * max((each.radius_m for each in (*mouths, *standing)), default=1))
+    placed = NearbyIndex[PitMouth](2 * max((each.radius_m for each in (*mouths, *standing)), default=1))
     for mouth in standing:
         placed.add(mouth.north_m, mouth.east_m, mouth)
     for mouth in mouths:
@@ -125,7 +125,7 @@ def first_overlap(mouths: list[Mouth], standing: list[Mouth]) -> tuple[Mouth, Mo
 
 def all_far_apart(pits: Sequence[PlannedPit]) -> bool:
     places = [(p.north_m, p.east_m) for p in pits if p.north_m is not None and p.east_m is not None]
-    placed = Nearby[tuple[float, float]](_FAR_M)
+    placed = NearbyIndex[tuple[float, float]](_FAR_M)
     for place in places:
         if any(math.dist(place, other) < _FAR_M for other in placed.around(*place)):
             return False
@@ -155,7 +155,7 @@ def read_points(path: Path, columns: Sequence[Column], height: Column, sheet: st
 
 
 @dataclass(frozen=True)
-class Axes:
+class AxisColumns:
     """The names of the columns that hold north and east."""
 
     north: str
@@ -175,7 +175,7 @@ class Axes:
         return phrase(key, north=table.label(self.north), east=table.label(self.east))
 
 
-def find_axes(table: Table, swap_axes: bool) -> Axes:
+def find_axes(table: Table, swap_axes: bool) -> AxisColumns:
     """Headings that say north and east are believed. Of X and Y, X is north unless they are swapped."""
     there = [name for name in ("north_m", "east_m", "x_m", "y_m") if name in table.columns]
     if len({table.columns[name].read_in for name in there}) > 1 and not all(
@@ -183,13 +183,13 @@ def find_axes(table: Table, swap_axes: bool) -> Axes:
     ):
         raise RampitError("schedule.one_unit", file=table.path, columns=tuple(map(table.label, there)))
     if there == ["x_m", "y_m"]:
-        return Axes("y_m", "x_m") if swap_axes else Axes("x_m", "y_m")
+        return AxisColumns("y_m", "x_m") if swap_axes else AxisColumns("x_m", "y_m")
     if there and there != ["north_m", "east_m"]:
         raise RampitError("schedule.not_a_pair", file=table.path, columns=tuple(map(table.label, there)))
     for index, heading in () if there else table.unused:
         if _COORDINATES.search(heading):
             raise RampitError("schedule.not_a_pair", file=table.path, columns=(label(index, heading),))
-    return Axes("north_m", "east_m")
+    return AxisColumns("north_m", "east_m")
 
 
 def pit_numbers(table: Table) -> list[str]:

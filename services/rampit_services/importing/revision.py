@@ -108,7 +108,7 @@ def _recorded(folder: SiteFolder) -> tuple[Plans, dict[str, PitSummary], Plans]:
     with read_journal(store_of(folder)) as journal:
         index, scheduled = PitIndex(journal), schedule_in_force(journal)
         begun = {pit.key: pit for register in index.registers.values() for pit in register.values()}
-        begun |= {key: index.standing.get(key, claims[0]).listed for key, claims in index.claims.items()}
+        begun |= {key: index.standing.get(key, claims[0]).summary for key, claims in index.claims.items()}
         serves_one_rig = folder.rig_file.exists() and len(journal.rigs) <= 1
         return scheduled, begun, scheduled if serves_one_rig else office_schedule(journal)
 

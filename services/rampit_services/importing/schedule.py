@@ -14,7 +14,7 @@ from rampit_schemas.works.kinds import OWN_COLUMNS, WORK_OF_RECIPE, is_foreign
 from rampit_services.importing import points
 from rampit_services.importing.columns import BOTTOM, COLUMNS, DEPTH, FLOOR, HEIGHT, KIND, RAMMER
 from rampit_services.importing.drawing import DrawingChoices, is_drawing, read_drawing
-from rampit_services.importing.points import NUMBER, Axes, Mouth
+from rampit_services.importing.points import NUMBER, AxisColumns, PitMouth
 from rampit_services.importing.tables import Table, TableRow
 from rampit_services.importing.tables.header import label
 
@@ -88,7 +88,7 @@ def read_schedule_file(
 ) -> Schedule:
     """Refuses the whole file for any row that is wrong or in doubt."""
     if is_drawing(path):
-        table, axes = read_drawing(path, drawing or DrawingChoices()), Axes("north_m", "east_m")
+        table, axes = read_drawing(path, drawing or DrawingChoices()), AxisColumns("north_m", "east_m")
         notes = table.notes
     else:
         table = _read_table(path, site, sheet)
@@ -115,7 +115,7 @@ def _read_table(path: Path, site: SiteConfig, sheet: str | None) -> Table:
 
 
 class _Planner:
-    def __init__(self, table: Table, axes: Axes, site: SiteConfig) -> None:
+    def __init__(self, table: Table, axes: AxisColumns, site: SiteConfig) -> None:
         self._table, self._axes, self._site = table, axes, site
         self._kinds, self._rammers = _kind_names(site), {pit_key(name): name for name in site.rammers}
         self._need_depth = _kinds_to_depth(site) if site.pits.depth_m is None else set()
@@ -172,7 +172,7 @@ def _kinds_to_depth(site: SiteConfig) -> set[str]:
     return {kind for kind, stages in site.all_kinds.items() if any(stage.to_depth for stage in stages)}
 
 
-def _mouths(pits: list[PlannedPit], site: SiteConfig) -> list[Mouth]:
+def _mouths(pits: list[PlannedPit], site: SiteConfig) -> list[PitMouth]:
     """The prints of surface compaction are meant to overlap."""
     dug = _kinds_to_depth(site)
     return [mouth for p in pits if (p.kind or site.pits.kind) in dug and (mouth := points.mouth_of(p, site))]

@@ -1,1 +1,1 @@
-"""The test stand behind `python -m tests.benchmarks.rig`. docs/performance.md gives the methods."""
+"""The test stand behind `python -m tests.benchmarks.rig`. docs/reference/figures.md gives the methods."""

@@ -6,12 +6,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rampit_calc.design import footing, piles, ramming, strata
-from rampit_calc.design.footing import Base
+from rampit_calc.design.footing import FootingBase
 from rampit_schemas.config.soil import CollapsibleLayer, CompressibleLayer, PileLayer
 
 seeded = settings(derandomize=True, max_examples=40, deadline=None, database=None)
 more = st.floats(1.05, 1.5)
-bases = st.builds(Base, st.floats(0.6, 2), st.none() | st.floats(0.6, 3))
+bases = st.builds(FootingBase, st.floats(0.6, 2), st.none() | st.floats(0.6, 3))
 beddings = st.builds(
     footing.Bedding,
     st.floats(0.5, 3),
@@ -21,7 +21,7 @@ beddings = st.builds(
     st.floats(30, 300),
     st.just(1.5) | st.floats(0.8, 2.5),
 )
-loadings = st.builds(strata.Loading, bases, st.floats(100, 1500), st.floats(0.5, 3), st.floats(0, 3))
+loadings = st.builds(strata.FootingLoad, bases, st.floats(100, 1500), st.floats(0.5, 3), st.floats(0, 3))
 
 
 def grown(values, name, by):
@@ -112,7 +112,7 @@ def test_looser_soil_needs_a_deeper_pit_sinks_further_and_holds_more_water(void_
 @given(st.floats(1, 3), st.floats(2, 40), st.floats(5, 10), more)
 def test_pull_grows_with_adhesion_and_height_and_eases_with_taper(height_m, adhesion_kpa, slope_deg, by):
     def pull_kn(height_m, adhesion_kpa, slope_deg):
-        return ramming.pull_kn(50, height_m, adhesion_kpa, 0.5, (ramming.Side(1.2, slope_deg),) * 2)
+        return ramming.pull_kn(50, height_m, adhesion_kpa, 0.5, (ramming.RammerSide(1.2, slope_deg),) * 2)
 
     before_kn = pull_kn(height_m, adhesion_kpa, slope_deg)
     assert 50 < pull_kn(height_m, adhesion_kpa, by * slope_deg) < before_kn
@@ -123,7 +123,9 @@ def test_pull_grows_with_adhesion_and_height_and_eases_with_taper(height_m, adhe
 @seeded
 @given(st.floats(200, 3000), st.floats(0.5, 3), st.floats(3, 8), more)
 def test_a_deeper_pit_takes_more_energy_and_a_higher_drop_fewer_blows(resistance_kpa, depth_m, drop_m, by):
-    energy_kj = partial(ramming.pit_energy_kj, friction_deg=20, sides=[ramming.Side(1.2, 8)] * 2, base_m2=0.5)
+    energy_kj = partial(
+        ramming.pit_energy_kj, friction_deg=20, sides=[ramming.RammerSide(1.2, 8)] * 2, base_m2=0.5
+    )
     before_kj = energy_kj(resistance_kpa, depth_m)
     assert energy_kj(resistance_kpa, by * depth_m) > before_kj < energy_kj(by * resistance_kpa, depth_m)
     assert 1 <= ramming.blows_for(before_kj, 50, by * drop_m) <= ramming.blows_for(before_kj, 50, drop_m)
@@ -132,7 +134,7 @@ def test_a_deeper_pit_takes_more_energy_and_a_higher_drop_fewer_blows(resistance
 @seeded
 @given(st.floats(50, 2000), st.floats(0.5, 5), more)
 def test_a_stronger_or_heavier_pile_sets_less(capacity_kn, pile_t, by):
-    masses = piles.Masses(3.5, pile_t)
+    masses = piles.DrivingMasses(3.5, pile_t)
     for set_m in (
         partial(piles.gersevanov_set_m, energy_kj=44, section_m2=0.09, eta_kpa=1500, restitution=0.2),
         partial(piles.brest_set_m, ram_t=1.8, drop_m=2.8, rebound=0.3),
@@ -147,7 +149,7 @@ def test_a_stronger_or_heavier_pile_sets_less(capacity_kn, pile_t, by):
 def test_a_stronger_hammer_drives_in_fewer_blows(resistances, by):
     layers = [PileLayer(thickness_m=1, tip_kpa=tip, shaft_kpa=shaft) for tip, shaft in resistances]
     weak, strong = (
-        piles.drive(piles.Pile(0.3, layers), lambda kn, kj=kj: kj / kn, len(layers), 0.5, 0.002)
+        piles.drive(piles.DrivenPile(0.3, layers), lambda kn, kj=kj: kj / kn, len(layers), 0.5, 0.002)
         for kj in (12, by * 12)
     )
     assert len(strong) <= len(weak)

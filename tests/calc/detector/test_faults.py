@@ -6,7 +6,7 @@ import pytest
 from pytest import approx  # noqa: PT013
 
 from rampit_calc.detector import replay
-from rampit_calc.detector.signals import Channel, Smoothness
+from rampit_calc.detector.signals import ChannelHistory, Smoothness
 from rampit_calc.evidence import unpack
 from tests.calc.detector.crane import Crane, detect
 from tests.calc.detector.shifts import record
@@ -51,7 +51,7 @@ def test_a_wild_low_load_does_not_become_the_tare():
 
 
 def taken_in(values):
-    channel = Channel(Smoothness(noise=0.01, bend_per_s2=10, most=0.25))
+    channel = ChannelHistory(Smoothness(noise=0.01, bend_per_s2=10, most=0.25))
     for count, value in enumerate(values):
         channel.add(0.02 * count, value)
     return channel.values

@@ -31,7 +31,7 @@ class Disk:
                 yield data
             elif path == self._site:
                 for file in self.files.values():
-                    file.listed = True
+                    file.summary = True
             elif path.parent == self._site and path.name in _FILES:
                 file = self.files.setdefault(path.name, File())
                 if name in ("pwrite64", "ftruncate"):
@@ -44,7 +44,7 @@ class Disk:
         """By default all that was not synced is lost."""
         folder.mkdir()
         for name, file in self.files.items():
-            if file.listed:
+            if file.summary:
                 (folder / name).write_bytes(tear(file))
         return folder / _FILES[0]
 

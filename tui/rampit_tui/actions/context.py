@@ -14,10 +14,10 @@ from rampit_schemas.texts import Phrase, phrase
 from rampit_schemas.works.pit import Pit
 from rampit_services.http.client import DaemonClient, NoAnswerError
 from rampit_tui.fields import Field, TypedField
-from rampit_tui.keys import Repeats
+from rampit_tui.keys import RepeatFilter
 from rampit_tui.screens.dialog import Dialog, Question
 from rampit_tui.screens.form import Form, FormScreen, Values
-from rampit_tui.view import Answer, Tone, View, told
+from rampit_tui.view import KeyAnswer, Tone, View, told
 
 T = TypeVar("T")
 
@@ -33,7 +33,7 @@ class ShowsPit(Protocol):
 class ActionContext:
     def __init__(self, app: App[None], view: View, client: DaemonClient, repaint: Callable[[], None]) -> None:
         self._app, self.view, self.client, self.repaint = app, view, client, repaint
-        self.say, self.repeats = view.say, Repeats()
+        self.say, self.repeats = view.say, RepeatFilter()
         self._running: set[str] = set()
 
     @property
@@ -81,7 +81,7 @@ class ActionContext:
         return TypedField("author", "form.author", start=self.state.foreman)
 
     def tell(self, tone: Tone, words: Phrase, if_unsaved: Phrase | None = None) -> None:
-        self.view.answer = Answer(tone, words, if_unsaved)
+        self.view.answer = KeyAnswer(tone, words, if_unsaved)
         self.repaint()
 
     async def ask(self, dialog: Dialog[T]) -> T | None:

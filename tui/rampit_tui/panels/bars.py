@@ -26,7 +26,7 @@ _MARKS = {
 _TABS = (("F2", "ramming"), ("F3", "journal"), ("F4", "plan"))
 
 
-class Standing(NamedTuple):
+class StateMark(NamedTuple):
     """How a pit stands, as a mark, a word and a colour: alike in the journal and on the plan."""
 
     mark: str
@@ -38,7 +38,7 @@ class Standing(NamedTuple):
         return Text(f"{self.mark} {self.words}", self.colour)
 
 
-def standing_of(view: View, status: Status | None, verdict: Verdict | None) -> Standing:
+def standing_of(view: View, status: Status | None, verdict: Verdict | None) -> StateMark:
     if status is None:
         name, key = "planned", "tui_plan.planned"
     elif status == "done" and verdict:
@@ -46,7 +46,7 @@ def standing_of(view: View, status: Status | None, verdict: Verdict | None) -> S
     else:
         name, key = status, f"words.status_{status}"
     mark, colour = _MARKS[name]
-    return Standing(mark, view.say(key), getattr(view.palette, colour))
+    return StateMark(mark, view.say(key), getattr(view.palette, colour))
 
 
 def office_notices(view: View) -> Iterator[tuple[str, str]]:
@@ -67,7 +67,7 @@ def last_reached(view: View) -> Text:
     return Text(f"  {view.say('sync.tui_reached', time=time)}", colour)
 
 
-class Key(NamedTuple):
+class KeyHint(NamedTuple):
     """`due` marks the key that the work calls for next."""
 
     name: str
@@ -108,14 +108,14 @@ def _clocks(view: View) -> list[str]:
     return [f"{rig}  {clocks[0]}", *clocks]
 
 
-def paint_keys(view: View, keys: Sequence[Key], width: int, height: int) -> list[Text]:
+def paint_keys(view: View, keys: Sequence[KeyHint], width: int, height: int) -> list[Text]:
     """Buttons that share the spare width, so that a finger has as much as possible to hit."""
     spare = max(width - sum(len(key.name) + len(key.label) + 2 for key in keys) + 1, 0)
     extras = [spare // len(keys) + (place < spare % len(keys)) for place in range(len(keys))]
     return side_by_side([_button(view, key, extra, height) for key, extra in zip(keys, extras, strict=True)])
 
 
-def _button(view: View, key: Key, extra: int, height: int) -> list[Text]:
+def _button(view: View, key: KeyHint, extra: int, height: int) -> list[Text]:
     colours = view.palette
     face = Text.assemble((key.name, "bold" if key.due else f"bold {colours.accent}"), f" {key.label}")
     style = colours.chosen if key.due else f"{colours.ink} on {colours.field}"

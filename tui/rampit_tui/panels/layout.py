@@ -21,7 +21,7 @@ def clickable(action: str) -> Style:
     return Style(meta={"action": action})
 
 
-class Painted(Widget):
+class PaintedWidget(Widget):
     """A widget that shows what a function paints, and touches the terminal only when that changes.
 
     With `live` it is painted at every heartbeat. With `grows` it is as tall as what is painted.

@@ -10,7 +10,7 @@ from rich.style import Style
 from rich.text import Text
 
 from rampit_schemas.api.answers import PlanEntry
-from rampit_tui.panels.bars import Standing, standing_of
+from rampit_tui.panels.bars import StateMark, standing_of
 from rampit_tui.panels.layout import Canvas, clickable
 from rampit_tui.view import View
 
@@ -90,7 +90,7 @@ def legend(view: View, entries: Sequence[PlanEntry]) -> Text:
     )
 
 
-def _standings(view: View, entries: Sequence[PlanEntry]) -> list[Standing]:
+def _standings(view: View, entries: Sequence[PlanEntry]) -> list[StateMark]:
     known = {pair: standing_of(view, *pair) for pair in {(entry.status, entry.verdict) for entry in entries}}
     return [known[entry.status, entry.verdict] for entry in entries]
 

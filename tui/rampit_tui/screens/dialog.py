@@ -10,9 +10,9 @@ from textual.containers import Vertical, VerticalScroll
 from textual.screen import ModalScreen
 from textual.widgets import OptionList, Static
 
-from rampit_tui.keys import Repeats
-from rampit_tui.panels.bars import Key, paint_keys
-from rampit_tui.panels.layout import Painted, spread
+from rampit_tui.keys import RepeatFilter
+from rampit_tui.panels.bars import KeyHint, paint_keys
+from rampit_tui.panels.layout import PaintedWidget, spread
 from rampit_tui.view import View
 
 T = TypeVar("T")
@@ -32,14 +32,16 @@ class Dialog(ModalScreen[T | None]):
     def body(self) -> ComposeResult:
         raise NotImplementedError
 
-    def keys(self) -> Sequence[Key]:
-        return [Key("Esc", self.view.say("form.close"), "screen.leave")]
+    def keys(self) -> Sequence[KeyHint]:
+        return [KeyHint("Esc", self.view.say("form.close"), "screen.leave")]
 
     def compose(self) -> ComposeResult:
         with Vertical(id="box") as box:
             box.border_title = Text(f" {self._heading} ")
             yield from self.body()
-            yield Painted(self.view, lambda view, *size: paint_keys(view, self.keys(), *size), id="keys")
+            yield PaintedWidget(
+                self.view, lambda view, *size: paint_keys(view, self.keys(), *size), id="keys"
+            )
 
     def action_leave(self) -> None:
         self.leave(None)
@@ -71,15 +73,15 @@ class Question(Notice):
 
     BINDINGS: ClassVar[list[BindingType]] = [("f2", "agree")]
 
-    def __init__(self, view: View, words: str, repeats: Repeats) -> None:
+    def __init__(self, view: View, words: str, repeats: RepeatFilter) -> None:
         super().__init__(view, view.say("form.check"), Text(words))
         self._repeats = repeats
 
-    def keys(self) -> Sequence[Key]:
+    def keys(self) -> Sequence[KeyHint]:
         say = self.view.say
         return [
-            Key("F2", say("form.agree"), "screen.agree"),
-            Key("Esc", say("form.disagree"), "screen.leave"),
+            KeyHint("F2", say("form.agree"), "screen.agree"),
+            KeyHint("Esc", say("form.disagree"), "screen.leave"),
         ]
 
     def action_agree(self) -> None:
@@ -108,8 +110,8 @@ class Menu(Dialog[int]):
         )
         yield OptionList(*prompts, compact=True)
 
-    def keys(self) -> Sequence[Key]:
-        return [Key("Esc", self.view.say("tui.back"), "screen.leave")]
+    def keys(self) -> Sequence[KeyHint]:
+        return [KeyHint("Esc", self.view.say("tui.back"), "screen.leave")]
 
     def action_pick(self, place: int) -> None:
         if place < len(self._lines):

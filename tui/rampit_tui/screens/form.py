@@ -17,8 +17,8 @@ from textual.widgets import Input, OptionList, Static, TextArea
 from rampit_schemas.errors import RampitError, cause_of
 from rampit_schemas.texts import Phrase
 from rampit_tui.fields import ChoiceField, Field, TableField, TicksField, TypedField, cells
-from rampit_tui.keys import Repeats
-from rampit_tui.panels.bars import Key
+from rampit_tui.keys import RepeatFilter
+from rampit_tui.panels.bars import KeyHint
 from rampit_tui.panels.layout import spread
 from rampit_tui.screens.dialog import Dialog
 from rampit_tui.view import View, capital, told
@@ -135,7 +135,7 @@ class FormScreen(Dialog[bool]):
         Binding("up", "arrow(False)", priority=True),
     ]
 
-    def __init__(self, view: View, form: Form, repeats: Repeats) -> None:
+    def __init__(self, view: View, form: Form, repeats: RepeatFilter) -> None:
         super().__init__(view, form.heading)
         self._form, self._repeats = form, repeats
         self._editors = [_EDITORS[type(field)](field) for field in form.fields]
@@ -154,12 +154,12 @@ class FormScreen(Dialog[bool]):
                     yield Horizontal(label, self._editors[place], classes="field")
         yield self._remark
 
-    def keys(self) -> Sequence[Key]:
+    def keys(self) -> Sequence[KeyHint]:
         say = self.view.say
         return [
-            Key("F2", say(self._form.verb), "screen.submit", due=True),
-            Key("Enter", say("form.next"), "screen.advance"),
-            Key("Esc", say("form.cancel"), "screen.leave"),
+            KeyHint("F2", say(self._form.verb), "screen.submit", due=True),
+            KeyHint("Enter", say("form.next"), "screen.advance"),
+            KeyHint("Esc", say("form.cancel"), "screen.leave"),
         ]
 
     def on_descendant_focus(self, event: events.DescendantFocus) -> None:

@@ -11,7 +11,7 @@ from rampit_schemas.api.answers import JournalPage, JournalRow, Shift
 from rampit_tui.actions.context import ActionContext
 from rampit_tui.fields import TicksField, TypedField
 from rampit_tui.keys import any_layout
-from rampit_tui.panels.bars import Key
+from rampit_tui.panels.bars import KeyHint
 from rampit_tui.panels.journal import JournalSheet, paint_journal
 from rampit_tui.screens.form import Form, Values
 from rampit_tui.screens.page import PageScreen
@@ -23,7 +23,7 @@ _LONGEST_SEARCH = 40
 
 
 @dataclass(frozen=True)
-class Place:
+class JournalPosition:
     """`row` counts through all the rows that match; None keeps to the last of them."""
 
     row: int | None = None
@@ -47,22 +47,22 @@ class JournalScreen(PageScreen):
         (any_layout("G"), "header"),
     ]
 
-    def __init__(self, context: ActionContext, place: Place | None = None) -> None:
+    def __init__(self, context: ActionContext, place: JournalPosition | None = None) -> None:
         super().__init__(context)
-        self._place = place or Place()
+        self._place = place or JournalPosition()
         self._page: JournalPage | None = None
 
     def _anew(self) -> PageScreen:
         return JournalScreen(self.context, self._place)
 
-    def keys(self) -> Sequence[Key]:
+    def keys(self) -> Sequence[KeyHint]:
         say = self.view.say
         return [
-            Key("←", say("tui_journal.earlier"), f"screen.move(-{PAGE_ROWS})"),
-            Key("→", say("tui_journal.later"), f"screen.move({PAGE_ROWS})"),
-            Key("Enter", say("tui_journal.open"), "screen.open"),
-            Key("F", say("tui_journal.find"), "screen.find"),
-            Key("G", say("tui_journal.header"), "screen.header"),
+            KeyHint("←", say("tui_journal.earlier"), f"screen.move(-{PAGE_ROWS})"),
+            KeyHint("→", say("tui_journal.later"), f"screen.move({PAGE_ROWS})"),
+            KeyHint("Enter", say("tui_journal.open"), "screen.open"),
+            KeyHint("F", say("tui_journal.find"), "screen.find"),
+            KeyHint("G", say("tui_journal.header"), "screen.header"),
             self.menu_key(),
         ]
 
@@ -103,7 +103,7 @@ class JournalScreen(PageScreen):
         self.repaint()
 
     def action_all(self) -> None:
-        self._look(Place(header=self._place.header))
+        self._look(JournalPosition(header=self._place.header))
 
     def action_find(self) -> None:
         self.context.start("find", self._find)
@@ -127,12 +127,12 @@ class JournalScreen(PageScreen):
 
         async def look(values: Values) -> bool:
             shift = shifts.get(values.get("shift", 0))
-            self._look(Place(None, values.get("search", ""), shift, self._place.header))
+            self._look(JournalPosition(None, values.get("search", ""), shift, self._place.header))
             return True
 
         await self.context.show(Form(say("tui_journal.find"), fields, look, verb="tui_journal.find"))
 
-    def _look(self, place: Place) -> None:
+    def _look(self, place: JournalPosition) -> None:
         self._place, self._page = place, None
         self.outdate()
 

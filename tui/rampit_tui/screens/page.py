@@ -10,8 +10,8 @@ from textual.screen import Screen
 
 from rampit_tui.actions.context import ActionContext
 from rampit_tui.panels.banner import paint_banner
-from rampit_tui.panels.bars import Key, paint_health, paint_keys, paint_tabs
-from rampit_tui.panels.layout import Painted
+from rampit_tui.panels.bars import KeyHint, paint_health, paint_keys, paint_tabs
+from rampit_tui.panels.layout import PaintedWidget
 from rampit_tui.panels.notices import paint_notices
 from rampit_tui.view import View, told
 
@@ -28,12 +28,12 @@ class PageScreen(Screen[None]):
         self._outdated = asyncio.Event()
 
     def body(self) -> ComposeResult:
-        yield Painted(self.view, self.paint_sheet, id="sheet")
+        yield PaintedWidget(self.view, self.paint_sheet, id="sheet")
 
     def paint_sheet(self, view: View, width: int, height: int) -> list[Text]:
         raise NotImplementedError
 
-    def keys(self) -> Sequence[Key]:
+    def keys(self) -> Sequence[KeyHint]:
         raise NotImplementedError
 
     async def fetch(self) -> None:
@@ -41,15 +41,19 @@ class PageScreen(Screen[None]):
 
     def compose(self) -> ComposeResult:
         view = self.view
-        yield Painted(view, lambda view, width, _: paint_tabs(view, width, self.TAB), id="tabs", live=True)
+        yield PaintedWidget(
+            view, lambda view, width, _: paint_tabs(view, width, self.TAB), id="tabs", live=True
+        )
         yield from self.head()
         yield from self.body()
-        yield Painted(view, paint_notices, id="notices", live=True, grows=True)
-        yield Painted(view, paint_health, id="health", live=True)
-        yield Painted(view, lambda view, *size: paint_keys(view, self.keys(), *size), id="keys", live=True)
+        yield PaintedWidget(view, paint_notices, id="notices", live=True, grows=True)
+        yield PaintedWidget(view, paint_health, id="health", live=True)
+        yield PaintedWidget(
+            view, lambda view, *size: paint_keys(view, self.keys(), *size), id="keys", live=True
+        )
 
     def head(self) -> ComposeResult:
-        yield Painted(self.view, paint_banner, id="strip", live=True)
+        yield PaintedWidget(self.view, paint_banner, id="strip", live=True)
 
     def on_mount(self) -> None:
         self.outdate()
@@ -59,7 +63,7 @@ class PageScreen(Screen[None]):
         self._outdated.set()
 
     def repaint(self, *, only_live: bool = False) -> None:
-        for painted in self.query(Painted):
+        for painted in self.query(PaintedWidget):
             if painted.live or not only_live:
                 painted.repaint()
 
@@ -68,8 +72,8 @@ class PageScreen(Screen[None]):
         if self.is_active:
             self.app.switch_screen(page)
 
-    def menu_key(self) -> Key:
-        return Key("M", self.view.say("tui_menu.menu"), "app.do('menu')")
+    def menu_key(self) -> KeyHint:
+        return KeyHint("M", self.view.say("tui_menu.menu"), "app.do('menu')")
 
     async def _keep_fetching(self) -> None:
         while await self._outdated.wait():

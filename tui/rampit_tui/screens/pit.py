@@ -14,9 +14,9 @@ from rampit_schemas.sensors.kinds import DETECTOR_CHANNELS
 from rampit_schemas.works.pit import Pit
 from rampit_tui.actions.context import ActionContext
 from rampit_tui.panels.banner import paint_banner
-from rampit_tui.panels.bars import Key, paint_pit_line
+from rampit_tui.panels.bars import KeyHint, paint_pit_line
 from rampit_tui.panels.figures import paint_figures, paint_gauges, paint_latest_blows
-from rampit_tui.panels.layout import Painted, fitted, spread
+from rampit_tui.panels.layout import PaintedWidget, fitted, spread
 from rampit_tui.panels.record import blow_lines, summary_lines
 from rampit_tui.panels.section import paint_section
 from rampit_tui.screens.page import PageScreen
@@ -32,53 +32,53 @@ class RammingPage(PageScreen):
     TAB = "ramming"
 
     def head(self) -> ComposeResult:
-        yield Painted(self.view, paint_pit_line, id="pit-line")
-        yield Painted(self.view, paint_banner, id="banner", live=True)
+        yield PaintedWidget(self.view, paint_pit_line, id="pit-line")
+        yield PaintedWidget(self.view, paint_banner, id="banner", live=True)
 
     def body(self) -> ComposeResult:
-        yield Painted(self.view, paint_figures, id="figures")
+        yield PaintedWidget(self.view, paint_figures, id="figures")
         with Horizontal(id="lower"):
-            yield Painted(self.view, paint_section, id="section")
-            yield Painted(self.view, paint_latest_blows, id="latest")
-            yield Painted(self.view, paint_gauges, id="gauges", live=True)
+            yield PaintedWidget(self.view, paint_section, id="section")
+            yield PaintedWidget(self.view, paint_latest_blows, id="latest")
+            yield PaintedWidget(self.view, paint_gauges, id="gauges", live=True)
 
-    def keys(self) -> Sequence[Key]:
+    def keys(self) -> Sequence[KeyHint]:
         work = self._work_keys() if self.view.open_pit else self._keys_between_pits()
-        return [Key("F1", self.view.say("tui.key_help"), "app.do('help')"), *work, self.menu_key()]
+        return [KeyHint("F1", self.view.say("tui.key_help"), "app.do('help')"), *work, self.menu_key()]
 
-    def _work_keys(self) -> list[Key]:
+    def _work_keys(self) -> list[KeyHint]:
         say, advice, pit = self.view.say, self.view.advice, self.view.open_pit
         assert pit
         shot_due = advice is not None and advice.reason in ("shot_due", "shot_needed")
         stopped = advice is not None and advice.signal == "stop" and not shot_due
         keys = [
-            Key("F7", say("tui.key_close"), "app.do('close')", stopped and not pit.next_stage),
-            Key("F8", say("tui.key_shot"), "app.do('shot')", shot_due),
+            KeyHint("F7", say("tui.key_close"), "app.do('close')", stopped and not pit.next_stage),
+            KeyHint("F8", say("tui.key_shot"), "app.do('shot')", shot_due),
             self._hand_key(),
         ]
         if rule := pit.next_stage:
-            keys.insert(0, Key("F6", say(f"tui.key_{rule.kind}"), "app.do('next_stage')", stopped))
+            keys.insert(0, KeyHint("F6", say(f"tui.key_{rule.kind}"), "app.do('next_stage')", stopped))
         return keys
 
-    def _hand_key(self) -> Key:
+    def _hand_key(self) -> KeyHint:
         """Counting blows by hand, where the sensors cannot; else the hold."""
         view, pit = self.view, self.view.open_pit
         if pit and pit.held:
-            return Key("H", view.say("tui.key_release"), "app.do('hold')", due=True)
+            return KeyHint("H", view.say("tui.key_release"), "app.do('hold')", due=True)
         fitted = {device.role for device in view.live.devices} if view.live else None
         if view.state and fitted is not None and fitted & DETECTOR_CHANNELS.keys() <= {*view.state.set_aside}:
-            return Key("B", view.say("tui.key_blow"), "app.do('add_blow')")
-        return Key("H", view.say("tui.key_hold"), "app.do('hold')")
+            return KeyHint("B", view.say("tui.key_blow"), "app.do('add_blow')")
+        return KeyHint("H", view.say("tui.key_hold"), "app.do('hold')")
 
-    def _keys_between_pits(self) -> list[Key]:
+    def _keys_between_pits(self) -> list[KeyHint]:
         say, state = self.view.say, self.view.state
         no_shift = state is not None and state.shift is None and not self.view.stale
         ready = state is not None and state.shift is not None and not self.view.stale
         return [
-            *([Key("O", say("tui.key_shift"), "app.do('open_shift')", due=True)] if no_shift else []),
-            Key("F5", say("tui.key_begin"), "app.do('begin_next')", ready),
-            Key("P", say("tui.key_other"), "app.do('begin_chosen')"),
-            *([] if no_shift else [Key("E", say("tui.key_export"), "app.do('export')")]),
+            *([KeyHint("O", say("tui.key_shift"), "app.do('open_shift')", due=True)] if no_shift else []),
+            KeyHint("F5", say("tui.key_begin"), "app.do('begin_next')", ready),
+            KeyHint("P", say("tui.key_other"), "app.do('begin_chosen')"),
+            *([] if no_shift else [KeyHint("E", say("tui.key_export"), "app.do('export')")]),
         ]
 
 
@@ -100,14 +100,14 @@ class PitPage(PageScreen):
         self._pit: Pit | None = None
         self._top = 0
 
-    def keys(self) -> Sequence[Key]:
+    def keys(self) -> Sequence[KeyHint]:
         say = self.view.say
         return [
-            Key("Esc", say("tui.back"), "screen.back"),
-            Key("↑", say("tui_pit.up"), f"screen.slide(-{_LEAP})"),
-            Key("↓", say("tui_pit.down"), f"screen.slide({_LEAP})"),
-            Key("N", say("tui_pit.note"), "app.do('note')"),
-            Key("M", say("tui_pit.menu"), "app.do('menu')"),
+            KeyHint("Esc", say("tui.back"), "screen.back"),
+            KeyHint("↑", say("tui_pit.up"), f"screen.slide(-{_LEAP})"),
+            KeyHint("↓", say("tui_pit.down"), f"screen.slide({_LEAP})"),
+            KeyHint("N", say("tui_pit.note"), "app.do('note')"),
+            KeyHint("M", say("tui_pit.menu"), "app.do('menu')"),
         ]
 
     async def fetch(self) -> None:

@@ -14,7 +14,7 @@ from rampit_tui.actions.context import ActionContext
 from rampit_tui.actions.pits import begin_chosen
 from rampit_tui.fields import TypedField
 from rampit_tui.keys import any_layout
-from rampit_tui.panels.bars import Key, standing_of
+from rampit_tui.panels.bars import KeyHint, standing_of
 from rampit_tui.panels.layout import centred, fitted, spread, wrapped
 from rampit_tui.panels.plan import PlanGrid, legend, paint_map
 from rampit_tui.screens.form import Form, Values
@@ -49,15 +49,15 @@ class PlanPage(PageScreen):
     def _anew(self) -> PageScreen:
         return PlanPage(self.context, self._number)
 
-    def keys(self) -> Sequence[Key]:
+    def keys(self) -> Sequence[KeyHint]:
         say, entry = self.view.say, self._entry()
         return [
-            Key(
+            KeyHint(
                 "Enter", say("tui_journal.open" if entry and entry.pit_id else "tui.key_begin"), "screen.pick"
             ),
-            Key("F", say("tui_journal.find"), "screen.find"),
-            Key("-", say("tui_plan.farther"), "screen.zoom(1)"),
-            Key("+", say("tui_plan.nearer"), "screen.zoom(-1)"),
+            KeyHint("F", say("tui_journal.find"), "screen.find"),
+            KeyHint("-", say("tui_plan.farther"), "screen.zoom(1)"),
+            KeyHint("+", say("tui_plan.nearer"), "screen.zoom(-1)"),
             self.menu_key(),
         ]
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from operator import attrgetter
 from typing import Self
 
-from rampit_calc.design.ramming import Zone
+from rampit_calc.design.ramming import CompactedZone
 from rampit_calc.works.kinds import design_pit
 from rampit_calc.works.pit.planning import pick
 from rampit_schemas.config.site import SiteConfig
@@ -101,8 +101,8 @@ class Case:
         return self.reference.zone if self.reference else ZoneFactors()
 
     @property
-    def zone(self) -> Zone:
-        return Zone.after_trial(self.measured_zone)
+    def zone(self) -> CompactedZone:
+        return CompactedZone.after_trial(self.measured_zone)
 
     @property
     def zone_m(self) -> dict[str, float]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from rampit_calc.design import cautions, footing, ramming
 from rampit_calc.design.card.case import CardLine, Case
-from rampit_calc.design.footing import Base
+from rampit_calc.design.footing import FootingBase
 from rampit_calc.design.ramming import crane_t
 from rampit_schemas.texts import phrase
 
@@ -63,7 +63,7 @@ def _capacity(case: Case) -> CardLine:
 
 
 def _capacity_in(case: Case, bedding: footing.Bedding) -> CardLine:
-    base, load_kn = Base.of(case.rammer), case.site.footing.load_kn
+    base, load_kn = FootingBase.of(case.rammer), case.site.footing.load_kn
     found = footing.capacity_of(base, bedding, case.site.footing.concrete_kn)
     entry = CardLine(
         "capacity", {name: getattr(found, name) for name in _CAPACITIES}, cautions.governing(found)

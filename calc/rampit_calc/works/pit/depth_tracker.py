@@ -10,7 +10,7 @@ A seat is where the rammer was set down before a blow. The sensors cannot see wh
 import math
 from typing import NamedTuple
 
-from rampit_calc.works.pit.levelling import SAME_SURFACE_M, UNMOVED_M, Measure, measure
+from rampit_calc.works.pit.levelling import SAME_SURFACE_M, UNMOVED_M, MeasuredLength, measure
 from rampit_schemas.records.blows import Blow, SetMeasured
 from rampit_schemas.works.pit import PitBlow, Unknown
 
@@ -101,10 +101,10 @@ class _Guess(NamedTuple):
 
 class DepthTracker:
     def __init__(self) -> None:
-        self.zero: Measure | None = None
+        self.zero: MeasuredLength | None = None
         self._sinking = SinkingCheck()
-        self._bottom: Measure | None = None  # of the pit as it is now
-        self._struck: Measure | None = None  # what the latest blow fell on
+        self._bottom: MeasuredLength | None = None  # of the pit as it is now
+        self._struck: MeasuredLength | None = None  # what the latest blow fell on
         self._guess: _Guess | None = None
         self._unwatched = False  # the rammer may have been moved unseen since that blow
         self._parked = False  # the rammer had been set down somewhere else before that blow
@@ -117,7 +117,9 @@ class DepthTracker:
     def knows_bottom(self) -> bool:
         return self._sinking.height_m is not None and self._sinking.is_at(self._sinking.height_m)
 
-    def strike(self, blow: PitBlow, body: Blow, before: Measure | None, *, levelled: bool) -> float | None:
+    def strike(
+        self, blow: PitBlow, body: Blow, before: MeasuredLength | None, *, levelled: bool
+    ) -> float | None:
         """`before` is the depth struck, and `levelled` that a shot gave it. Returns the sensors' own."""
         if self._frame_in_doubt:
             self.lose_frame()
@@ -156,7 +158,7 @@ class DepthTracker:
                 blow.depth_m, blow.sigma_m, blow.depth_source = depth.m, depth.sigma_m, "sensor"
         blow.unknown = blow.unknown or self._why_unknown(blow, body, on_new_surface)
 
-    def anchor(self, depth: Measure) -> None:
+    def anchor(self, depth: MeasuredLength) -> None:
         """The bottom as it is now lies at this depth, whatever the sensors made of it."""
         if self._bottom:
             self.zero, self._unproven = self._bottom.plus(depth), None
@@ -193,7 +195,9 @@ class DepthTracker:
         self._sinking.start_at(None)
         self._sinking.doubt()
 
-    def _surface(self, blow: PitBlow, body: Blow, before: Measure | None, levelled: bool) -> Measure | None:
+    def _surface(
+        self, blow: PitBlow, body: Blow, before: MeasuredLength | None, levelled: bool
+    ) -> MeasuredLength | None:
         """The detector knows where the rammer last lay, but not whether that was in this pit."""
         lay, bottom = measure(body.surface_m, body.surface_sigma_m), self._bottom
         self._parked = bool(bottom and lay and lay.m > bottom.m + SAME_SURFACE_M)
@@ -207,7 +211,9 @@ class DepthTracker:
             return lay
         return None
 
-    def _seat(self, blow: PitBlow, seat: Measure, before: Measure | None, levelled: bool) -> Measure | None:
+    def _seat(
+        self, blow: PitBlow, seat: MeasuredLength, before: MeasuredLength | None, levelled: bool
+    ) -> MeasuredLength | None:
         """Where the rammer was set down, if that can be the surface that it then struck."""
         depth_m = self.zero.m - seat.m if self.zero else None
         if window_m := self._new_surface_m:
@@ -243,7 +249,7 @@ class DepthTracker:
                 self.zero = None
                 self._sinking.start_at(None)
 
-    def _bottom_found(self, body: SetMeasured) -> Measure | None:
+    def _bottom_found(self, body: SetMeasured) -> MeasuredLength | None:
         """The first lift after a restart may be from anywhere. Only the pit's own sets can place it."""
         bottom = measure(body.bottom_m, body.sigma_m)
         if bottom and body.reason == "gap":
@@ -252,13 +258,13 @@ class DepthTracker:
                 return None
         return bottom
 
-    def _arrive_at(self, height: Measure, blow: PitBlow) -> bool:
+    def _arrive_at(self, height: MeasuredLength, blow: PitBlow) -> bool:
         plausible = self._sinking.arrive_at(height.m)
         if not plausible:
             self.zero, blow.unknown = None, "jump"
         return plausible
 
-    def _prove_floor(self, blow: PitBlow, struck: Measure | None, bottom: Measure) -> None:
+    def _prove_floor(self, blow: PitBlow, struck: MeasuredLength | None, bottom: MeasuredLength) -> None:
         """A rammer set down beside the mark gives a first set that is out of line with the second."""
         first = self._unproven
         if first is None or first is blow:

@@ -5,7 +5,7 @@ from statistics import fmean
 
 from rampit_calc.works.corrections import give_shot, may_follow, may_hide_blows, take_back_sensed
 from rampit_calc.works.pit.depth_tracker import DepthTracker
-from rampit_calc.works.pit.levelling import SAME_SURFACE_M, Levelling, Measure, measure, tilt_deg
+from rampit_calc.works.pit.levelling import SAME_SURFACE_M, Levelling, MeasuredLength, measure, tilt_deg
 from rampit_schemas.records import Record
 from rampit_schemas.records.blows import Blow, BottomFound, DepthTyped, Gap, LevelShot, SetMeasured
 from rampit_schemas.works.design import Rammer
@@ -16,7 +16,7 @@ _BY_EYE_SIGMA_M = 0.0015
 _TAPE_SIGMA_M = 0.01
 
 
-class Depths:
+class DepthFold:
     def __init__(self, pit: Pit) -> None:
         self._pit = pit
         self._tracker = DepthTracker()
@@ -24,7 +24,7 @@ class Depths:
         self._blows: dict[int | None, PitBlow] = {}
         self._latest: PitBlow | None = None  # while its bottom is still the pit's
         self._shots: list[PitShot] = []  # since that blow
-        self._levelled: Measure | None = None  # their depth, while nothing can have changed it
+        self._levelled: MeasuredLength | None = None  # their depth, while nothing can have changed it
         self._set_from_m: float | None = None  # the levelled depth before that blow, if sensors gave no set
         self._unseen = False  # blows may have gone unrecorded since the bottom was last known
         self._open_gaps = 0  # since that blow, in each of which others may have followed it
@@ -85,14 +85,14 @@ class Depths:
             readings_m=body.readings_m,
         )
         self._pit.shots.append(shot)
-        reading = Measure(fmean(body.readings_m), _BY_EYE_SIGMA_M if by_eye else _INSTRUMENT_SIGMA_M)
+        reading = MeasuredLength(fmean(body.readings_m), _BY_EYE_SIGMA_M if by_eye else _INSTRUMENT_SIGMA_M)
         if body.on == "floor":
             self.levelling.floor_shot(record.ref, reading)
             return
         shot.tilt_deg = tilt_deg(body.readings_m, self._pit.rammer)
         depth = self.levelling.depth(record.ref, reading, self._levelled)
         if self._is_untouched(depth):
-            shot.on, depth = "zero", Measure(0.0)
+            shot.on, depth = "zero", MeasuredLength(0.0)
             self.levelling.zero_shot(record.ref, reading)
         if depth:
             self._take(shot, depth)
@@ -102,7 +102,7 @@ class Depths:
             seq=record.seq, time=record.time, time_doubtful=record.time_doubtful, on="bottom", source="typed"
         )
         self._pit.shots.append(shot)
-        self._take(shot, Measure(body.depth_m, _TAPE_SIGMA_M if body.depth_m else 0.0))
+        self._take(shot, MeasuredLength(body.depth_m, _TAPE_SIGMA_M if body.depth_m else 0.0))
 
     def gap(self, body: Gap) -> None:
         unwatched = may_hide_blows(body) or not body.frame_kept
@@ -175,14 +175,14 @@ class Depths:
             rammer=self._pit.rammer,
         )
 
-    def _depth_now(self) -> Measure | None:
+    def _depth_now(self) -> MeasuredLength | None:
         if self._levelled or self._unseen:
             return self._levelled
         if self._latest:
             return measure(self._latest.depth_after_m, self._latest.sigma_m)
         return measure(self._pit.stage.start_depth_m, None)
 
-    def _is_untouched(self, depth: Measure | None) -> bool:
+    def _is_untouched(self, depth: MeasuredLength | None) -> bool:
         """Before the first blow a shot is the zero, unless it is known that the rammer lies in a hole."""
         start_m = self._pit.stage.start_depth_m
         if self._blows or start_m is not None:
@@ -199,7 +199,7 @@ class Depths:
         while self._once_lifted:
             self._once_lifted.pop(0)()
 
-    def _take(self, shot: PitShot, depth: Measure) -> None:
+    def _take(self, shot: PitShot, depth: MeasuredLength) -> None:
         carried_over = depth is self._levelled  # such a shot ties a new set-up, and measures nothing
         shot.depth_m, self._levelled = depth.m, depth
         self._shots.append(shot)

@@ -10,7 +10,7 @@ from itertools import pairwise
 from typing import Any
 
 from rampit_calc.works.corrections import amendments, corrected
-from rampit_calc.works.pit.depths import Depths
+from rampit_calc.works.pit.depths import DepthFold
 from rampit_schemas.clock import WATCH_SLACK_S
 from rampit_schemas.records import Record, blows, job, pits, upkeep
 from rampit_schemas.works.design import PASSES, StageRule
@@ -36,7 +36,7 @@ class PitFold:
             stages=[replace(_stage(opening, body.design.stages[0]), start_depth_m=0.0)],
             shift_id=opening.ref,
         )
-        self.depths = Depths(self.pit)
+        self.depths = DepthFold(self.pit)
         # Uptime starts anew with each run, so no cycle spans a gap, or time away from the pit.
         self._last_blow_s: float | None = None
         self._worked = [False]  # in each standing

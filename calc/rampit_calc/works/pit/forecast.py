@@ -1,4 +1,4 @@
-"""Blows and minutes left in the stage, with a range. docs/control.md has the method and its figures.
+"""Blows and minutes left in the stage, with a range. docs/reference/rules.md has the method.
 
 Each way to end the stage gets two estimates, one from this pit's own trend and one from the references,
 and they are weighed by their uncertainty. The way that comes first is the forecast.

@@ -15,21 +15,21 @@ _BACKSIGHT_SIGMA_M = 0.001
 _FLOOR_SIGMA_M = 0.005  # one spot of a graded floor, and a rammer's height from its drawing
 
 
-class Measure(NamedTuple):
+class MeasuredLength(NamedTuple):
     """A length with its standard error."""
 
     m: float
     sigma_m: float = 0.0
 
-    def plus(self, other: "Measure") -> "Measure":
-        return Measure(self.m + other.m, math.hypot(self.sigma_m, other.sigma_m))
+    def plus(self, other: "MeasuredLength") -> "MeasuredLength":
+        return MeasuredLength(self.m + other.m, math.hypot(self.sigma_m, other.sigma_m))
 
-    def less(self, other: "Measure") -> "Measure":
-        return Measure(self.m - other.m, math.hypot(self.sigma_m, other.sigma_m))
+    def less(self, other: "MeasuredLength") -> "MeasuredLength":
+        return MeasuredLength(self.m - other.m, math.hypot(self.sigma_m, other.sigma_m))
 
 
-def measure(m: float | None, sigma_m: float | None) -> Measure | None:
-    return None if m is None else Measure(m, sigma_m or 0.0)
+def measure(m: float | None, sigma_m: float | None) -> MeasuredLength | None:
+    return None if m is None else MeasuredLength(m, sigma_m or 0.0)
 
 
 class Levelling:
@@ -43,28 +43,30 @@ class Levelling:
     def __init__(self, floor_level_m: float | None, rammer_height_m: float | None) -> None:
         self.floor_level_m = floor_level_m
         self._height_m = rammer_height_m
-        self._sights: dict[SetUpId, Measure] = {}
-        self._zeros: dict[SetUpId, Measure] = {}
-        self._top_level: Measure | None = None  # of the rammer at depth zero, as shot
+        self._sights: dict[SetUpId, MeasuredLength] = {}
+        self._zeros: dict[SetUpId, MeasuredLength] = {}
+        self._top_level: MeasuredLength | None = None  # of the rammer at depth zero, as shot
 
     def set_up(self, set_up: int, benchmark: Benchmark | None) -> None:
         if benchmark:
-            self._sights[set_up] = Measure(benchmark.sight_m, _BACKSIGHT_SIGMA_M)
+            self._sights[set_up] = MeasuredLength(benchmark.sight_m, _BACKSIGHT_SIGMA_M)
 
-    def zero_shot(self, set_up: SetUpId, reading: Measure) -> None:
+    def zero_shot(self, set_up: SetUpId, reading: MeasuredLength) -> None:
         self._zeros[set_up] = reading
         if set_up in self._sights:
             self._top_level = self._sights[set_up].less(reading)
             if self._height_m is not None:
                 self.floor_level_m = self._top_level.m - self._height_m
 
-    def floor_shot(self, set_up: SetUpId, reading: Measure) -> None:
+    def floor_shot(self, set_up: SetUpId, reading: MeasuredLength) -> None:
         if self._height_m is not None:
-            self.zero_shot(set_up, reading.less(Measure(self._height_m, _FLOOR_SIGMA_M)))
+            self.zero_shot(set_up, reading.less(MeasuredLength(self._height_m, _FLOOR_SIGMA_M)))
         elif set_up in self._sights:
             self.floor_level_m = self._sights[set_up].m - reading.m
 
-    def depth(self, set_up: SetUpId, reading: Measure, known: Measure | None) -> Measure | None:
+    def depth(
+        self, set_up: SetUpId, reading: MeasuredLength, known: MeasuredLength | None
+    ) -> MeasuredLength | None:
         """`known` is this same bottom's depth from an earlier shot or the tape, if there was one."""
         zero = self._shot_zero(set_up)
         if zero is None and not (known and self._zeros):  # a zero that was shot beats the schedule's
@@ -78,7 +80,7 @@ class Levelling:
         if height_m is None or self._height_m is None:
             self._zeros, self._top_level = {}, None
         else:
-            taller = Measure(height_m - self._height_m, _FLOOR_SIGMA_M)
+            taller = MeasuredLength(height_m - self._height_m, _FLOOR_SIGMA_M)
             self._zeros = {set_up: zero.less(taller) for set_up, zero in self._zeros.items()}
             self._top_level = self._top_level and self._top_level.plus(taller)
         self._height_m = height_m
@@ -87,15 +89,15 @@ class Levelling:
         """The crew went elsewhere, and the level will hardly have stayed; only benchmarks still hold."""
         self._zeros = {}
 
-    def _shot_zero(self, set_up: SetUpId) -> Measure | None:
+    def _shot_zero(self, set_up: SetUpId) -> MeasuredLength | None:
         if set_up not in self._zeros and set_up in self._sights and self._top_level:
             return self._sights[set_up].less(self._top_level)
         return self._zeros.get(set_up)
 
-    def _scheduled_zero(self, set_up: SetUpId) -> Measure | None:
+    def _scheduled_zero(self, set_up: SetUpId) -> MeasuredLength | None:
         if set_up not in self._sights or self.floor_level_m is None or self._height_m is None:
             return None
-        return self._sights[set_up].less(Measure(self.floor_level_m + self._height_m, _FLOOR_SIGMA_M))
+        return self._sights[set_up].less(MeasuredLength(self.floor_level_m + self._height_m, _FLOOR_SIGMA_M))
 
 
 def tilt_deg(readings_m: Sequence[float], rammer: Rammer) -> float | None:

@@ -7,8 +7,17 @@ from pathlib import Path
 
 from rampit_schemas.columns import Column
 from rampit_schemas.errors import RampitError
-from rampit_services.importing.tables.cells import BLANKS, DATE, Cell, Grid, InvalidCell, Line, parse, written
-from rampit_services.importing.tables.header import Header, header_at
+from rampit_services.importing.tables.cells import (
+    BLANKS,
+    DATE,
+    Cell,
+    CellGrid,
+    InvalidCell,
+    Line,
+    parse,
+    written,
+)
+from rampit_services.importing.tables.header import TableHeader, header_at
 
 _TOTALS = re.compile(
     r"\W*(итого?|всего|сумма|средн(ее|яя)|общий итог|в том числе|(sub|grand )?totals?|sum|average|mean|Σ|∑"
@@ -19,10 +28,10 @@ _DIGITS = re.compile(r"\d+")
 _PROSE = re.compile(r"[^\W\d]{3,}\W+\w|[^\W\d]{4}|^\D*$|^#")
 
 
-class Body:
+class TableBody:
     """The lines under the header, as `data` and `passed_over`."""
 
-    def __init__(self, grid: Grid, header: Header, columns: Sequence[Column], path: Path) -> None:
+    def __init__(self, grid: CellGrid, header: TableHeader, columns: Sequence[Column], path: Path) -> None:
         self._grid, self._header, self._columns, self._path = grid, header, columns, path
         found = header.found.values()
         self._numeric = [each.index for each in found if each.column.quantity]

@@ -41,19 +41,19 @@ class InvalidCell:
 
 
 @dataclass(frozen=True)
-class Shown:
+class FormattedNumber:
     """A number whose format matters: 7 shown as 07, or 0.15 shown as 15%."""
 
     value: float
     text: str
 
 
-Cell = str | float | InvalidCell | Shown
+Cell = str | float | InvalidCell | FormattedNumber
 Line = tuple[int, list[Cell]]
 
 
 @dataclass(frozen=True)
-class Grid:
+class CellGrid:
     """The lines that are not empty, with their numbers. A text file has a separator, a workbook a sheet."""
 
     lines: list[Line]
@@ -74,7 +74,7 @@ def written(cell: Cell) -> str:
     """As a spreadsheet would show it: pit 1 is not 1.0."""
     if isinstance(cell, str):
         return cell
-    if isinstance(cell, Shown):
+    if isinstance(cell, FormattedNumber):
         return cell.text
     return "#" if isinstance(cell, InvalidCell) else f"{cell:.15g}"
 
@@ -97,7 +97,7 @@ class Numeral(NamedTuple):
 def parse(cell: Cell) -> Numeral | None:
     if isinstance(cell, float):
         return Numeral(cell)
-    if isinstance(cell, Shown):
+    if isinstance(cell, FormattedNumber):
         return Numeral(cell.value * 100, unit="%") if cell.text.endswith("%") else Numeral(cell.value)
     return _written(cell) if isinstance(cell, str) and 0 < len(cell) < 40 else None
 
@@ -123,14 +123,14 @@ def _bare(text: str) -> Numeral | None:
 
 
 @dataclass(frozen=True)
-class Habits:
+class NumberStyle:
     """What the numbers that can be read only one way show of how a file is written."""
 
     decimals: frozenset[str]
     groupings: frozenset[str]
 
     @classmethod
-    def of(cls, numerals: Iterable[Numeral], separator: str | None) -> "Habits":
+    def of(cls, numerals: Iterable[Numeral], separator: str | None) -> "NumberStyle":
         signs = {(each.decimal, each.grouping) for each in numerals if each.thousands is None}
         decimals = {decimal for decimal, _ in signs if decimal}
         groupings = {grouping for _, grouping in signs if grouping}

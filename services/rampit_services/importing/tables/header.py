@@ -9,7 +9,7 @@ from rampit_schemas.columns import Column, Unit
 from rampit_schemas.decoding import quoted
 from rampit_schemas.errors import RampitError
 from rampit_schemas.texts import Phrase, phrase
-from rampit_services.importing.tables.cells import Cell, Grid, Line, letter, parse, written
+from rampit_services.importing.tables.cells import Cell, CellGrid, Line, letter, parse, written
 
 SEARCHED_LINES = 60
 _TALLEST = 3
@@ -31,7 +31,7 @@ class FoundColumn:
 
 
 @dataclass(frozen=True)
-class Header:
+class TableHeader:
     """It takes `grid.lines[start:end]`. `rivals` match a column as well as the heading that was taken."""
 
     start: int
@@ -52,9 +52,9 @@ class Header:
         return len(found), required, -len(self.rivals), sum(each.unit is not None for each in found)
 
 
-def find_header(grid: Grid, columns: Sequence[Column]) -> Header | None:
+def find_header(grid: CellGrid, columns: Sequence[Column]) -> TableHeader | None:
     """The best of the first run of lines that name columns: a better one further down is another table."""
-    best: Header | None = None
+    best: TableHeader | None = None
     for header in _candidates(grid.lines[:SEARCHED_LINES], columns):
         if best and len(best.found) > 1 and _has_numbers(grid.lines[best.end : header.start]):
             break
@@ -63,7 +63,7 @@ def find_header(grid: Grid, columns: Sequence[Column]) -> Header | None:
     return best
 
 
-def header_at(lines: list[Line], start: int, end: int, columns: Sequence[Column]) -> Header:
+def header_at(lines: list[Line], start: int, end: int, columns: Sequence[Column]) -> TableHeader:
     own, spread = _headings([cells for _, cells in lines[start:end]])
     found, rivals = {}, []
     for column in columns:
@@ -75,10 +75,10 @@ def header_at(lines: list[Line], start: int, end: int, columns: Sequence[Column]
     owners = {each.index: each for each in reversed(claims)}
     found = {name: each for name, each in found.items() if owners[each.index] is each}
     headings = [next((f.heading for f in found.values() if f.index == k), h) for k, h in enumerate(spread)]
-    return Header(start, end, headings, found, rivals)
+    return TableHeader(start, end, headings, found, rivals)
 
 
-def _candidates(lines: list[Line], columns: Sequence[Column]) -> Iterator[Header]:
+def _candidates(lines: list[Line], columns: Sequence[Column]) -> Iterator[TableHeader]:
     known = [any(_is_heading(written(cell), columns) for cell in cells) for _, cells in lines]
     for start in range(len(lines)):
         if not any(known[start : start + _TALLEST]):

@@ -17,13 +17,19 @@ from rampit_services.importing.tables.cells import (
     MOST_LINES,
     MOST_ROWS,
     Cell,
-    Grid,
+    CellGrid,
     Line,
     parse,
     tidy,
     written,
 )
-from rampit_services.importing.tables.header import SEARCHED_LINES, FoundColumn, Header, find_header, label
+from rampit_services.importing.tables.header import (
+    SEARCHED_LINES,
+    FoundColumn,
+    TableHeader,
+    find_header,
+    label,
+)
 
 SEPARATORS = {
     "\t": "table.tab",
@@ -35,7 +41,7 @@ SEPARATORS = {
 
 _FILLED_LINE = re.compile(r'^[ \t;,|"]*+[^\n]', re.MULTILINE)
 _UNIT_APART = re.compile(r"(?<=,) (?=[^\W\d])|(?<=\w) (?=[(\[])")
-Layout = tuple[Grid, Header]
+Layout = tuple[CellGrid, TableHeader]
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _SMALL_UNITS = re.compile(r"\b(?:в|in) (?:мм|см|mm|cm|миллиметрах|сантиметрах|millimet\w+)\b", re.IGNORECASE)
 
@@ -48,17 +54,17 @@ class TextFile:
         if next(islice(_FILLED_LINE.finditer(self._text), MOST_LINES, None), None):
             raise RampitError("table.too_many_rows", file=path, most=MOST_ROWS)
 
-    def beginnings(self, count: int) -> list[Grid]:
+    def beginnings(self, count: int) -> list[CellGrid]:
         """The first lines as each separator would cut them."""
         there = [each for each in SEPARATORS if each in self._text] or [","]
         return [self._grid(each, list(islice(self._lines(each, strict=False), count))) for each in there]
 
-    def whole(self, separator: str) -> Grid:
+    def whole(self, separator: str) -> CellGrid:
         return self._grid(separator, list(self._lines(separator, strict=True)))
 
-    def _grid(self, separator: str, lines: list[Line]) -> Grid:
+    def _grid(self, separator: str, lines: list[Line]) -> CellGrid:
         origin = phrase("table.text_file", encoding=self._encoding, separator=phrase(SEPARATORS[separator]))
-        return Grid(lines, origin, separator=separator)
+        return CellGrid(lines, origin, separator=separator)
 
     def _lines(self, separator: str, *, strict: bool) -> Iterator[Line]:
         reader = csv.reader(self._source(separator), delimiter=separator, skipinitialspace=True)
@@ -109,7 +115,7 @@ def find_layout(path: Path, columns: Sequence[Column], sheet: str | None, bare: 
 
 
 def _layouts(
-    grids: list[Grid], columns: Sequence[Column], bare: Sequence[Column], path: Path
+    grids: list[CellGrid], columns: Sequence[Column], bare: Sequence[Column], path: Path
 ) -> list[Layout]:
     if not any(grid.lines for grid in grids):
         raise RampitError("table.empty", file=path)
@@ -123,10 +129,12 @@ def _layouts(
     raise RampitError("table.no_header", file=path, lines=SEARCHED_LINES, names=names)
 
 
-def _lists(grids: list[Grid], bare: Sequence[Column], path: Path) -> list[Layout]:
+def _lists(grids: list[CellGrid], bare: Sequence[Column], path: Path) -> list[Layout]:
     """Lists with no headings at all, the likeliest first. Unknown headings must not pass for one's title."""
     needed = [index for index, column in enumerate(bare) if column.required and column.quantity]
-    header = Header(0, 0, [], {column.name: FoundColumn(column, k, "") for k, column in enumerate(bare)}, [])
+    header = TableHeader(
+        0, 0, [], {column.name: FoundColumn(column, k, "") for k, column in enumerate(bare)}, []
+    )
     fits = [(_numbers_at(needed, grid), grid) for grid in grids]
     lists = [grid for fit, grid in sorted(fits, key=lambda each: (-each[0], each[1].separator == ",")) if fit]
     if lists and lists[0].separator == ",":
@@ -137,7 +145,7 @@ def _lists(grids: list[Grid], bare: Sequence[Column], path: Path) -> list[Layout
     return [(grid, header) for grid in lists]
 
 
-def _numbers_at(indices: list[int], grid: Grid) -> int:
+def _numbers_at(indices: list[int], grid: CellGrid) -> int:
     """How many of these cells hold numbers, in the first line that is no title or comment."""
     rows = (cells for _, cells in grid.lines if not written(cells[0]).startswith("#"))
     first = next((cells for cells in rows if len(cells) - cells.count("") > 1), [""])
@@ -155,7 +163,7 @@ def _one_sheet(layouts: list[Layout], path: Path) -> Layout:
     return (tables or filled or layouts)[0]
 
 
-def _check_columns(grid: Grid, header: Header, columns: Sequence[Column], path: Path) -> None:
+def _check_columns(grid: CellGrid, header: TableHeader, columns: Sequence[Column], path: Path) -> None:
     place = {"file": path, "line": grid.lines[header.start][0]}
     for rival in header.rivals:
         if first := header.found.get(rival.column.name):
@@ -170,7 +178,7 @@ def _check_columns(grid: Grid, header: Header, columns: Sequence[Column], path: 
             raise RampitError("table.no_column", **place, name=column.name, seen=seen)
 
 
-def _check_units(grid: Grid, header: Header, path: Path) -> None:
+def _check_units(grid: CellGrid, header: TableHeader, path: Path) -> None:
     title = " ".join(written(cell) for _, cells in grid.lines[: header.start] for cell in cells)
     for found in header.found.values():
         column = found.column

@@ -9,20 +9,20 @@ from rampit_schemas.columns import Column, Unit, words_of
 from rampit_schemas.decoding import quoted
 from rampit_schemas.errors import RampitError
 from rampit_schemas.texts import Phrase, phrase
-from rampit_services.importing.tables.body import Body
+from rampit_services.importing.tables.body import TableBody
 from rampit_services.importing.tables.cells import (
     BLANKS,
     DATE,
     MOST_ROWS,
     Cell,
-    Habits,
     InvalidCell,
     Line,
+    NumberStyle,
     Numeral,
     parse,
     written,
 )
-from rampit_services.importing.tables.header import FoundColumn, Header, Table, TableRow, label
+from rampit_services.importing.tables.header import FoundColumn, Table, TableHeader, TableRow, label
 from rampit_services.importing.tables.layout import find_layout
 
 _ERROR = re.compile(r"#[A-ZА-Я/0]+[!?]|#N/A|#Н/Д|##+|Err:\d+|\d[.,]\d+E\+\d\d")
@@ -37,7 +37,7 @@ class _WrongCellError(Exception):
 def read_rows(table: Table, lines: list[Line], separator: str | None) -> tuple[TableRow, ...]:
     numeric = [found for found in table.columns.values() if found.column.quantity]
     numerals = {found.index: [parse(_cell(cells, found)) for _, cells in lines] for found in numeric}
-    habits = Habits.of(
+    habits = NumberStyle.of(
         (_by_range(each, found) for found in numeric for each in numerals[found.index] if each), separator
     )
     rows = tuple(TableRow(number, {}, {}) for number, _ in lines)
@@ -72,7 +72,7 @@ def _text(cell: Cell) -> str:
     return " ".join(text.removeprefix("'").split())
 
 
-def _number(cell: Cell, numeral: Numeral | None, found: FoundColumn, habits: Habits) -> float:
+def _number(cell: Cell, numeral: Numeral | None, found: FoundColumn, habits: NumberStyle) -> float:
     if numeral is None or (unit := _unit(numeral, found)) is None:
         raise _WrongCellError("table.not_a_number", given=quoted(_text(cell)))
     if numeral.unit and found.unit and unit != found.unit:
@@ -133,7 +133,7 @@ def read_table(
     alike. `headless` gives the columns, in order, of a file that has no headings.
     """
     grid, header = find_layout(path, columns, sheet, headless)
-    body = Body(grid, header, columns, path)
+    body = TableBody(grid, header, columns, path)
     if not body.data:
         raise RampitError("table.no_rows", file=path)
     if len(body.data) > MOST_ROWS:
@@ -145,7 +145,7 @@ def read_table(
     return replace(table, rows=read_rows(table, body.data, grid.separator))
 
 
-def _columns_read(header: Header) -> Iterator[Phrase]:
+def _columns_read(header: TableHeader) -> Iterator[Phrase]:
     taken = {found.index: found for found in header.found.values()}
     yield from (_column_read(taken[index]) for index in sorted(taken))
     if rest := [label(*each) for each in header.unused]:

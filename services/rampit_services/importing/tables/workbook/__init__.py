@@ -15,8 +15,8 @@ from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, Shee
 
 from rampit_schemas.errors import RampitError
 from rampit_schemas.texts import phrase
-from rampit_services.importing.tables.cells import Cell, Grid, InvalidCell, Line, tidy
-from rampit_services.importing.tables.workbook.marks import Marks
+from rampit_services.importing.tables.cells import Cell, CellGrid, InvalidCell, Line, tidy
+from rampit_services.importing.tables.workbook.marks import SheetMarks
 from rampit_services.importing.tables.workbook.ods import ods_marks
 from rampit_services.importing.tables.workbook.xlsx import xlsx_marks
 
@@ -28,7 +28,7 @@ _DAMAGE = (
 _ENCRYPTED_XLSX = "EncryptedPackage".encode("utf-16-le")
 
 
-def read_sheets(data: bytes, path: Path, wanted: str | None) -> list[Grid]:
+def read_sheets(data: bytes, path: Path, wanted: str | None) -> list[CellGrid]:
     """The sheet that is named, or else all that are not hidden."""
     try:
         marks = _marks(data, path)  # first, as it refuses what calamine would fill the memory with
@@ -39,7 +39,7 @@ def read_sheets(data: bytes, path: Path, wanted: str | None) -> list[Grid]:
         raise RampitError("table.not_a_workbook", file=path, cause=str(error)[:80]) from None
 
 
-def _marks(data: bytes, path: Path) -> dict[str, Marks]:
+def _marks(data: bytes, path: Path) -> dict[str, SheetMarks]:
     if not data.startswith(b"PK"):
         from rampit_services.importing.tables.workbook.xls import xls_marks
 
@@ -60,12 +60,12 @@ def _names(book: CalamineWorkbook, path: Path, wanted: str | None) -> list[str]:
     return [wanted]
 
 
-def _grid(sheet: CalamineSheet, marks: Marks) -> Grid:
+def _grid(sheet: CalamineSheet, marks: SheetMarks) -> CellGrid:
     rows = [[_cell(value) for value in row] for row in sheet.to_python(skip_empty_area=False)]
     marks.apply(rows)
     lines: list[Line] = [(k + 1, row) for k, row in enumerate(rows) if row.count("") < len(row)]
     hidden = frozenset(number for number, _ in lines if number - 1 in marks.hidden_rows)
-    return Grid(lines, phrase("table.sheet", sheet=sheet.name), sheet=sheet.name, hidden=hidden)
+    return CellGrid(lines, phrase("table.sheet", sheet=sheet.name), sheet=sheet.name, hidden=hidden)
 
 
 def _cell(value: object) -> Cell:

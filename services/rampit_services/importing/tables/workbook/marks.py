@@ -7,7 +7,14 @@ from pathlib import Path
 
 from rampit_schemas.errors import RampitError
 from rampit_schemas.texts import phrase
-from rampit_services.importing.tables.cells import MOST_LINES, MOST_ROWS, Cell, InvalidCell, Shown, letter
+from rampit_services.importing.tables.cells import (
+    MOST_LINES,
+    MOST_ROWS,
+    Cell,
+    FormattedNumber,
+    InvalidCell,
+    letter,
+)
 
 Place = tuple[int, int]
 
@@ -23,7 +30,7 @@ def error_cell(text: str) -> InvalidCell:
 
 
 @dataclass
-class Marks:
+class SheetMarks:
     """`merged` holds the first cell and the last row of each merged range."""
 
     path: Path
@@ -53,10 +60,10 @@ class Marks:
             cells += [""] * (self._width - len(cells))
         for (row, column), code in self.formats.items():
             if isinstance(value := rows[row][column], float) and (text := _as_shown(value, code)):
-                rows[row][column] = Shown(value, text)
+                rows[row][column] = FormattedNumber(value, text)
         for (row, column), text in self.shown.items():
             if isinstance(value := rows[row][column], float):
-                rows[row][column] = Shown(value, text)
+                rows[row][column] = FormattedNumber(value, text)
         for (row, column), cell in self.spoilt.items():
             rows[row][column] = cell
         self._fill_merged(rows)

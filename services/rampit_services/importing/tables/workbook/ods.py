@@ -6,13 +6,13 @@ from xml.parsers import expat
 from zipfile import ZipFile
 
 from rampit_schemas.errors import RampitError
-from rampit_services.importing.tables.workbook.marks import NO_RESULT, Marks, error_cell
+from rampit_services.importing.tables.workbook.marks import NO_RESULT, SheetMarks, error_cell
 
 _CELLS = ("table:table-cell", "table:covered-table-cell")
 _NUMBER = re.compile(r"-?[\d.,\s']+")
 
 
-def ods_marks(archive: ZipFile, path: Path) -> dict[str, Marks]:
+def ods_marks(archive: ZipFile, path: Path) -> dict[str, SheetMarks]:
     if b"encryption-data" in archive.read("META-INF/manifest.xml"):
         raise RampitError("table.password", file=path)
     scan, parser = _OdsScan(path), expat.ParserCreate()
@@ -25,9 +25,9 @@ def ods_marks(archive: ZipFile, path: Path) -> dict[str, Marks]:
 
 class _OdsScan:
     def __init__(self, path: Path) -> None:
-        self.sheets: dict[str, Marks] = {}
+        self.sheets: dict[str, SheetMarks] = {}
         self.text: list[str] = []
-        self._marks = Marks(path)
+        self._marks = SheetMarks(path)
         self._rows = self._columns = range(0)
         self._cell: dict[str, str] = {}
 
@@ -42,7 +42,7 @@ class _OdsScan:
             if attributes.get("table:visibility", "visible") != "visible":
                 self._marks.hidden_rows.add(self._rows.start)
         elif tag == "table:table":
-            self._marks = self.sheets[attributes["table:name"]] = Marks(self._marks.path)
+            self._marks = self.sheets[attributes["table:name"]] = SheetMarks(self._marks.path)
             self._rows = range(0)
 
     def end(self, tag: str) -> None:

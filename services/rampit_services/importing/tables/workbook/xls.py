@@ -7,10 +7,10 @@ import xlrd
 from xlrd.sheet import Sheet
 
 from rampit_schemas.errors import RampitError
-from rampit_services.importing.tables.workbook.marks import Marks, error_cell
+from rampit_services.importing.tables.workbook.marks import SheetMarks, error_cell
 
 
-def xls_marks(data: bytes, path: Path) -> dict[str, Marks]:
+def xls_marks(data: bytes, path: Path) -> dict[str, SheetMarks]:
     try:
         book = xlrd.open_workbook(
             file_contents=data,
@@ -27,8 +27,8 @@ def xls_marks(data: bytes, path: Path) -> dict[str, Marks]:
     return {sheet.name: _marks(sheet, formats, path) for sheet in book.sheets()}
 
 
-def _marks(sheet: Sheet, formats: list[str | None], path: Path) -> Marks:
-    marks = Marks(path)
+def _marks(sheet: Sheet, formats: list[str | None], path: Path) -> SheetMarks:
+    marks = SheetMarks(path)
     marks.merged = [((first, column), after - 1) for first, after, column, _ in sheet.merged_cells]
     marks.hidden_rows = {row for row, info in sheet.rowinfo_map.items() if info.hidden}
     for row in range(sheet.nrows):

@@ -9,12 +9,12 @@ from zipfile import ZipFile
 
 from rampit_schemas.errors import RampitError
 from rampit_services.importing.tables.cells import MOST_LINES, MOST_ROWS
-from rampit_services.importing.tables.workbook.marks import NO_RESULT, Marks, Place, error_cell
+from rampit_services.importing.tables.workbook.marks import NO_RESULT, Place, SheetMarks, error_cell
 
 _BUILT_IN_FORMATS = {"2": "0.00", "9": "0%", "10": "0.00%"}
 
 
-def xlsx_marks(archive: ZipFile, path: Path) -> dict[str, Marks]:
+def xlsx_marks(archive: ZipFile, path: Path) -> dict[str, SheetMarks]:
     parts = {name.replace("\\", "/").lower(): name for name in archive.namelist()}
     book, links = (
         fromstring(archive.read(parts[n])) for n in ("xl/workbook.xml", "xl/_rels/workbook.xml.rels")
@@ -39,13 +39,13 @@ def _formats(styles: Element) -> dict[str, str]:
 
 class _XlsxScan:
     def __init__(self, path: Path, formats: dict[str, str], stale: bool) -> None:
-        self._marks, self._formats, self._stale = Marks(path), formats, stale
+        self._marks, self._formats, self._stale = SheetMarks(path), formats, stale
         self._parser = expat.ParserCreate()
         self._row = self._column = -1
         self._cell: dict[str, str] = {}
         self._result: list[str] = []
 
-    def run(self, xml: bytes) -> Marks:
+    def run(self, xml: bytes) -> SheetMarks:
         if xml.count(b"</c></row>") > MOST_LINES:
             raise RampitError("table.too_many_rows", file=self._marks.path, most=MOST_ROWS)
         self._parser.StartElementHandler = self._start
