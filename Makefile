@@ -1,12 +1,13 @@
 PYTHON ?= $(shell command -v python3.11 >/dev/null && python3.11 -V >/dev/null 2>&1 && echo python3.11 || echo python3)
 SEED ?= 1
+RUNS ?= 10
 BIN := .venv/bin
 PIP := $(BIN)/pip install --quiet --disable-pip-version-check --constraint deploy/constraints.txt
 
 # Each worker and subprocess of the tests would compile the source anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test scenarios shaken lint campaign benchmarks
+.PHONY: demo test scenarios loaded shaken lint campaign benchmarks
 
 demo: .venv/runtime
 	$(BIN)/rampit demo --site demo-site
@@ -16,6 +17,10 @@ test: .venv/dev
 
 scenarios: .venv/dev
 	$(BIN)/pytest --numprocesses 3 --dist worksteal -m lengthy
+
+loaded: .venv/dev
+	@while :; do :; done & trap "kill $$!" EXIT; trap 'exit 1' INT TERM; \
+	for run in $$(seq $(RUNS)); do echo "== Run $$run"; $(MAKE) test || exit; done
 
 shaken: .venv/dev
 	$(BIN)/pytest --numprocesses 3 --dist worksteal -m 'not campaign' -p tests.shaking --shake $(SEED)

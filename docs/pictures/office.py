@@ -14,8 +14,8 @@ from rampit_schemas.records import pits
 from rampit_schemas.works.design import PlannedPit
 from tests.calc.story import TO_DEPTH, Story, site_with
 from tests.office.linked import rampit, served
-from tests.office.page.browser import PHONE, chromium, resize
-from tests.office.page.jobs import GOOD_SHIFT, schedule
+from tests.office.web.browser import PHONE, chromium, resize
+from tests.office.web.jobs import GOOD_SHIFT, schedule
 from tests.reports.sites import GROUND, START, recording, tell
 
 JOB = {"organisation": "Имитатор / Simulator", "name": "Учебная площадка / Demo site"}
