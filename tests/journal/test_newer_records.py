@@ -26,7 +26,7 @@ from tests.daemon.steps import ram
 from tests.journal.stocking import sql, take, write
 from tests.journal.upkeep import PAGE, backed_up, contents, overwrite, query
 from tests.office.linked import give_token, served, worked_site
-from tests.office.page.jobs import reading as browsing
+from tests.office.web.jobs import reading as browsing
 from tests.reports.sites import rampit
 from tests.rigs import MORNING, bare_site
 

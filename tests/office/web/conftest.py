@@ -3,7 +3,7 @@ import shutil
 import pytest
 
 from rampit_schemas.config.folder import SiteFolder
-from tests.office.page.jobs import fill, reading
+from tests.office.web.jobs import fill, reading
 from tests.stores import empty_office
 
 

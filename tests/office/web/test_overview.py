@@ -14,8 +14,8 @@ from rampit_schemas.records import Correction, Draft, blows, pits
 from rampit_schemas.works.design import PlannedPit
 from tests.journal.stocking import batches, bring, take, write_on_rig
 from tests.office.linked import worked_site
-from tests.office.page.jobs import TRUTH, begun, fill, rammed, reading, schedule, texts
 from tests.office.test_entries import LETTER, SIGNED, done, table
+from tests.office.web.jobs import TRUTH, begun, fill, rammed, reading, schedule, texts
 from tests.reports.sites import site_of
 
 ON_PAPER = {"approved": "deviates", "open": "unfinished", "left": "unfinished", "abandoned": "given_up"}

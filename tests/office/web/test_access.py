@@ -9,7 +9,7 @@ import pytest
 from rampit_journal.store.location import store_of
 from rampit_services.admin import tokens
 from rampit_services.admin.tokens import OfficeTokens
-from tests.office.page.jobs import reading, texts, tree
+from tests.office.web.jobs import reading, texts, tree
 from tests.stores import SERVER
 
 GUARDED = ("", "pits", "pit?number=1", "rigs", "deviations", "conflicts", "package", "download?file=x.zip")

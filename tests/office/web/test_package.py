@@ -13,7 +13,7 @@ from rampit_office.web.packages import (
     remove_old_packages,
     write_job,
 )
-from tests.office.page.jobs import reading, texts, tree
+from tests.office.web.jobs import reading, texts, tree
 
 ALERT = "//*[@role='alert']"
 

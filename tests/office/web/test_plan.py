@@ -5,7 +5,7 @@ import pytest
 from rampit_office.web.overview import STATES
 from rampit_office.web.plan import SIGNS
 from rampit_schemas.works.design import PlannedPit
-from tests.office.page.jobs import TRUTH, reading, schedule, texts
+from tests.office.web.jobs import TRUTH, reading, schedule, texts
 
 
 def share(element, name):

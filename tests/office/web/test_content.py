@@ -11,7 +11,7 @@ from tests.journal.holes import job, seqs, wipe
 from tests.journal.stocking import bring, sql
 from tests.journal.test_salvage import mended
 from tests.office.linked import copied, rampit
-from tests.office.page.jobs import NASTY, TRUTH, begun, rammed, reading, texts, tree
+from tests.office.web.jobs import NASTY, TRUTH, begun, rammed, reading, texts, tree
 from tests.reports.sites import StoryClock, finished, site_of
 
 PAGES = ("", "pits", "pit?number=3", "pit?number=9", "rigs", "deviations", "conflicts", "package", "sign-in")

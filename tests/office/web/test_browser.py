@@ -14,8 +14,8 @@ from selenium.webdriver.support.wait import WebDriverWait
 
 from rampit_services.admin import tokens
 from tests.office.linked import rampit, served
-from tests.office.page.browser import PHONE, chromium, resize
-from tests.office.page.jobs import NASTY, Reader, texts, tree
+from tests.office.web.browser import PHONE, chromium, resize
+from tests.office.web.jobs import NASTY, Reader, texts, tree
 
 PREFIX = "/jobs/depot/"
 
