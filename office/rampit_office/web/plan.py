@@ -33,8 +33,8 @@ _CORNERS: dict[State, list[tuple[float, float]]] = {
     "left": _SQUARE,  # hollow, as the ring of a pit not yet rammed is
 }
 UNITS = 1000  # across a crowd's picture
-_WIDTHS_PX = {"phone": 330, "scratch": 680}
-_TARGETS_PX = {"phone": 28, "scratch": 20}
+_WIDTHS_PX = {"phone": 330, "desk": 680}
+_TARGETS_PX = {"phone": 28, "desk": 20}
 _LETTER_PX, _LINE_PX = 6.5, 34  # a line holds a sign and its label
 _LONGEST_LABEL, _MOST_LINKS, _SAMPLE = 10, 1500, 100
 _COMMON: tuple[State, ...] = ("not_rammed", "conforms", "not_checked")

@@ -1,5 +1,8 @@
 """The plan is to scale, and every pit of a large job can be reached."""
 
+import re
+from importlib.resources import files
+
 import pytest
 
 from rampit_office.web.overview import STATES
@@ -52,3 +55,10 @@ def test_one_pit_and_pits_on_one_spot_are_drawn(lite):
         for count in (1, 2):
             schedule(lite, PlannedPit(pit=str(count), north_m=0, east_m=0))
             assert len(reader.read().find_class("pit")) == count
+
+
+def test_the_drawing_has_the_classes_by_which_the_style_shows_numbers_and_hides_the_zoom(reader):
+    style = (files("rampit_office.web") / "static/style.css").read_text(encoding="utf-8")
+    drawing = reader.read().find_class("drawing")[0]  # so few pits fit any screen
+    switches = {name for name in drawing.classes if name.startswith(("tap-", "label-"))}
+    assert switches == set(re.findall(r"\.((?:tap|label)-\w+)", style))
