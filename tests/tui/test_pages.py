@@ -107,3 +107,11 @@ async def test_the_bare_console_gets_only_its_own_glyphs_and_colours(by_hand, mo
         if text.strip("█ "):
             ink, paper = (c.downgrade(ColorSystem.STANDARD).number for c in (style.color, style.bgcolor))
             assert (ink != paper, paper < 8, bool(style.bold)) == (True, True, False), text
+
+
+async def test_a_page_that_does_not_fit_gives_up_no_column_to_a_scrollbar(by_hand):
+    async with by_hand as site:
+        await site.send(BeginPit(pit="1"))
+        async with cab_on(site, size=(80, 12)) as cab:
+            await cab.sees("Pit 1")
+            assert cab.app.screen.query_one("#tabs").size.width == 80
