@@ -255,3 +255,12 @@ def test_the_rules_get_a_new_name_when_one_is_changed(tmp_path, monkeypatch):
     rule = copy / "works/pit/checks.py"
     rule.write_text(rule.read_text().replace("<=", "<"))
     assert rules_id.__wrapped__() != today
+
+
+def test_and_when_a_record_comes_to_mean_something_else(tmp_path, monkeypatch):
+    copy, today = shutil.copytree(Path(job.__file__).parent, tmp_path / "records"), rules_id()
+    monkeypatch.setattr("rampit_schemas.records.__file__", str(copy / "__init__.py"))
+    assert rules_id.__wrapped__() == today
+    losses = copy / "upkeep.py"
+    losses.write_text(losses.read_text().replace('{"zero"}', '{"zero", "benchmark"}'))
+    assert rules_id.__wrapped__() != today

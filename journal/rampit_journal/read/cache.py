@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from rampit_calc import works
+from rampit_schemas import records
 from rampit_schemas import works as models
 from rampit_schemas.config.folder import SiteFolder, write_whole
 from rampit_schemas.errors import RampitError
@@ -26,7 +27,7 @@ FEWEST_VERDICTS = 20  # fewer are folded in no time
 @cache
 def rules_id() -> str:
     """Names the rules of this release by their source, so that nobody can change one and forget to say so."""
-    folders = Path(works.__file__).parents[1], Path(models.__file__).parent
+    folders = Path(works.__file__).parents[1], Path(models.__file__).parent, Path(records.__file__).parent
     files = (file for folder in folders for file in sorted(folder.rglob("*.py")))
     return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:12]
 
