@@ -47,6 +47,13 @@ def save_cache(path: Path, values: dict[str, Any]) -> None:
         write_whole(path, f"{_checksum(content.encode())} {content}")
 
 
+def drop_caches(journal: Path) -> None:
+    """For a journal that is built anew. Altered records keep their hashes, so the caches would still fit."""
+    for ending in (".bookmark", ".verdicts"):
+        with suppress(OSError):
+            journal.with_suffix(ending).unlink()
+
+
 def _checksum(content: bytes) -> int:
     return zlib.crc32(content, zlib.crc32(f"{version('rampit')} {rules_id()}".encode()))
 

@@ -7,10 +7,13 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel
 from sqlalchemy import ColumnElement, Select, bindparam, exists, select
+from sqlalchemy.exc import OperationalError
 
+from rampit_journal.errors import DamagedJournalError, UnreadableRecordError
 from rampit_journal.read.cache import VerdictCache, rules_id
 from rampit_journal.read.chain import Chain
 from rampit_journal.store.rows import records
+from rampit_journal.store.sqlite import is_garbled_text
 from rampit_schemas.records import kinds_with
 from rampit_schemas.records.pits import PitClosed, Verdict
 from rampit_schemas.records.traits import Trait
@@ -162,6 +165,11 @@ def read_register(
 
 
 def _folded_verdict(chain: Chain, pit_id: int) -> Verdict:
-    pit = chain.pit(pit_id)
-    assert pit
-    return pit.verdict
+    """A garbled record in a pit that was closed long ago must not keep a rig from starting."""
+    try:
+        pit = chain.pit(pit_id)
+    except (UnreadableRecordError, DamagedJournalError, OperationalError) as error:
+        if isinstance(error, OperationalError) and not is_garbled_text(error):
+            raise
+        pit = None
+    return pit.verdict if pit else "not_checked"

@@ -13,6 +13,7 @@ from pathlib import Path
 
 from rampit_journal.backups import files
 from rampit_journal.backups.catalogue import backups_folder, backups_in
+from rampit_journal.read.cache import drop_caches
 from rampit_journal.read.reader import lacking
 from rampit_journal.store.sqlite import mark_of
 from rampit_journal.write.backlog import rescue_file
@@ -76,6 +77,7 @@ def finish(journal: Path, rebuilt: Path) -> None:
     ended = [backup.path for backup in backups_in(backups_folder(journal)) if lacking(rebuilt, backup.heads)]
     for old in (*old_files(journal), *ended):
         files.move(old, place / old.name)
+    drop_caches(journal)
     files.move(rebuilt, journal)
     mark_of(journal).unlink(missing_ok=True)
     _remove_if_empty(rebuilt.parent, place, place.parent)

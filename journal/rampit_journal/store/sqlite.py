@@ -124,6 +124,10 @@ def worded(path: Path) -> Iterator[None]:
         raise
 
 
+def is_garbled_text(error: DBAPIError) -> bool:
+    return "decode to UTF-8" in str(error.orig)
+
+
 def _tell_as_damage(path: Path, failure: ExceptionContext) -> None:
     """Stray bytes in a text or in a table's definition fail a query without SQLite calling it corrupt."""
     error = failure.original_exception

@@ -19,7 +19,7 @@ from rampit_journal.errors import (
 )
 from rampit_journal.migrations import FORMATS
 from rampit_journal.store.rows import evidence, metadata, records
-from rampit_journal.store.sqlite import passing_engine, worded
+from rampit_journal.store.sqlite import is_garbled_text, passing_engine, worded
 from rampit_journal.write.standby import MemoryChain, Row, catch_up
 from rampit_journal.write.writer import ChainTransaction, ChainWriter
 from rampit_schemas.records import Draft
@@ -138,7 +138,7 @@ def garbled_as_damage(path: Path, saved_seq: int) -> Iterator[None]:
     try:
         yield
     except OperationalError as error:
-        if "decode to UTF-8" not in str(error.orig):
+        if not is_garbled_text(error):
             raise
         raise DamagedJournalError("store.damaged", file=path, cause="UTF-8") from None
     except UnreadableRecordError as error:
