@@ -151,3 +151,9 @@ def test_its_pits_export_the_same_once_it_has_been_opened_for_writing(name, root
     rampit("import", root / name, schedule)
     same(released[name]["en"]["blows.csv"], exported(root / name, "en", tmp_path / "package")["blows.csv"])
     same(released[name]["trace"], traced(root / name, tmp_path))
+
+
+def test_the_settings_that_a_record_holds_still_name_their_devices(root):
+    with read_journal(root / "site" / "journal.db") as journal:
+        rig = journal.latest("rig_configured").body.rig
+    assert (list(rig.devices), rig.api.needs_tokens) == (["load", "position", "level", "lamp"], False)

@@ -72,10 +72,6 @@ def _ip_address(host: str) -> str:
 class ApiConfig(Extension, stored.StoredApiConfig):
     host: Annotated[str, AfterValidator(_ip_address)] = LOOPBACK
 
-    @property
-    def needs_tokens(self) -> bool:
-        return self.host != LOOPBACK
-
     @model_validator(mode="after")
     def _can_be_found(self) -> Self:
         if self.needs_tokens and not self.port:

@@ -3,12 +3,13 @@
 A key that is added here is stored, and so needs a new format. A key that is added only there is not.
 """
 
-from typing import Annotated, Literal
+from collections.abc import Mapping
+from typing import Annotated, Literal, get_args
 
 from pydantic import Field
 
 from rampit_schemas.base import FilledLine, Line, Model, Name, Positive
-from rampit_schemas.sensors.samples import LoadUnit, Output, PositionMount
+from rampit_schemas.sensors.samples import LoadUnit, Output, PositionMount, Role
 
 LOOPBACK = "127.0.0.1"
 
@@ -62,6 +63,10 @@ class StoredApiConfig(Model):
     host: str = LOOPBACK
     port: Annotated[int, Field(ge=0, le=65535)] = 0
 
+    @property
+    def needs_tokens(self) -> bool:
+        return self.host != LOOPBACK
+
 
 class StoredRigConfig(Model):
     name: Name
@@ -77,3 +82,7 @@ class StoredRigConfig(Model):
     position: StoredPositionConfig | None = None
     level: StoredDeviceConfig | None = None
     lamp: StoredLampConfig | None = None
+
+    @property
+    def devices(self) -> Mapping[Role, StoredDeviceConfig]:
+        return {role: device for role in get_args(Role) if (device := getattr(self, role, None))}
