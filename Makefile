@@ -12,8 +12,9 @@ unexport PYTHONDONTWRITEBYTECODE
 demo: .venv/runtime
 	$(BIN)/rampit demo --site demo-site
 
+# The tests wait about as long as they work, so two cores keep five workers busy.
 test: .venv/dev
-	$(BIN)/pytest --numprocesses 3 --dist worksteal
+	$(BIN)/pytest --numprocesses 5 --dist worksteal
 
 scenarios: .venv/dev
 	$(BIN)/pytest --numprocesses 3 --dist worksteal -m lengthy
