@@ -12,6 +12,7 @@ from typing import NamedTuple
 from rampit_calc.design.ramming import MOST_SATURATION
 from rampit_calc.works.control_tests import density_limits, judge_densities, refusal_limits
 from rampit_calc.works.kinds import design_pit
+from rampit_calc.works.verdict import judge
 from rampit_schemas.api import commands
 from rampit_schemas.api.sync import PITS_A_RECORD
 from rampit_schemas.clock import WATCH_SLACK_S
@@ -97,9 +98,8 @@ def waive_trial(command: commands.WaiveTrial, _: JobView) -> Iterator[LateEntry]
 @entries_for.register
 def approve_pit(command: commands.ApprovePit, job: JobView) -> Iterator[LateEntry]:
     pit = job.named_pit(command)
-    deviates = any(check.verdict == "deviates" for check in pit.wider_checks)
     if pit.status not in ("done", "abandoned") or (
-        pit.status == "done" and pit.verdict == "conforms" and not deviates
+        pit.status == "done" and pit.verdict == "conforms" and not judge(pit).deviates
     ):
         raise RefusedError("refused.nothing_to_approve", pit=pit.number)
     yield LateEntry(PitApproved(designer=command.designer, document=command.document), pit)

@@ -34,8 +34,6 @@ def _agrees(battery_clock: Path) -> bool:
         return False
 
 
-# The clock is a parameter, so that the demo and the tests can run faster than life.
-
 DOUBT_MARK = "?"
 WATCH_SLACK_S = 180  # a watch is read to the minute, and a form takes a while to fill
 YEARS = range(2020, 2200)

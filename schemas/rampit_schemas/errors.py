@@ -41,8 +41,6 @@ class QueriedError(RefusedError):
     """A doubtful value. The same command with `confirmed` set is taken."""
 
 
-# Validation errors, worded for the person who typed the value.
-
 _SAME_AS = {
     "float_parsing": "float_type",
     "finite_number": "float_type",

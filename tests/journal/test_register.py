@@ -199,10 +199,10 @@ def test_a_damaged_bookmark_is_passed_over(history, marked, spoil):
     assert recalled(history) == history.register
 
 
-@pytest.mark.parametrize("name", ["version", "rules_id"])
-def test_the_bookmark_of_another_release_is_made_anew(history, marked, monkeypatch, name):
+@pytest.mark.parametrize(("name", "other"), [("VERSION", "99.0"), ("rules_id", lambda: "99.0")])
+def test_the_bookmark_of_another_release_is_made_anew(history, marked, monkeypatch, name, other):
     old = marked.read_bytes()
-    monkeypatch.setattr(cache, name, lambda *_: "99.0")
+    monkeypatch.setattr(cache, name, other)
     assert recalled(history) == history.register
     assert marked.read_bytes() != old
 

@@ -10,12 +10,11 @@ import zlib
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 from rampit_calc import works
-from rampit_schemas import records
+from rampit_schemas import VERSION, records
 from rampit_schemas import works as models
 from rampit_schemas.config.folder import SiteFolder, write_whole
 from rampit_schemas.errors import RampitError
@@ -55,7 +54,7 @@ def drop_caches(journal: Path) -> None:
 
 
 def _checksum(content: bytes) -> int:
-    return zlib.crc32(content, zlib.crc32(f"{version('rampit')} {rules_id()}".encode()))
+    return zlib.crc32(content, zlib.crc32(f"{VERSION} {rules_id()}".encode()))
 
 
 class VerdictCache:

@@ -48,8 +48,6 @@ def _name(site: Path) -> str:
     return f"rampit/{status.st_dev}/{status.st_ino}/"
 
 
-# Reads a TOML file that a person edited into a model.
-
 ModelT = TypeVar("ModelT", bound=BaseModel)
 
 _MOST_PROBLEMS = 5
@@ -84,9 +82,6 @@ def _syntax_error(path: Path, source: str, cause: str) -> RampitError:
     written = lines[number - 1].strip()[:80]
     key = "file.decimal_comma" if _DECIMAL_COMMA.search(written) else "file.not_toml"
     return RampitError(key, file=path, line=number, written=written, cause=cause.split(" (at ")[0])
-
-
-# A site is a folder. This names the files in it.
 
 
 @dataclass(frozen=True)

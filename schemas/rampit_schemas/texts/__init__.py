@@ -92,5 +92,4 @@ def _plural(count: float, words: list[str], lang: Lang) -> str:
 
 
 # The language of the command that is running, for the lines that a service logs by itself.
-
 SPOKEN: ContextVar[Lang | None] = ContextVar("spoken", default=None)
