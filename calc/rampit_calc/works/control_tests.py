@@ -1,10 +1,13 @@
 """Control densities and control refusals, judged as they are printed. A missing test is never a pass."""
 
 import math
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 from statistics import fmean
 
 from rampit_calc.design.ramming import density_to_reach_t_m3
+from rampit_schemas.records import Record
 from rampit_schemas.records.job import DensityTested, RefusalTested
 from rampit_schemas.records.pits import Verdict
 from rampit_schemas.works.control_tests import (
@@ -14,7 +17,10 @@ from rampit_schemas.works.control_tests import (
     DensityLimits,
     RefusalLimits,
 )
+from rampit_schemas.works.design import pit_key
+from rampit_schemas.works.pit import Check, Pit, PitTest
 
+CONTROL_KINDS = ("density_tested", "refusal_tested")
 _USUAL = ControlLimits()
 _SAMPLED_LAYER_M = (0.25, 0.35)
 _DENSITY_DIGITS, _SET_DIGITS = 3, 4
@@ -89,6 +95,29 @@ def judge_refusals(test: RefusalTested) -> RefusalVerdict:
     needed = math.ceil(test.area_m2 / limits.area_a_point_m2)
     coverage: Verdict = "conforms" if places >= needed else "not_checked"
     return RefusalVerdict("deviates" if "deviates" in points else coverage, points, places, needed)
+
+
+def tests_by_place(records: Iterable[Record]) -> dict[str, list[PitTest]]:
+    """By `pit_key`, oldest first. `records` are all chains' of `CONTROL_KINDS`, in time order."""
+    by_place = defaultdict(list)
+    for record in records:
+        if isinstance(test := record.body, DensityTested):
+            results = zip((s.place for s in test.samples), judge_densities(test).samples, strict=True)
+        elif isinstance(test, RefusalTested):
+            results = zip((p.place for p in test.points), judge_refusals(test).points, strict=True)
+        else:
+            continue
+        for place, verdict in results:
+            by_place[pit_key(place)].append(
+                PitTest(entry=record.hash, report=test.report, time=record.time, verdict=verdict)
+            )
+    return dict(by_place)
+
+
+def test_checks(pit: Pit) -> list[Check]:
+    """Of the results in `pit.tests` that still hold."""
+    latest = {test.report: test.entry for test in pit.tests}
+    return [Check("control", t.verdict, about=t.report) for t in pit.tests if latest[t.report] == t.entry]
 
 
 def control_refusal_m(point: ControlPoint) -> float:

@@ -214,9 +214,12 @@ class Acknowledge(BaseCommand):
 
 
 class ApprovePit(PitCommand):
+    """`findings` are the names of the rules whose breach is accepted: by default, all that deviate now."""
+
     do: Literal["approve_pit"] = "approve_pit"
     designer: FilledLine
     document: FilledLine
+    findings: Annotated[tuple[Name, ...], Field(min_length=1, max_length=50)] | None = None
 
 
 class RecordShaft(PitCommand):

@@ -105,13 +105,32 @@ class PitResumed(RecordBody):
     kind: Literal["pit_resumed"] = "pit_resumed"
 
 
+class Finding(Model):
+    """A check that deviates, as it stood when it was approved."""
+
+    rule: Name
+    stage: int | None = None
+    about: Line = ""
+    measured: float | None = None
+    allowed: float | None = None
+
+
 class PitApproved(RecordBody):
-    """The designer accepts the pit as it is."""
+    """The designer accepts these `findings`. Release 0.1.0 named none, and meant all that the pit had."""
 
     traits = Trait.ENTRY | Trait.REMARK | Trait.LATE
     kind: Literal["pit_approved"] = "pit_approved"
     designer: FilledLine
     document: FilledLine
+    findings: tuple[Finding, ...] | None = None
+
+
+class StruckAfterClosing(RecordBody):
+    """The stray `blow` seems to have fallen in this finished pit. Struck out when that blow is settled."""
+
+    traits = Trait.WORK | Trait.VOIDABLE
+    kind: Literal["struck_after_closing"] = "struck_after_closing"
+    blow: int
 
 
 class Concreted(RecordBody):
@@ -144,6 +163,7 @@ Body = (
     | PitClosed
     | PitResumed
     | PitApproved
+    | StruckAfterClosing
     | Concreted
     | ShaftSampled
     | LoadTested

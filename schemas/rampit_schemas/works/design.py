@@ -144,7 +144,10 @@ class Shots(Model):
 
 
 class PitDesign(Model):
-    """All that a pit is judged by, copied into the journal when it is begun."""
+    """All that a pit is judged by, copied into the journal when it is begun.
+
+    `edition` is that of the rules. Release 0.1.0 stored none, and its pits keep the first.
+    """
 
     plan: PlannedPit
     stages: Annotated[tuple[Stored[StageRule], ...], Field(min_length=1)]
@@ -155,3 +158,4 @@ class PitDesign(Model):
     ground: Stored[Ground]
     crane_capacity_t: Positive | None = None
     expected_blows: Count | None = None
+    edition: Literal[1, 2] = 1

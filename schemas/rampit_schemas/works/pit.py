@@ -23,7 +23,7 @@ DepthSource = Literal["sensor", "level", "typed"]
 Unknown = Unmeasured | Literal["awaited", "by_hand", "not_seated", "no_zero", "jump"]
 Rule = Literal[
     "depth", "refusal", "stages", "stone", "one_standing", "finishing", "record",
-    "centre", "moisture", "frost", "floor_prepared",
+    "centre", "moisture", "frost", "floor_prepared", "control",
 ]  # fmt: skip
 ENTRY_KINDS = frozenset(kinds_with(Trait.ENTRY))
 _IN_MILLIMETRES = ("sets_growing", "overshoot", "centre_off", "level_disagrees", "depth", "refusal", "centre")
@@ -103,6 +103,7 @@ class Stage:
     material: str = ""
     dug_out: bool = False
     start_depth_m: float | None = None
+    superseded: bool = False  # by a pass that was rammed again
     blows: list[PitBlow] = field(default_factory=list)
 
     @property
@@ -121,13 +122,26 @@ class Stage:
 
 @dataclass(frozen=True, slots=True)
 class Check:
-    """One rule held against one measurement. `stage` counts from 1."""
+    """One rule held against one measurement. `stage` counts from 1, and `about` is a report or a blow."""
 
     rule: Rule
     verdict: Verdict
     measured: float | None = None
     allowed: float | None = None
     stage: int | None = None
+    about: str = ""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class PitTest:
+    """What one entry of a control test found at the pit. `entry` is the hash of its record."""
+
+    entry: str
+    report: str
+    time: datetime
+    time_doubtful: bool = False
+    verdict: Verdict
+    approval: PitApproved | None = None  # of the test itself
 
 
 @dataclass(slots=True, kw_only=True)
@@ -175,6 +189,7 @@ class Pit:
     standings: int = 1
     shift_id: int | None = None
     shift: ShiftOpened | None = None
+    later_shifts: list[ShiftOpened] = field(default_factory=list)
     floor_level_m: float | None = None
     shots: list[PitShot] = field(default_factory=list)
     zero_lost: bool = False
@@ -195,11 +210,15 @@ class Pit:
     surveys: list[Surveyed] = field(default_factory=list)
     notes: list[Note] = field(default_factory=list)
     entries: list[Record] = field(default_factory=list)  # those of `ENTRY_KINDS` that are not struck out
+    struck_after: list[int] = field(default_factory=list)  # stray blows that seem to have fallen in it
     gaps: list[Gap] = field(default_factory=list)
     alarms: list[RaisedAlarm] = field(default_factory=list)
     amendments: list[Amendment] = field(default_factory=list)
     checks: list[Check] = field(default_factory=list)
     wider_checks: list[Check] = field(default_factory=list)
+    tests: list[PitTest] = field(default_factory=list)  # oldest first, with those that no longer hold
+    test_checks: list[Check] = field(default_factory=list)
+    added_checks: list[Check] = field(default_factory=list)
     verdict: Verdict = "not_checked"
 
     @property

@@ -61,6 +61,7 @@ def after_ramming():
     yield body("load_tested", test={"readings": [{"minutes": 0, "load_kn": 100, "settlement_m": 0.001}]})
     yield body("pit_approved", **DESIGNER)
     yield body("concreted", time="2026-05-13T10:00:00+05:00")
+    yield body("struck_after_closing", blow=99)
     yield body("pit_damaged", lacks=["shift"])
     yield body("note", text='Котлован «7», "сухо" \\ 🙂')
 

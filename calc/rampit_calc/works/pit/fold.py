@@ -185,6 +185,7 @@ STEPS: Mapping[type, Step] = {
     pits.PitClosed: PitFold.closed,
     pits.PitResumed: PitFold.resumed,
     pits.PitApproved: kept_as("approval"),
+    pits.StruckAfterClosing: lambda fold, record, body: fold.pit.struck_after.append(body.blow),
     pits.Concreted: PitFold.concreted,
     pits.ShaftSampled: lambda fold, record, body: setattr(fold.pit, "shaft", body.shaft),
     pits.LoadTested: lambda fold, record, body: fold.pit.load_tests.append(body.test),
