@@ -29,6 +29,7 @@ from rampit_schemas.works.trial import Density, LoadTest, Shaft
 
 Seq = Annotated[int, Field(ge=1, lt=2**53)]
 Seqs = Annotated[tuple[Seq, ...], Field(min_length=1, max_length=1000)]
+TapedDepth = Annotated[float, Field(ge=-2, le=20)]
 Offset = Annotated[float, Field(ge=-5, le=5)]
 
 
@@ -43,6 +44,10 @@ class PitCommand(BaseCommand):
 class Signed(BaseCommand):
     author: FilledLine
     reason: FilledLine
+
+
+class RecordCommand(Signed, PitCommand):
+    """A correction that names records. With `pit_id`, they must be that pit's."""
 
 
 class OpenShift(BaseCommand):
@@ -147,7 +152,7 @@ class TakeShot(BaseCommand):
 
 class TypeDepth(BaseCommand):
     do: Literal["type_depth"] = "type_depth"
-    depth_m: Annotated[float, Field(ge=-2, le=20)]
+    depth_m: TapedDepth
     confirmed: bool = False
 
 
@@ -265,14 +270,14 @@ class RenumberPit(Signed, PitCommand):
     pit: Name
 
 
-class VoidRecords(Signed):
+class VoidRecords(RecordCommand):
     """Strikes out false or stray blows, shots, typed values, notes, or a stage begun by mistake."""
 
     do: Literal["void_records"] = "void_records"
     records: Seqs
 
 
-class InsertBlow(Signed):
+class InsertBlow(RecordCommand):
     """A blow that was missed. `after` is the `seq` of the blow, or of the stage, that it follows."""
 
     do: Literal["insert_blow"] = "insert_blow"
@@ -280,13 +285,89 @@ class InsertBlow(Signed):
     drop_m: Drop | None = None
 
 
-class CorrectReadings(Signed):
+class CorrectReadings(RecordCommand):
     """New staff readings for a level shot, or a new back-sight for a level set-up."""
 
     do: Literal["correct_readings"] = "correct_readings"
     record: Seq
     readings_m: Readings
     confirmed: bool = False
+
+
+class CorrectDepth(RecordCommand):
+    """A new value for a depth that was typed."""
+
+    do: Literal["correct_depth"] = "correct_depth"
+    record: Seq
+    depth_m: TapedDepth
+    confirmed: bool = False
+
+
+class InsertReading(RecordCommand):
+    """A shot, or else a taped depth, that was not entered. It follows a blow, a stage or a beginning."""
+
+    do: Literal["insert_reading"] = "insert_reading"
+    after: Seq
+    on: Literal["rammer", "floor"] = "rammer"
+    readings_m: Readings | None = None
+    depth_m: TapedDepth | None = None
+    confirmed: bool = False
+
+
+class CorrectPortion(RecordCommand):
+    """What was really added in the portion that the record began."""
+
+    do: Literal["correct_portion"] = "correct_portion"
+    record: Seq
+    volume_m3: Volume | None = None
+    material: Line | None = None
+
+
+class CorrectDesign(Signed, PitCommand):
+    """Mends what was typed when the pit was begun."""
+
+    do: Literal["correct_design"] = "correct_design"
+    depth_m: Depth | None = None
+    floor_level_m: Elevation | None = None
+    kind: Name | None = None
+    stone_m3: Volume | None = None
+    trial: bool | None = None
+
+
+class CancelPit(Signed, PitCommand):
+    """For a pit that was begun by mistake, and has no blows. Its number is free again."""
+
+    do: Literal["cancel_pit"] = "cancel_pit"
+
+
+class MoveBlows(RecordCommand):
+    """Gives blows to one of `to_pit`, `to_stage` (a place from 1) and `new_stage`.
+
+    Without `last` they run to the end of their stage, or of their pit if they go to another.
+    """
+
+    do: Literal["move_blows"] = "move_blows"
+    first: Seq
+    last: Seq | None = None
+    to_pit: Name | None = None
+    to_stage: Annotated[int, Field(ge=1, le=10_000)] | None = None
+    new_stage: StageKind | None = None
+    volume_m3: Volume | None = None
+
+
+class CorrectRammer(RecordCommand):
+    """The rammer that struck the blow `first`, and those after it."""
+
+    do: Literal["correct_rammer"] = "correct_rammer"
+    first: Seq
+    rammer: Name
+
+
+class Undo(RecordCommand):
+    """Takes back the last typed entry that stands. With `record`, only if that record is of it."""
+
+    do: Literal["undo"] = "undo"
+    record: Seq | None = None
 
 
 Command = Annotated[
@@ -296,6 +377,7 @@ Command = Annotated[
     | NoteCentre | NoteMoisture | NoteConcreting | AddNote | Acknowledge | ApprovePit
     | AttachSurvey | RecordShaft | RecordLoadTest | AdoptReference
     | WaiveTrial | RecordDensities | RecordRefusals
-    | RenumberPit | VoidRecords | InsertBlow | CorrectReadings,
+    | RenumberPit | VoidRecords | InsertBlow | CorrectReadings | CorrectDepth | InsertReading
+    | CorrectPortion | CorrectDesign | CancelPit | MoveBlows | CorrectRammer | Undo,
     Field(discriminator="do"),
 ]  # fmt: skip
