@@ -11,6 +11,7 @@ from pydantic import AwareDatetime, Field, StringConstraints
 from rampit_schemas.api.sync import Revision
 from rampit_schemas.base import FilledLine, Line, Model, Name
 from rampit_schemas.records.blows import Readings, StaffHeight
+from rampit_schemas.records.header import HeaderValues
 from rampit_schemas.records.job import AirTemperature, Sensor
 from rampit_schemas.records.pits import BottomPoint, Outcome
 from rampit_schemas.works.control_tests import Area, Points, Samples
@@ -370,6 +371,27 @@ class Undo(RecordCommand):
     record: Seq | None = None
 
 
+class CorrectHeader(Signed, PitCommand, HeaderValues):
+    """Fills in or corrects the header of the pit `pit_id`, or else of the whole job.
+
+    With no values it takes those that `site.toml` gives now.
+    """
+
+    do: Literal["correct_header"] = "correct_header"
+
+
+class CorrectShift(Signed):
+    """Mends what was typed when a shift was opened. `record` is its id, by default the latest shift's."""
+
+    do: Literal["correct_shift"] = "correct_shift"
+    record: Seq | None = None
+    foreman: FilledLine | None = None
+    air_c: AirTemperature | None = None
+    thawed: bool | None = None
+    floor_prepared: bool | None = None
+    moisture_pct: Moisture | None = None
+
+
 Command = Annotated[
     OpenShift | SetTime | CloseShift | ReviseSchedule | TakeSchedule | SetAside | SetUpLevel
     | BeginPit | BeginStage | ChangeRammer | ClosePit
@@ -378,6 +400,7 @@ Command = Annotated[
     | AttachSurvey | RecordShaft | RecordLoadTest | AdoptReference
     | WaiveTrial | RecordDensities | RecordRefusals
     | RenumberPit | VoidRecords | InsertBlow | CorrectReadings | CorrectDepth | InsertReading
-    | CorrectPortion | CorrectDesign | CancelPit | MoveBlows | CorrectRammer | Undo,
+    | CorrectPortion | CorrectDesign | CancelPit | MoveBlows | CorrectRammer | Undo
+    | CorrectHeader | CorrectShift,
     Field(discriminator="do"),
 ]  # fmt: skip
