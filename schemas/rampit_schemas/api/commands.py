@@ -73,7 +73,10 @@ class SetTime(BaseCommand):
 
 
 class CloseShift(BaseCommand):
+    """With `handover`, a pit in hand stays open for the next shift."""
+
     do: Literal["close_shift"] = "close_shift"
+    handover: bool = False
 
 
 class ReviseSchedule(BaseCommand):
@@ -127,6 +130,15 @@ class BeginStage(BaseCommand):
     material: Line = ""
     dug_out: bool = False
     confirmed: bool = False
+
+
+class RamAgain(Signed, PitCommand):
+    """Reopens a finished pit with its last pass, a stage of this `kind`, or a portion of `volume_m3`."""
+
+    do: Literal["ram_again"] = "ram_again"
+    kind: StageKind | None = None
+    volume_m3: Volume | None = None
+    material: Line = ""
 
 
 class ChangeRammer(BaseCommand):
@@ -256,6 +268,7 @@ class RecordDensities(BaseCommand):
     report: FilledLine
     design_t_m3: Density | None = None
     samples: Samples
+    retest_of: FilledLine | None = None
 
 
 class RecordRefusals(BaseCommand):
@@ -264,6 +277,29 @@ class RecordRefusals(BaseCommand):
     refusal_m: Tolerance
     area_m2: Area
     points: Points
+    retest_of: FilledLine | None = None
+
+
+class ReportCommand(BaseCommand):
+    """About a control test. `test` is needed only where densities and refusals share the report's name."""
+
+    report: FilledLine
+    test: Literal["densities", "refusals"] | None = None
+
+
+class ApproveTest(ReportCommand):
+    """The designer accepts the report's failures as they stand."""
+
+    do: Literal["approve_test"] = "approve_test"
+    designer: FilledLine
+    document: FilledLine
+
+
+class WithdrawTest(Signed, ReportCommand):
+    """Strikes out the report, or with `earlier` only those of its entries that were replaced."""
+
+    do: Literal["withdraw_test"] = "withdraw_test"
+    earlier: bool = False
 
 
 class RenumberPit(Signed, PitCommand):
@@ -394,11 +430,11 @@ class CorrectShift(Signed):
 
 Command = Annotated[
     OpenShift | SetTime | CloseShift | ReviseSchedule | TakeSchedule | SetAside | SetUpLevel
-    | BeginPit | BeginStage | ChangeRammer | ClosePit
+    | BeginPit | BeginStage | ChangeRammer | ClosePit | RamAgain
     | TakeShot | TypeDepth | AskShot | Hold | AddBlow | AssignBlows
     | NoteCentre | NoteMoisture | NoteConcreting | AddNote | Acknowledge | ApprovePit
     | AttachSurvey | RecordShaft | RecordLoadTest | AdoptReference
-    | WaiveTrial | RecordDensities | RecordRefusals
+    | WaiveTrial | RecordDensities | RecordRefusals | ApproveTest | WithdrawTest
     | RenumberPit | VoidRecords | InsertBlow | CorrectReadings | CorrectDepth | InsertReading
     | CorrectPortion | CorrectDesign | CancelPit | MoveBlows | CorrectRammer | Undo
     | CorrectHeader | CorrectShift,

@@ -174,6 +174,13 @@ class TrialWaived(RecordBody):
     document: FilledLine
 
 
+class RetestOf(Model):
+    """The report that a retest names, and the hashes of the entries that it had then."""
+
+    report: FilledLine
+    entries: tuple[Line, ...]
+
+
 class DensityTested(RecordBody):
     """A set of control samples, judged together. It takes the place of an earlier one of this `report`."""
 
@@ -182,6 +189,7 @@ class DensityTested(RecordBody):
     report: FilledLine
     limits: DensityLimits
     samples: Samples
+    retest_of: RetestOf | None = None
 
 
 class RefusalTested(RecordBody):
@@ -193,6 +201,28 @@ class RefusalTested(RecordBody):
     area_m2: Area
     limits: RefusalLimits
     points: Points
+    retest_of: RetestOf | None = None
+
+
+class ControlApproved(RecordBody):
+    """The designer accepts the failures at these `places` in the test whose record has the hash `entry`."""
+
+    traits = Trait.NO_PIT
+    kind: Literal["control_approved"] = "control_approved"
+    entry: Line
+    places: tuple[Name, ...]
+    designer: FilledLine
+    document: FilledLine
+
+
+class ControlWithdrawn(RecordBody):
+    """Strikes out the tests whose records have these hashes."""
+
+    traits = Trait.NO_PIT
+    kind: Literal["control_withdrawn"] = "control_withdrawn"
+    entries: tuple[Line, ...]
+    author: FilledLine
+    reason: FilledLine
 
 
 class Note(RecordBody):
@@ -235,6 +265,8 @@ Body = (
     | TrialWaived
     | DensityTested
     | RefusalTested
+    | ControlApproved
+    | ControlWithdrawn
     | Note
     | Alarm
     | AlarmAcknowledged

@@ -81,12 +81,16 @@ class BottomPoint(Model):
 
 
 class Surveyed(RecordBody):
-    """The finished pit as built. It does not alter the ramming depth, which was reached before finishing."""
+    """The finished pit as built. It does not alter the ramming depth, which was reached before finishing.
+
+    `reopenings` is how often the pit had been rammed again, so that no clock need tell which bottom it is.
+    """
 
     traits = Trait.ENTRY | Trait.REMARK | Trait.LATE
     kind: Literal["surveyed"] = "surveyed"
     point: BottomPoint
     source: Line
+    reopenings: int = 0
 
 
 class PitClosed(RecordBody):
@@ -101,8 +105,29 @@ class PitClosed(RecordBody):
 
 
 class PitResumed(RecordBody):
+    """With `handover`, it was left only for a change of shift, and this is still the same standing."""
+
     traits = Trait.RESUMES | Trait.MOVES_STAFF
     kind: Literal["pit_resumed"] = "pit_resumed"
+    handover: bool = False
+
+
+class ShiftJoined(RecordBody):
+    """The open pit is worked in the shift `ref` too. With `handover`, the shift before had it in hand."""
+
+    traits = Trait.RESUMES
+    kind: Literal["shift_joined"] = "shift_joined"
+    handover: bool = False
+
+
+class RammedAgain(RecordBody):
+    """Reopens a finished pit. `answers` are the hashes of the control tests that it had failed."""
+
+    traits = Trait.RESUMES | Trait.MOVES_STAFF
+    kind: Literal["rammed_again"] = "rammed_again"
+    author: FilledLine
+    reason: FilledLine
+    answers: tuple[Line, ...] = ()
 
 
 class Finding(Model):
@@ -162,6 +187,8 @@ Body = (
     | Surveyed
     | PitClosed
     | PitResumed
+    | ShiftJoined
+    | RammedAgain
     | PitApproved
     | StruckAfterClosing
     | Concreted

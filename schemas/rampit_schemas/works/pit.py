@@ -15,6 +15,7 @@ from rampit_schemas.records.traits import Trait
 from rampit_schemas.records.upkeep import SPOILS_COUNT, Lack
 from rampit_schemas.texts import Phrase, phrase
 from rampit_schemas.works.advice import StoredAdvice
+from rampit_schemas.works.control_tests import ControlPoint, ControlSample
 from rampit_schemas.works.design import PASSES, PitDesign, Rammer, StageKind, StageRule
 from rampit_schemas.works.trial import LoadTest, Shaft
 
@@ -134,14 +135,43 @@ class Check:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class PitTest:
-    """What one entry of a control test found at the pit. `entry` is the hash of its record."""
+    """What one entry of a control test found at one place. `entry` is the hash of its record.
+
+    It is `replaced` by a later entry of its report, or `dropped` if it failed and that entry lacks the place.
+    """
 
     entry: str
+    kind: str = "density_tested"
     report: str
     time: datetime
     time_doubtful: bool = False
     verdict: Verdict
+    measured: tuple[ControlSample | ControlPoint, ...] = ()
+    retest_of: str | None = None
+    state: Literal["holds", "retested", "replaced", "dropped", "withdrawn", "uncounted"] = "holds"
+    retested_by: str | None = None
     approval: PitApproved | None = None  # of the test itself
+    decisions: tuple[Record, ...] = ()  # its approval and its withdrawal
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class PitReopening:
+    """The finished pit was reopened to be rammed again, when it had so many `stages`."""
+
+    time: datetime
+    time_doubtful: bool = False
+    author: str
+    reason: str
+    answers: tuple[str, ...]
+    stages: int
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class ShiftHandover:
+    time: datetime
+    time_doubtful: bool = False
+    from_foreman: str
+    to_foreman: str
 
 
 @dataclass(slots=True, kw_only=True)
@@ -190,6 +220,8 @@ class Pit:
     shift_id: int | None = None
     shift: ShiftOpened | None = None
     later_shifts: list[ShiftOpened] = field(default_factory=list)
+    handovers: list[ShiftHandover] = field(default_factory=list)
+    reopenings: list[PitReopening] = field(default_factory=list)
     floor_level_m: float | None = None
     shots: list[PitShot] = field(default_factory=list)
     zero_lost: bool = False
@@ -271,11 +303,17 @@ class Pit:
         return sum(stage.rule.volume_m3 or 0.0 for stage in self.stages if stage.kind == "portion")
 
     @property
+    def rammed_again(self) -> list[PitReopening]:
+        """The reopenings that were followed by a ramming blow."""
+        rammed = [place for place, stage in enumerate(self.stages) if stage.blows and stage.kind != "finish"]
+        return [each for each in self.reopenings if rammed and rammed[-1] >= each.stages]
+
+    @property
     def next_stage(self) -> StageRule | None:
-        """The first stage of the design that has not been begun."""
+        """The first stage of the design that has not been begun. Ramming on calls for finishing again."""
         left = list(self.design.stages)
         for stage in self.stages:
-            if same := next((rule for rule in left if rule.kind == stage.kind), None):
+            if same := next((rule for rule in left if rule.kind == stage.kind != "finish"), None):
                 left.remove(same)
         return left[0] if left and self.stage.kind != "finish" else None
 

@@ -48,7 +48,10 @@ def a_pit():
     told.write(body("pit_resumed"))
     told.ram(0.48).tape(0.48)
     told.write(body("bottom_found", bottom_m=9.52), origin="sensor")
+    told.write(body("shift_joined"))
     told.finish()
+    told.write(body("rammed_again", answers=["0" * 64], **SIGNED))
+    told.close()
     for late in after_ramming():
         told.write(late)
     return told
@@ -80,6 +83,8 @@ def of_the_job(rammer):
     limits = {"refusal_m": 0.02, "least_drop_m": 6, "area_a_point_m2": 100}
     point = {"place": "7", "drop_m": 6, "first_set_m": 0.01, "second_set_m": 0.01}
     yield body("refusal_tested", report="2", area_m2=50, limits=limits, points=[point])
+    yield body("control_approved", entry="0" * 64, places=["7"], **DESIGNER)
+    yield body("control_withdrawn", entries=["0" * 64], **SIGNED)
     yield body("record_lost")
     yield body("evidence_lost", sha256=["0" * 64])
 

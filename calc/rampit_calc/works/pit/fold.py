@@ -11,10 +11,11 @@ from typing import Any
 
 from rampit_calc.works.corrections import amendments, corrected
 from rampit_calc.works.pit.depths import DepthFold
+from rampit_calc.works.pit.ramming_again import reopening, supersede
 from rampit_schemas.clock import WATCH_SLACK_S
 from rampit_schemas.records import Record, blows, job, pits, upkeep
 from rampit_schemas.works.design import PASSES, StageRule
-from rampit_schemas.works.pit import ENTRY_KINDS, Pit, RaisedAlarm, Stage
+from rampit_schemas.works.pit import ENTRY_KINDS, Pit, RaisedAlarm, ShiftHandover, Stage
 
 _HEAPED = 1.3  # stone tipped into a pit stands higher than its volume over the base
 
@@ -40,7 +41,7 @@ class PitFold:
         # Uptime starts anew with each run, so no cycle spans a gap, or time away from the pit.
         self._last_blow_s: float | None = None
         self._worked = [False]  # in each standing
-        self._in_hand = True
+        self._in_hand, self._closing_seq = True, 0
 
     def begun(self, record: Record, body: pits.PitBegun) -> None:
         """Blows that were struck before it, and assigned later, are no part of its first cycle."""
@@ -84,7 +85,7 @@ class PitFold:
         self.pit.held, self.pit.shot_due = body.on, self.pit.shot_due and body.on
 
     def closed(self, record: Record, body: pits.PitClosed) -> None:
-        pit, self._in_hand = self.pit, False
+        pit, self._in_hand, self._closing_seq = self.pit, False, record.seq
         pit.status, pit.closing_reason = body.outcome, body.reason
         if record.origin == "daemon":  # in the place of one that is lost, with its time
             pit.closed, pit.closed_doubtful = None, False
@@ -92,11 +93,43 @@ class PitFold:
             pit.closed, pit.closed_doubtful = record.time, record.time_doubtful
 
     def resumed(self, record: Record, body: pits.PitResumed) -> None:
+        self._reopen()
+        if body.handover:
+            self.pit.alarms = [
+                raised
+                for raised in self.pit.alarms
+                if raised.alarm.code != "left_unfinished" or raised.seq < self._closing_seq
+            ]
+        else:
+            self._worked.append(False)
+            self.depths.leave()
+
+    def rammed_again(self, record: Record, body: pits.RammedAgain) -> None:
+        self._reopen()
+        self.depths.leave()
+        if len(self._worked) > 1 and not self._worked[-1]:
+            self._worked.pop()
+        self.pit.reopenings.append(reopening(record, body, self.pit))
+
+    def _reopen(self) -> None:
         pit, self._in_hand, self._last_blow_s = self.pit, True, None
         pit.status, pit.closed, pit.closed_doubtful, pit.closing_reason = "open", None, False, ""
         pit.held = pit.shot_due = False
-        self._worked.append(False)
-        self.depths.leave()
+
+    def shift_opened(self, record: Record, body: job.ShiftOpened) -> None:
+        if self.pit.shift is None:
+            self.pit.shift = body
+        else:
+            self.pit.later_shifts.append(body)
+
+    def shift_joined(self, record: Record, body: pits.ShiftJoined) -> None:
+        pit, self._last_blow_s = self.pit, None
+        if body.handover and pit.shift and pit.later_shifts:
+            *_, old, new = (shift.foreman for shift in (pit.shift, *pit.later_shifts))
+            time, doubtful = record.time, record.time_doubtful
+            pit.handovers.append(
+                ShiftHandover(time=time, time_doubtful=doubtful, from_foreman=old, to_foreman=new)
+            )
 
     def damaged(self, record: Record, body: upkeep.PitDamaged) -> None:
         """Takes back what a salvaged journal can no longer vouch for."""
@@ -144,6 +177,7 @@ class PitFold:
     def finish(self) -> Pit:
         pit = self.pit
         self.depths.finish()
+        supersede(pit)
         if not {*upkeep.SPOILS_DEPTH, "benchmark"}.isdisjoint(pit.lacks):
             pit.floor_level_m = None  # without the shot that gave it, the schedule's would pass for it
         for before, stage in pairwise(pit.stages):  # a final depth may be measured after the next has begun
@@ -184,12 +218,14 @@ STEPS: Mapping[type, Step] = {
     pits.Surveyed: PitFold.surveyed,
     pits.PitClosed: PitFold.closed,
     pits.PitResumed: PitFold.resumed,
+    pits.RammedAgain: PitFold.rammed_again,
+    pits.ShiftJoined: PitFold.shift_joined,
     pits.PitApproved: kept_as("approval"),
     pits.StruckAfterClosing: lambda fold, record, body: fold.pit.struck_after.append(body.blow),
     pits.Concreted: PitFold.concreted,
     pits.ShaftSampled: lambda fold, record, body: setattr(fold.pit, "shaft", body.shaft),
     pits.LoadTested: lambda fold, record, body: fold.pit.load_tests.append(body.test),
-    job.ShiftOpened: kept_as("shift"),
+    job.ShiftOpened: PitFold.shift_opened,
     job.LevelSetUp: lambda fold, record, body: fold.depths.levelling.set_up(record.seq, body.benchmark),
     job.ReferenceAdopted: no_effect,
     job.RunEnded: no_effect,
