@@ -4,11 +4,12 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+from rampit_calc.works.header import field_changes
 from rampit_calc.works.pit.levelling import UNMOVED_M, MeasuredLength
 from rampit_schemas.clock import marked
 from rampit_schemas.records import Correction, Record
 from rampit_schemas.records.blows import Blow, Gap, LevelShot, SetMeasured
-from rampit_schemas.records.job import LevelSetUp
+from rampit_schemas.records.job import LevelSetUp, ShiftOpened
 from rampit_schemas.records.pits import PitBegun, StageBegun
 from rampit_schemas.texts import Phrase, phrase
 from rampit_schemas.works.pit import Amendment, DepthSource, PitBlow
@@ -113,6 +114,11 @@ def _change(original: Record, fix: Correction) -> Phrase:
             return phrase("correction.readings", old=_listed(was), new=_listed(now))
         case LevelSetUp(benchmark=before), LevelSetUp(benchmark=after) if before and after:
             return phrase("correction.backsight", old=before.backsight_m, new=after.backsight_m)
+        case ShiftOpened() as typed, ShiftOpened() as meant:
+            changes = field_changes(dict(typed), dict(meant)) or phrase("header.as_first")
+            return phrase(
+                "header.of_shift", at=marked(original.time, original.time_doubtful), changes=changes
+            )
     kind = "blow" if isinstance(original.body, Correction) else original.body.kind
     return phrase("correction.voided", what=phrase(f"correction.a_{kind}"), at=at)
 

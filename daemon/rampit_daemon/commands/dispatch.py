@@ -4,7 +4,7 @@ from functools import partial
 
 from rampit_calc.works.kinds import advise
 from rampit_daemon.acquisition.sensing import Sensing
-from rampit_daemon.commands import corrections, levels, notes, pits, shifts  # noqa: F401 - they register handlers
+from rampit_daemon.commands import conditions, corrections, levels, notes, pits, shifts  # noqa: F401 - they register handlers
 from rampit_daemon.commands.context import handle
 from rampit_daemon.recording.opening import own_journal
 from rampit_daemon.recording.transactions import CommandContext, RigTransaction, TransactionRunner

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
-from rampit_calc.works.corrections import corrected
 from rampit_calc.works.pit.planning import curve_of
 from rampit_journal.read.chain import Chain
 from rampit_journal.read.register import PackedPlan, PitSummary, pack, summary_of, unpack
@@ -180,14 +179,15 @@ def _only_carries_on(before: Pit | None, pit: Pit | None, changed: list[Pit]) ->
 
 
 def shift_of(chain: Chain, opening: Record) -> Shift:
-    assert isinstance(opening.body, job.ShiftOpened)
+    conditions = chain.as_corrected(opening)
+    assert isinstance(conditions, job.ShiftOpened)
     closing = chain.latest("shift_closed", about=opening.seq)
     return Shift(
         id=opening.seq,
         opened=opening.time,
         opened_doubtful=opening.time_doubtful,
         closed=closing and closing.time,
-        conditions=opening.body,
+        conditions=conditions,
     )
 
 
@@ -208,8 +208,7 @@ def _pit_in_hand(chain: Chain, folded: list[Pit]) -> Pit | None:
 def _set_up(chain: Chain) -> SetUp | None:
     if (record := chain.latest("level_set_up")) is None:
         return None
-    fix = chain.latest("correction", about=record.seq)
-    body = corrected([record, fix] if fix else [record])[0].body
+    body = chain.as_corrected(record)
     assert isinstance(body, job.LevelSetUp)
     return SetUp(
         id=record.seq, time=record.time, time_doubtful=record.time_doubtful, benchmark=body.benchmark

@@ -126,6 +126,11 @@ class Chain:
         """The records that refer to this one."""
         return self._fetch(ABOUT, seq=seq)
 
+    def as_corrected(self, record: Record) -> Body:
+        """The body of a shift or a level set-up, which can be replaced but not struck out."""
+        fix = self.latest("correction", about=record.seq)
+        return (fix.body.body if fix and isinstance(fix.body, Correction) else None) or record.body
+
     def written_for(self, request: str) -> list[Record]:
         return self._fetch(WRITTEN_FOR, request=request)
 

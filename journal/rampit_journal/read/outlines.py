@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
 
@@ -72,7 +72,10 @@ def _milestones(chain: Chain, ids: list[int]) -> dict[int, list[Record]]:
         by_pit[record.pit or 0].append(record)
     shift_ids = {found[0].ref for found in by_pit.values()} - {None}
     rows = chain.ask(RECORDS, seqs=list(shift_ids)).mappings()
-    shifts: dict[int | None, list[Record]] = {row["seq"]: [record_of(row, chain.connection)] for row in rows}
+    openings = [record_of(row, chain.connection) for row in rows]
+    shifts: dict[int | None, list[Record]] = {
+        r.seq: [replace(r, body=chain.as_corrected(r))] for r in openings
+    }
     return {
         pit_id: [*shifts.get(found[0].ref, ()), *found, *chain._decisions.as_own(found[0])]
         for pit_id, found in by_pit.items()

@@ -44,14 +44,14 @@ def read_shifts(chain: Chain) -> list[NumberedShift]:
     openings = [place for place, record in enumerate(records) if isinstance(record.body, ShiftOpened)]
     beyond_seq = chain.head().seq + 1
     return [
-        _shift(number, records[first:end], records[end].seq if end < len(records) else beyond_seq)
+        _shift(chain, number, records[first:end], records[end].seq if end < len(records) else beyond_seq)
         for number, (first, end) in enumerate(pairwise([*openings, len(records)]), start=1)
     ]
 
 
-def _shift(number: int, records: list[Record], next_seq: int) -> NumberedShift:
-    opening = records[0]
-    assert isinstance(opening.body, ShiftOpened)
+def _shift(chain: Chain, number: int, records: list[Record], next_seq: int) -> NumberedShift:
+    opening, conditions = records[0], chain.as_corrected(records[0])
+    assert isinstance(conditions, ShiftOpened)
     closing = next((record for record in records if record.body.kind == "shift_closed"), None)
     seqs = range(opening.seq, closing.seq if closing else next_seq)
     starts = (record for record in records if record.body.kind in _STARTS)
@@ -60,7 +60,7 @@ def _shift(number: int, records: list[Record], next_seq: int) -> NumberedShift:
         chain=opening.chain,
         rig=opening.rig,
         number=number,
-        foreman=opening.body.foreman,
+        foreman=conditions.foreman,
         opened=opening.time,
         runs=runs,
         opening=runs.moment(opening.seq, opening.uptime_s),

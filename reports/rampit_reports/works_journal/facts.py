@@ -6,12 +6,22 @@ from contextlib import contextmanager
 from datetime import datetime
 from pathlib import Path
 
+from rampit_calc.works.header import values_of
 from rampit_reports.conflicts import Dispute, conflict_facts
 from rampit_reports.export.context import AddPit, ExportContext
 from rampit_reports.source import JournalOverview
 from rampit_schemas.records import Record
 from rampit_schemas.records.blows import Blow
-from rampit_schemas.works.pit import Amendment, Check, Pit, PitBlow, PitShot, RaisedAlarm, Stage
+from rampit_schemas.works.pit import (
+    Amendment,
+    Check,
+    HeaderCorrection,
+    Pit,
+    PitBlow,
+    PitShot,
+    RaisedAlarm,
+    Stage,
+)
 
 Facts = dict[str, object]
 _COLUMNS = (
@@ -89,6 +99,8 @@ def _pit(pit: Pit) -> Facts:
         "wider_checks": [_check(check) for check in pit.wider_checks],
         "warnings": [_warning(raised) for raised in pit.alarms],
         "corrections": [_correction(fix) for fix in pit.amendments],
+        "header": values_of(pit.design.job, pit.design.ground),
+        "header_corrections": [_header_correction(fix) for fix in pit.header_corrections],
         "notes": [{"text": note.text, "author": note.author} for note in pit.notes],
     }
 
@@ -96,6 +108,7 @@ def _pit(pit: Pit) -> Facts:
 def _stage(stage: Stage) -> Facts:
     return {
         "kind": stage.kind,
+        "record": stage.seq,
         "begun": _time(stage.begun),
         "begun_doubtful": stage.begun_doubtful,
         "blows": len(stage.blows),
@@ -111,6 +124,7 @@ def _stage(stage: Stage) -> Facts:
 def _shot(shot: PitShot) -> Facts:
     return {
         **_when(shot),
+        "record": shot.seq,
         "on": shot.on,
         "source": shot.source,
         "blow": shot.blow,
@@ -152,12 +166,16 @@ def _correction(fix: Amendment) -> Facts:
     }
 
 
+def _header_correction(fix: HeaderCorrection) -> Facts:
+    return {**_when(fix), "author": fix.author, "reason": fix.reason, "old": fix.old, "new": fix.new}
+
+
 def _stray(record: Record) -> Facts:
     drop_m = record.body.drop_m if isinstance(record.body, Blow) else None
     return {"rig": record.rig, "record": record.seq, **_when(record), "drop_m": rounded(drop_m)}
 
 
-def _when(event: PitBlow | PitShot | RaisedAlarm | Amendment | Record) -> Facts:
+def _when(event: PitBlow | PitShot | RaisedAlarm | Amendment | HeaderCorrection | Record) -> Facts:
     return {"time": _time(event.time), "time_doubtful": event.time_doubtful}
 
 

@@ -78,8 +78,8 @@ class _Form:
     def _begin_section(self, header: Header) -> None:
         before, self._header = self._header or header, header
         lines: list[Data] = [
-            {"label": label, "value": value, "changed": value != was}
-            for (label, value), (_, was) in zip(header, before, strict=True)
+            {"label": label, "value": value, "changed": (label, value) not in before}
+            for label, value in header
         ]
         self._sections.append(_Section(lines))
         self._rows += _ROWS_A_HEADER

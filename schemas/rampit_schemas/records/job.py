@@ -125,7 +125,7 @@ class ScheduleRevised(RecordBody):
 class ShiftOpened(RecordBody):
     """`clock_error_s` is the confirmed time less the computer's. Times are corrected by it from here on."""
 
-    traits = Trait.NO_PIT | Trait.OF_A_RUN
+    traits = Trait.NO_PIT | Trait.OF_A_RUN | Trait.CORRECTABLE
     kind: Literal["shift_opened"] = "shift_opened"
     foreman: FilledLine
     clock_error_s: float = 0.0

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Annotated, Literal
 from pydantic import Field, StringConstraints
 
 from rampit_schemas.base import FilledLine, Model, Name
-from rampit_schemas.records import blows, job, pits, upkeep
+from rampit_schemas.records import blows, header, job, pits, upkeep
 from rampit_schemas.records.traits import RecordBody, Trait, union_of
 
 # Every kind that speaks of its own chain. A new module of records is named here.
-OwnBody = blows.Body | pits.Body | job.Body | upkeep.Body
+OwnBody = blows.Body | pits.Body | job.Body | header.Body | upkeep.Body
 
 if TYPE_CHECKING:
     Late = OwnBody

@@ -9,6 +9,7 @@ from typing import Literal
 
 from rampit_schemas.records import Origin, Record, kinds_with
 from rampit_schemas.records.blows import Gap, Unmeasured
+from rampit_schemas.records.header import HeaderValue
 from rampit_schemas.records.job import Alarm, Note, ShiftOpened
 from rampit_schemas.records.pits import CentreMeasured, Outcome, PitApproved, Surveyed, Verdict
 from rampit_schemas.records.traits import Trait
@@ -197,6 +198,19 @@ class Amendment:
     original: Record
 
 
+@dataclass(frozen=True, slots=True, kw_only=True)
+class HeaderCorrection:
+    """What one correction changed in the pit's header, by field. `entry` is the hash of its record."""
+
+    entry: str
+    time: datetime
+    time_doubtful: bool = False
+    author: str
+    reason: str
+    old: dict[str, HeaderValue]
+    new: dict[str, HeaderValue]
+
+
 @dataclass(slots=True, kw_only=True)
 class Pit:
     """`checks` are the pit's own rules and give its verdict; `wider_checks` are the shift's and survey's."""
@@ -246,6 +260,7 @@ class Pit:
     gaps: list[Gap] = field(default_factory=list)
     alarms: list[RaisedAlarm] = field(default_factory=list)
     amendments: list[Amendment] = field(default_factory=list)
+    header_corrections: list[HeaderCorrection] = field(default_factory=list)
     checks: list[Check] = field(default_factory=list)
     wider_checks: list[Check] = field(default_factory=list)
     tests: list[PitTest] = field(default_factory=list)  # oldest first, with those that no longer hold

@@ -64,6 +64,7 @@ def after_ramming():
     yield body("load_tested", test={"readings": [{"minutes": 0, "load_kn": 100, "settlement_m": 0.001}]})
     yield body("pit_approved", **DESIGNER)
     yield body("concreted", time="2026-05-13T10:00:00+05:00")
+    yield body("header_corrected", values={"name": "Склад 2", "water_m3": 0.5}, **SIGNED)
     yield body("struck_after_closing", blow=99)
     yield body("pit_damaged", lacks=["shift"])
     yield body("note", text='Котлован «7», "сухо" \\ 🙂')
@@ -85,6 +86,10 @@ def of_the_job(rammer):
     yield body("refusal_tested", report="2", area_m2=50, limits=limits, points=[point])
     yield body("control_approved", entry="0" * 64, places=["7"], **DESIGNER)
     yield body("control_withdrawn", entries=["0" * 64], **SIGNED)
+    replaces = {"location": ["", "Навои"], "moisture_pct": [None, 12.0]}
+    yield body(
+        "job_header_corrected", values={"location": "Бухара", "moisture_pct": 14}, replaces=replaces, **SIGNED
+    )
     yield body("record_lost")
     yield body("evidence_lost", sha256=["0" * 64])
 

@@ -10,10 +10,11 @@ from itertools import pairwise
 from typing import Any
 
 from rampit_calc.works.corrections import amendments, corrected
+from rampit_calc.works.header import correct_header
 from rampit_calc.works.pit.depths import DepthFold
 from rampit_calc.works.pit.ramming_again import reopening, supersede
 from rampit_schemas.clock import WATCH_SLACK_S
-from rampit_schemas.records import Record, blows, job, pits, upkeep
+from rampit_schemas.records import Record, blows, header, job, pits, upkeep
 from rampit_schemas.works.design import PASSES, StageRule
 from rampit_schemas.works.pit import ENTRY_KINDS, Pit, RaisedAlarm, ShiftHandover, Stage
 
@@ -229,6 +230,7 @@ STEPS: Mapping[type, Step] = {
     job.LevelSetUp: lambda fold, record, body: fold.depths.levelling.set_up(record.seq, body.benchmark),
     job.ReferenceAdopted: no_effect,
     job.RunEnded: no_effect,
+    header.HeaderCorrected: no_effect,  # taken in turn with the whole job's, once all are read
     job.Note: PitFold.note,
     job.Alarm: PitFold.alarm,
     job.AlarmAcknowledged: PitFold.acknowledged,
@@ -245,6 +247,7 @@ def fold_records(records: Sequence[Record], steps: Mapping[type, Step]) -> Pit:
     pit = fold.finish()
     pit.entries = [record for record in effective if record.body.kind in ENTRY_KINDS]
     pit.amendments = amendments(records)
+    correct_header(pit, next(r.body.design for r in records if isinstance(r.body, pits.PitBegun)), ())
     pit.simulated = any(record.simulated for record in records)
     return pit
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from datetime import datetime
 from statistics import fmean
 
+from rampit_calc.works.header import header_notes
 from rampit_calc.works.pit.planning import widened_base_radius_m
 from rampit_schemas.api.answers import JournalRow
 from rampit_schemas.texts import Phrase, phrase
@@ -17,7 +18,7 @@ def pit_row(pit: Pit) -> JournalRow:
     return JournalRow(
         work=pit.work,
         pit_id=pit.id,
-        header=journal_header(pit.design),
+        header=(*journal_header(pit.design), *header_notes(pit)),
         pit=pit.number,
         begun=begun,
         begun_doubtful=begun_doubtful,

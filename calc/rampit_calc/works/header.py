@@ -1,0 +1,146 @@
+"""The journal's header as its corrections leave it, and what a new correction must record."""
+
+import heapq
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import TypeVar
+
+from rampit_schemas.api.commands import CorrectHeader
+from rampit_schemas.clock import marked
+from rampit_schemas.config.site import SiteConfig
+from rampit_schemas.errors import RefusedError
+from rampit_schemas.records import Record
+from rampit_schemas.records.header import (
+    HEADER_FIELDS,
+    HeaderCorrected,
+    HeaderValue,
+    HeaderValues,
+    JobHeaderCorrected,
+)
+from rampit_schemas.texts import Phrase, phrase
+from rampit_schemas.works.design import Ground, Job, PitDesign
+from rampit_schemas.works.pit import HeaderCorrection, Pit
+
+Values = dict[str, HeaderValue]
+Headed = TypeVar("Headed", PitDesign, SiteConfig)
+
+
+def values_of(job: Job, ground: Ground) -> Values:
+    return {name: getattr(job if name in Job.model_fields else ground, name) for name in HEADER_FIELDS}
+
+
+def correct_header(pit: Pit, begun: PitDesign, of_job: Sequence[Record]) -> None:
+    """From the design as it was `begun`, since a later one may have copied a corrected header."""
+    own = [record for record in pit.entries if isinstance(record.body, HeaderCorrected)]
+    if own or of_job or (pit.design.job, pit.design.ground) != (begun.job, begun.ground):
+        records = heapq.merge(of_job, own, key=lambda record: record.time)
+        values, pit.header_corrections = _corrected(values_of(begun.job, begun.ground), records)
+        pit.design = _with_values(pit.design, values)
+
+
+def corrected_site(site: SiteConfig, of_job: Iterable[Record]) -> SiteConfig:
+    """As if `site.toml` had been edited to agree with the corrections of the whole job's header."""
+    return _with_values(site, _corrected(values_of(site.job, site.ground), of_job)[0])
+
+
+def asked_values(command: CorrectHeader, site: SiteConfig | None) -> Values:
+    """The command's own, or else all that the site has."""
+    if given := command.model_dump(include=set(HEADER_FIELDS), exclude_none=True):
+        return given
+    if site is None:
+        raise RefusedError("header.no_values")
+    return {name: v for name, v in values_of(site.job, site.ground).items() if v not in (None, "")}
+
+
+def pit_correction(command: CorrectHeader, asked: Values, pit: Pit) -> HeaderCorrected:
+    has = values_of(pit.design.job, pit.design.ground)
+    if not (new := {name: value for name, value in asked.items() if value != has[name]}):
+        raise RefusedError("header.same")
+    values = HeaderValues.model_validate(new)
+    return HeaderCorrected(values=values, author=command.author, reason=command.reason)
+
+
+def job_correction(
+    command: CorrectHeader, asked: Values, headers: Iterable[tuple[Job, Ground]], said: Sequence[Record]
+) -> JobHeaderCorrected:
+    """`headers` are the site's and those that pits were begun with, and `said` all their corrections."""
+    of_job = [record for record in said if isinstance(record.body, JobHeaderCorrected)]
+    held = [_corrected(values_of(*header), of_job)[0] for header in dict.fromkeys(headers)]
+    held += [
+        _corrected(record.body.values.model_dump(exclude_none=True), of_job)[0]
+        for record in said
+        if isinstance(record.body, HeaderCorrected)
+    ]
+    replaces = {
+        name: old
+        for name, new in asked.items()
+        if (old := tuple(dict.fromkeys(each[name] for each in held if each.get(name, new) != new)))
+    }
+    if not replaces:
+        raise RefusedError("header.same")
+    values = HeaderValues.model_validate({name: asked[name] for name in replaces})
+    return JobHeaderCorrected(values=values, replaces=replaces, author=command.author, reason=command.reason)
+
+
+def header_changes(fix: HeaderCorrection) -> Phrase:
+    return phrase("header.changes", changes=field_changes(fix.old, fix.new), reason=fix.reason)
+
+
+def header_notes(pit: Pit) -> Iterator[tuple[Phrase, Phrase]]:
+    """A label and a value for each correction, to stand under the header's own lines."""
+    for fix in pit.header_corrections:
+        at = marked(fix.time, fix.time_doubtful)
+        yield phrase("header.corrected", at=at, author=fix.author), header_changes(fix)
+
+
+def field_changes(old: Mapping[str, object], new: Mapping[str, object]) -> tuple[Phrase, ...]:
+    """Of a header's fields or a shift's, each with its old value."""
+    return tuple(
+        phrase("header.change", field=phrase(f"header.{name}"), old=_shown(old[name]), new=_shown(value))
+        for name, value in new.items()
+        if value != old[name]
+    )
+
+
+def _shown(value: object) -> Phrase:
+    if isinstance(value, tuple):
+        return phrase("header.any_of", values=tuple(map(_shown, value)))
+    if isinstance(value, bool):
+        return phrase("header.yes" if value else "header.no")
+    if value in (None, ""):
+        return phrase("header.blank")
+    return phrase("header.words" if isinstance(value, str) else "journal.figure", value=value)
+
+
+def _corrected(values: Values, records: Iterable[Record]) -> tuple[Values, list[HeaderCorrection]]:
+    corrections = []
+    for record in records:
+        fix = record.body
+        assert isinstance(fix, HeaderCorrected | JobHeaderCorrected)
+        new = {
+            name: value
+            for name, value in fix.values
+            if value is not None
+            and values.get(name, value) != value
+            and (isinstance(fix, HeaderCorrected) or values[name] in fix.replaces.get(name, ()))
+        }
+        if new:
+            old = {name: values[name] for name in new}
+            corrections.append(
+                HeaderCorrection(
+                    entry=record.hash,
+                    time=record.time,
+                    time_doubtful=record.time_doubtful,
+                    author=fix.author,
+                    reason=fix.reason,
+                    old=old,
+                    new=new,
+                )
+            )
+            values = values | new
+    return values, corrections
+
+
+def _with_values(headed: Headed, values: Values) -> Headed:
+    job, ground = ({name: values[name] for name in part.model_fields} for part in (Job, Ground))
+    parts = {"job": headed.job.model_copy(update=job), "ground": headed.ground.model_copy(update=ground)}
+    return headed.model_copy(update=parts)
