@@ -4,13 +4,13 @@ A rig and an office hold them to the same rules, and only append what `entries_f
 """
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import datetime, timedelta
 from functools import singledispatch
 from typing import NamedTuple
 
-from rampit_calc.design.ramming import MOST_SATURATION
-from rampit_calc.works.control_tests import density_limits, judge_densities, refusal_limits
+from rampit_calc.works import control_papers
+from rampit_calc.works.control_tests import control_entries
 from rampit_calc.works.kinds import design_pit
 from rampit_calc.works.verdict import judge
 from rampit_schemas.api import commands
@@ -18,8 +18,8 @@ from rampit_schemas.api.sync import PITS_A_RECORD
 from rampit_schemas.clock import WATCH_SLACK_S
 from rampit_schemas.config.site import SiteConfig
 from rampit_schemas.errors import RefusedError
-from rampit_schemas.records import Body, Origin
-from rampit_schemas.records.job import DensityTested, Note, RefusalTested, ScheduleRevised, TrialWaived
+from rampit_schemas.records import Body, Origin, Record
+from rampit_schemas.records.job import Note, ScheduleRevised, TrialWaived
 from rampit_schemas.records.pits import BottomPoint, Concreted, PitApproved, ShaftSampled, Surveyed
 from rampit_schemas.works.design import PlannedPit, pit_key
 from rampit_schemas.works.pit import Pit
@@ -37,6 +37,7 @@ class JobView(NamedTuple):
     standing_pit: Callable[[str], Pit | None]
     now: datetime
     now_doubtful: bool = False
+    controls: Callable[[], Sequence[Record]] = tuple  # every chain's of `CONTROL_KINDS`, in time order
 
 
 class LateEntry(NamedTuple):
@@ -73,21 +74,22 @@ def revise_schedule(command: commands.ReviseSchedule, job: JobView) -> Iterator[
 
 @entries_for.register
 def record_densities(command: commands.RecordDensities, job: JobView) -> Iterator[LateEntry]:
-    site = job.site()
-    if (limits := density_limits(command.design_t_m3, site.soil.saturation, site.control)) is None:
-        raise RefusedError("acceptance.too_wet", saturation=site.soil.saturation, most=MOST_SATURATION)
-    test = DensityTested(report=command.report, limits=limits, samples=command.samples)
-    if limits.below_bottom_m and not judge_densities(test).counted:
-        top_m, foot_m = limits.below_bottom_m
-        raise RefusedError("acceptance.none_in_layer", top_m=top_m, foot_m=foot_m)
-    yield LateEntry(test)
+    yield LateEntry(control_papers.density_test(command, job.site(), control_entries(job.controls())))
 
 
 @entries_for.register
 def record_refusals(command: commands.RecordRefusals, job: JobView) -> Iterator[LateEntry]:
-    limits = refusal_limits(command.refusal_m, job.site().control)
-    test = RefusalTested(report=command.report, area_m2=command.area_m2, limits=limits, points=command.points)
-    yield LateEntry(test)
+    yield LateEntry(control_papers.refusal_test(command, job.site(), control_entries(job.controls())))
+
+
+@entries_for.register
+def approve_test(command: commands.ApproveTest, job: JobView) -> Iterator[LateEntry]:
+    yield LateEntry(control_papers.approval(command, control_entries(job.controls())))
+
+
+@entries_for.register
+def withdraw_test(command: commands.WithdrawTest, job: JobView) -> Iterator[LateEntry]:
+    yield LateEntry(control_papers.withdrawal(command, control_entries(job.controls())))
 
 
 @entries_for.register
@@ -129,13 +131,15 @@ def record_shaft(command: commands.RecordShaft, job: JobView) -> Iterator[LateEn
 
 @entries_for.register
 def attach_survey(command: commands.AttachSurvey, job: JobView) -> Iterator[LateEntry]:
-    """Passes over a point whose pit is not finished, or has it already."""
+    """Passes over a point whose pit is not finished, or has it already, if only of an earlier bottom."""
     for point in dict.fromkeys(command.points):
         pit = job.standing_pit(point.point)
-        if pit and pit.status in ("done", "abandoned") and all(had.point != point for had in pit.surveys):
+        had = [r.body.point for r in pit.entries if isinstance(r.body, Surveyed)] if pit else []
+        if pit and pit.status in ("done", "abandoned") and point not in had:
             _refuse_if_elsewhere(point, pit.design.plan)
             _refuse_if_other_datum(point, pit)
-            yield LateEntry(Surveyed(point=point, source=command.source), pit, "level")
+            survey = Surveyed(point=point, source=command.source, reopenings=len(pit.rammed_again))
+            yield LateEntry(survey, pit, "level")
 
 
 def rammed_trial(pit: Pit) -> Pit:

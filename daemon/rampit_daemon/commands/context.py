@@ -3,7 +3,9 @@
 from functools import singledispatch
 
 from rampit_calc.late import JobView, entries_for
+from rampit_calc.works.control_tests import CONTROL_KINDS
 from rampit_daemon.recording.transactions import RigTransaction
+from rampit_journal import Journal
 from rampit_schemas.api.commands import BaseCommand, PitCommand
 from rampit_schemas.errors import RefusedError
 from rampit_schemas.records import Record
@@ -26,6 +28,7 @@ def handle(command: BaseCommand, tx: RigTransaction) -> None:
         standing_pit=standing_pit,
         now=tx.clock.now(),
         now_doubtful=tx.clock.is_doubtful(),
+        controls=lambda: Journal(tx.chain.connection).of_kinds(*CONTROL_KINDS),
     )
     for body, pit, origin in entries_for(command, job):
         tx.write(body, pit=pit.id if pit else None, origin=origin)

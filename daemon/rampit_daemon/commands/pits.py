@@ -4,16 +4,25 @@ from rampit_calc.works.corrections import SHORTEST_CYCLE_S
 from rampit_calc.works.kinds import design_pit, stage_end
 from rampit_calc.works.pit.planning import pick
 from rampit_daemon.commands.context import handle, named_pit, open_pit
+from rampit_daemon.commands.handover import join_open_shift, resume
 from rampit_daemon.recording.own_records import give_up_on_set
 from rampit_daemon.recording.transactions import RigTransaction
 from rampit_journal.read.cache import rules_id
 from rampit_journal.read.register import PitSummary
-from rampit_schemas.api.commands import AddBlow, AssignBlows, BeginPit, BeginStage, ChangeRammer, ClosePit
+from rampit_schemas.api.commands import (
+    AddBlow,
+    AssignBlows,
+    BeginPit,
+    BeginStage,
+    ChangeRammer,
+    ClosePit,
+    RamAgain,
+)
 from rampit_schemas.errors import QueriedError, ReasonNeededError, RefusedError
 from rampit_schemas.records.blows import Blow, BlowAssigned
-from rampit_schemas.records.pits import PitClosed, PitResumed, RammerChanged, StageBegun
+from rampit_schemas.records.pits import PitClosed, RammedAgain, RammerChanged, StageBegun
 from rampit_schemas.texts import phrase
-from rampit_schemas.works.design import PlannedPit, StageRule, pit_key
+from rampit_schemas.works.design import PASSES, PlannedPit, StageKind, StageRule, pit_key
 from rampit_schemas.works.kinds import WORK_NAMED, refuse_foreign
 from rampit_schemas.works.pit import Pit, Status, check_phrase
 
@@ -66,6 +75,45 @@ def begin_stage(command: BeginStage, tx: RigTransaction) -> None:
 
 
 @handle.register
+def ram_again(command: RamAgain, tx: RigTransaction) -> None:
+    pit = named_pit(command, tx)
+    if pit.status in ("open", "left"):
+        raise RefusedError("refused.not_done", pit=pit.number)
+    if pit.status not in ("done", "abandoned"):
+        raise RefusedError(
+            "refused.already_closed", pit=pit.number, status=phrase(f"words.status_{pit.status}")
+        )
+    if pit.concreted:
+        raise RefusedError("acceptance.concreted", pit=pit.number)
+    if in_hand := tx.state.open_pit:
+        raise RefusedError("refused.pit_open", pit=in_hand.number)
+    if not pit.blows:
+        raise RefusedError("refused.no_blows", pit=pit.number)
+    rule = _rule_again(command, pit)
+    failed = (t.entry for t in pit.tests if t.verdict == "deviates" and t.state in ("holds", "dropped"))
+    tx.write(RammedAgain(author=command.author, reason=command.reason, answers=tuple(failed)), pit=pit.id)
+    join_open_shift(pit, tx)
+    tx.write(StageBegun(rule=rule, material=command.material), pit=pit.id)
+
+
+def _rule_again(command: RamAgain, pit: Pit) -> StageRule:
+    kind = command.kind or ("portion" if command.volume_m3 else None)
+    passes = (s.rule for s in reversed(pit.stages) if s.kind in PASSES and kind in (None, s.kind))
+    rule = next(passes, None) or _usual_rule(kind or pit.stages[0].kind, pit)
+    if rule.kind == "finish":
+        raise RefusedError("acceptance.finishing_again")
+    if rule.kind == "portion" and not command.volume_m3:
+        raise RefusedError("acceptance.volume_needed")
+    if rule.kind != "portion" and (command.volume_m3 or command.material):
+        raise RefusedError("refused.not_for_stage", stage=phrase(f"words.stage_{rule.kind}"))
+    if rule.to_depth and pit.design_depth_m is None:
+        if rule.kind != "portion":
+            raise RefusedError("refused.no_design_depth", pit=pit.number)
+        rule = rule.model_copy(update={"to_depth": False})
+    return rule.model_copy(update={"volume_m3": command.volume_m3})
+
+
+@handle.register
 def change_rammer(command: ChangeRammer, tx: RigTransaction) -> None:
     pit, rammer = (
         open_pit(tx),
@@ -99,7 +147,8 @@ def _resume(command: BeginPit, left: PitSummary, tx: RigTransaction) -> None:
     given, pit = command.model_dump(include=_DESIGN_KEYS, exclude_none=True), tx.chain.pit(left.id)
     if left.plan.model_copy(update=given) != left.plan or (command.trial and not (pit and pit.trial)):
         raise RefusedError("refused.design_kept", pit=left.plan.pit)
-    tx.write(PitResumed(), pit=left.id)
+    assert pit
+    resume(pit, tx)
 
 
 def _plan(command: BeginPit, tx: RigTransaction) -> PlannedPit:
@@ -121,6 +170,10 @@ def _rule(command: BeginStage, pit: Pit) -> StageRule:
         return planned
     if kind is None:
         raise RefusedError("refused.no_next_stage", pit=pit.number)
+    return _usual_rule(kind, pit)
+
+
+def _usual_rule(kind: StageKind, pit: Pit) -> StageRule:
     refuse_foreign(kind, pit)
     return next(rule for rule in (*pit.design.stages, *WORK_NAMED[pit.work].stages) if rule.kind == kind)
 

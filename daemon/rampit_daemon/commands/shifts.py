@@ -3,6 +3,7 @@
 from rampit_calc.works.pit.alarms import shift_alarms
 from rampit_daemon.acquisition.sensing import DETECTOR_SENSORS, Sensing
 from rampit_daemon.commands.context import handle
+from rampit_daemon.commands.handover import join_new_shift
 from rampit_daemon.recording.own_records import give_up_on_bottom, give_up_on_set, record_gap
 from rampit_daemon.recording.transactions import RigTransaction
 from rampit_daemon.state.clock import confirm, record_jump
@@ -24,6 +25,7 @@ def open_shift(command: OpenShift, tx: RigTransaction) -> None:
     conditions = command.model_dump(include={"foreman", "air_c", "thawed", "floor_prepared", "moisture_pct"})
     opened = ShiftOpened(clock_error_s=tx.clock.setting.error_s, **conditions)
     shift_id = tx.write(opened).seq
+    join_new_shift(shift_id, tx)
     for alarm in shift_alarms(shift_id, opened, site):
         tx.write(alarm, origin="daemon")
 
@@ -35,10 +37,10 @@ def set_time(command: SetTime, tx: RigTransaction) -> None:
 
 
 @handle.register
-def close_shift(_: CloseShift, tx: RigTransaction) -> None:
+def close_shift(command: CloseShift, tx: RigTransaction) -> None:
     if (shift := tx.state.shift) is None:
         raise RefusedError("refused.no_shift")
-    if pit := tx.state.open_pit:
+    if (pit := tx.state.open_pit) and not command.handover:
         raise RefusedError("refused.pit_open", pit=pit.number)
     tx.write(ShiftClosed(), ref=shift.id)
 

@@ -7,6 +7,7 @@ from functools import cached_property, partial
 from typing import cast
 
 from rampit_calc.late import JobView, entries_for
+from rampit_calc.works.control_tests import CONTROL_KINDS
 from rampit_journal import Journal
 from rampit_journal.read.pit_index import PitIndex, RigPit
 from rampit_journal.read.schedules import office_schedule
@@ -80,7 +81,12 @@ def late_bodies(command: commands.BaseCommand, number: str, tx: OfficeTransactio
 
     schedule = partial(office_schedule, tx.journal)
     job = JobView(
-        tx.folder.site, schedule, lambda _: _numbered(number, tx.index).pit(), standing_pit, tx.clock.now()
+        tx.folder.site,
+        schedule,
+        lambda _: _numbered(number, tx.index).pit(),
+        standing_pit,
+        tx.clock.now(),
+        controls=partial(tx.journal.of_kinds, *CONTROL_KINDS),
     )
     return [addendum(body, pit) if pit else body for body, pit, _ in entries_for(command, job)]
 
