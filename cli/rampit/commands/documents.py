@@ -44,13 +44,15 @@ def _show_journal(
     from rich.text import Text
 
     from rampit_reports.works_journal.form import journal_listing
-    from rampit_reports.works_journal.pit_listing import pit_listing
+    from rampit_reports.works_journal.pit_listing import pit_listing, stray_listing
 
     console = Console()
     for part in journal_listing(pits, overview, lang):
         console.print(part)
     for pit in detailed:
         console.print(*pit_listing(pit, lang), sep="\n")
+    for line in stray_listing(overview.strays, lang):
+        console.print(line)
     for notice in overview.notices:
         console.print(Text("\n" + notice.render(lang), "bold"))
 

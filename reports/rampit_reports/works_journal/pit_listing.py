@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from datetime import datetime
+from itertools import starmap
 
 from rich import box
 from rich.console import RenderableType
@@ -9,22 +10,53 @@ from rich.table import Table as Grid
 from rich.text import Text
 
 from rampit_reports.times import TO_THE_SECOND
-from rampit_reports.works_journal.tables import TABLES, Cell, ReportColumn, ReportTable
+from rampit_reports.works_journal.tables import SHOTS, TABLES, Cell, ReportColumn, ReportTable
 from rampit_schemas.clock import marked
 from rampit_schemas.records import Record
 from rampit_schemas.texts import Lang, Phrase, number, phrase, text
-from rampit_schemas.works.pit import Amendment, Pit, RaisedAlarm, alarm_phrase
+from rampit_schemas.works.pit import Amendment, Pit, RaisedAlarm, Stage, alarm_phrase
+
+# `rampit correct` takes the numbers of stages, blows, portions, readings, entries and stray blows.
+_NUMBERED_SHOTS = ReportTable(
+    SHOTS.title,
+    (ReportColumn("listing.number", 0), *SHOTS.columns),
+    lambda pit: ((place, *row) for place, row in enumerate(SHOTS.rows(pit), start=1)),
+)
 
 
 def pit_listing(pit: Pit, lang: Lang) -> Iterator[RenderableType]:
     yield Text("\n" + _standing(pit).render(lang), "bold")
-    for table in TABLES:
+    yield from _section("listing.stages", starmap(_stage, enumerate(pit.stages, start=1)), lang)
+    for table in (_NUMBERED_SHOTS if each is SHOTS else each for each in TABLES):
         if rows := list(table.rows(pit)):
             yield _title(table.title, lang)
             yield _grid(table, rows, lang)
+    yield from _section("listing.entries", starmap(_entry, enumerate(pit.entries, start=1)), lang)
     yield from _section("listing.unknowns", unknowns(pit), lang)
     yield from _section("listing.warnings", map(warning_phrase, pit.alarms), lang)
     yield from _section("listing.corrections", map(_correction, pit.amendments), lang)
+
+
+def stray_listing(strays: Iterable[Record], lang: Lang) -> Iterator[Text]:
+    lines = (
+        phrase("listing.stray", number=place, at=_at(blow), rig=blow.rig, drop_m=vars(blow.body)["drop_m"])
+        for place, blow in enumerate(strays, start=1)
+    )
+    return _section("listing.stray_blows", lines, lang)
+
+
+def _stage(place: int, stage: Stage) -> Phrase:
+    numbers = dict.fromkeys(str(blow.number) for blow in (*stage.blows[:1], *stage.blows[-1:]))
+    key = "listing.stage" if numbers else "listing.stage_empty"
+    kind = phrase(f"words.stage_{stage.kind}")
+    return phrase(key, number=place, kind=kind, n=len(numbers), blows="–".join(numbers))
+
+
+def _entry(place: int, entry: Record) -> Phrase:
+    what = phrase(f"correction.a_{entry.body.kind}")
+    fields = entry.body.model_dump(mode="json", exclude_none=True, exclude={"kind"})
+    brief = (field for field in _fields(fields) if "=[" not in field)
+    return phrase("listing.entry", number=place, at=_at(entry), what=what, values=", ".join(brief))
 
 
 def _standing(pit: Pit) -> Phrase:
