@@ -4,12 +4,13 @@ A rig and an office hold them to the same rules, and only append what `entries_f
 """
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from datetime import datetime, timedelta
 from functools import singledispatch
 from typing import NamedTuple
 
-from rampit_calc.works import control_papers
+from rampit_calc.works import control_papers, header
 from rampit_calc.works.control_tests import control_entries
 from rampit_calc.works.kinds import design_pit
 from rampit_calc.works.verdict import judge
@@ -17,7 +18,7 @@ from rampit_schemas.api import commands
 from rampit_schemas.api.sync import PITS_A_RECORD
 from rampit_schemas.clock import WATCH_SLACK_S
 from rampit_schemas.config.site import SiteConfig
-from rampit_schemas.errors import RefusedError
+from rampit_schemas.errors import RampitError, RefusedError
 from rampit_schemas.records import Body, Origin, Record
 from rampit_schemas.records.job import Note, ScheduleRevised, TrialWaived
 from rampit_schemas.records.pits import BottomPoint, Concreted, PitApproved, ShaftSampled, Surveyed
@@ -38,6 +39,8 @@ class JobView(NamedTuple):
     now: datetime
     now_doubtful: bool = False
     controls: Callable[[], Sequence[Record]] = tuple  # every chain's of `CONTROL_KINDS`, in time order
+    headers: Callable[[], Iterable[header.Values]] = tuple  # those that the pits were given
+    header_corrections: Callable[[], Sequence[Record]] = tuple  # of the whole job, in time order
 
 
 class LateEntry(NamedTuple):
@@ -140,6 +143,21 @@ def attach_survey(command: commands.AttachSurvey, job: JobView) -> Iterator[Late
             _refuse_if_other_datum(point, pit)
             survey = Surveyed(point=point, source=command.source, reopenings=len(pit.rammed_again))
             yield LateEntry(survey, pit, "level")
+
+
+@entries_for.register
+def correct_header(command: commands.CorrectHeader, job: JobView) -> Iterator[LateEntry]:
+    earlier = job.header_corrections()
+    asked = header.asked_values(command, job.site, earlier)
+    if command.pit_id:
+        pit = job.named_pit(command)
+        yield LateEntry(header.pit_correction(command, asked, pit), pit)
+        return
+    given = list(job.headers())
+    with suppress(RampitError):  # an office may have no site.toml
+        site = job.site()
+        given.append(header.values_of(site.job, site.ground))
+    yield LateEntry(header.job_correction(command, asked, given, earlier))
 
 
 def rammed_trial(pit: Pit) -> Pit:

@@ -1,7 +1,7 @@
 """The journal's header as its corrections leave it, and what a new correction must record."""
 
 import heapq
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import TypeVar
 
 from rampit_schemas.api.commands import CorrectHeader
@@ -20,6 +20,7 @@ from rampit_schemas.texts import Phrase, phrase
 from rampit_schemas.works.design import Ground, Job, PitDesign
 from rampit_schemas.works.pit import HeaderCorrection, Pit
 
+JOB_HEADER = "job_header_corrected"
 Values = dict[str, HeaderValue]
 Headed = TypeVar("Headed", PitDesign, SiteConfig)
 
@@ -42,13 +43,14 @@ def corrected_site(site: SiteConfig, of_job: Iterable[Record]) -> SiteConfig:
     return _with_values(site, _corrected(values_of(site.job, site.ground), of_job)[0])
 
 
-def asked_values(command: CorrectHeader, site: SiteConfig | None) -> Values:
-    """The command's own, or else all that the site has."""
+def asked_values(command: CorrectHeader, site: Callable[[], SiteConfig], of_job: Sequence[Record]) -> Values:
+    """The command's own, or else the site's, so far as they have not been corrected."""
     if given := command.model_dump(include=set(HEADER_FIELDS), exclude_none=True):
         return given
-    if site is None:
-        raise RefusedError("header.no_values")
-    return {name: v for name, v in values_of(site.job, site.ground).items() if v not in (None, "")}
+    today = corrected_site(site(), of_job)
+    return {
+        name: value for name, value in values_of(today.job, today.ground).items() if value not in (None, "")
+    }
 
 
 def pit_correction(command: CorrectHeader, asked: Values, pit: Pit) -> HeaderCorrected:
@@ -60,16 +62,10 @@ def pit_correction(command: CorrectHeader, asked: Values, pit: Pit) -> HeaderCor
 
 
 def job_correction(
-    command: CorrectHeader, asked: Values, headers: Iterable[tuple[Job, Ground]], said: Sequence[Record]
+    command: CorrectHeader, asked: Values, given: Iterable[Values], of_job: Sequence[Record]
 ) -> JobHeaderCorrected:
-    """`headers` are the site's and those that pits were begun with, and `said` all their corrections."""
-    of_job = [record for record in said if isinstance(record.body, JobHeaderCorrected)]
-    held = [_corrected(values_of(*header), of_job)[0] for header in dict.fromkeys(headers)]
-    held += [
-        _corrected(record.body.values.model_dump(exclude_none=True), of_job)[0]
-        for record in said
-        if isinstance(record.body, HeaderCorrected)
-    ]
+    """`given` are the headers of the site and its pits, before the earlier corrections `of_job`."""
+    held = [_corrected(values, of_job)[0] for values in given]
     replaces = {
         name: old
         for name, new in asked.items()

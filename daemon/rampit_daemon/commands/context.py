@@ -4,8 +4,10 @@ from functools import singledispatch
 
 from rampit_calc.late import JobView, entries_for
 from rampit_calc.works.control_tests import CONTROL_KINDS
+from rampit_calc.works.header import JOB_HEADER
 from rampit_daemon.recording.transactions import RigTransaction
 from rampit_journal import Journal
+from rampit_journal.read.headers import headers_given
 from rampit_schemas.api.commands import BaseCommand, PitCommand
 from rampit_schemas.errors import RefusedError
 from rampit_schemas.records import Record
@@ -29,6 +31,8 @@ def handle(command: BaseCommand, tx: RigTransaction) -> None:
         now=tx.clock.now(),
         now_doubtful=tx.clock.is_doubtful(),
         controls=lambda: Journal(tx.chain.connection).of_kinds(*CONTROL_KINDS),
+        headers=lambda: headers_given(Journal(tx.chain.connection)),
+        header_corrections=lambda: Journal(tx.chain.connection).of_kinds(JOB_HEADER),
     )
     for body, pit, origin in entries_for(command, job):
         tx.write(body, pit=pit.id if pit else None, origin=origin)

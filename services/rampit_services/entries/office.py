@@ -8,7 +8,9 @@ from typing import cast
 
 from rampit_calc.late import JobView, entries_for
 from rampit_calc.works.control_tests import CONTROL_KINDS
+from rampit_calc.works.header import JOB_HEADER
 from rampit_journal import Journal
+from rampit_journal.read.headers import headers_given
 from rampit_journal.read.pit_index import PitIndex, RigPit
 from rampit_journal.read.schedules import office_schedule
 from rampit_journal.store.location import store_of
@@ -87,7 +89,11 @@ def late_bodies(command: commands.BaseCommand, number: str, tx: OfficeTransactio
         standing_pit,
         tx.clock.now(),
         controls=partial(tx.journal.of_kinds, *CONTROL_KINDS),
+        headers=partial(headers_given, tx.journal),
+        header_corrections=partial(tx.journal.of_kinds, JOB_HEADER),
     )
+    if number:
+        command = command.model_copy(update={"pit_id": _numbered(number, tx.index).summary.id})
     return [addendum(body, pit) if pit else body for body, pit, _ in entries_for(command, job)]
 
 

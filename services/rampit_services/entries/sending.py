@@ -18,7 +18,7 @@ from rampit_journal.store.location import store_of
 from rampit_journal.write.writer import sole_writer
 from rampit_reports.source import read_site
 from rampit_schemas.api.answers import Receipt
-from rampit_schemas.api.commands import Command, PitCommand
+from rampit_schemas.api.commands import Command, CorrectHeader, PitCommand
 from rampit_schemas.config.folder import SiteFolder
 from rampit_schemas.errors import RampitError
 from rampit_schemas.records import Body, Record
@@ -59,7 +59,8 @@ class CommandSender:
     offline: Callable[[SiteFolder, Command], Sequence[Record]]
 
     def send(self, command: Command) -> Sequence[Record]:
-        if may_come_late(command) and not isinstance(command, PitCommand) and not is_at_home(self.folder):
+        of_job = isinstance(command, CorrectHeader) or not isinstance(command, PitCommand)
+        if may_come_late(command) and of_job and not is_at_home(self.folder):
             return enter(self.folder, partial(late_bodies, command, ""))
         return self._send_to_rig(command)
 
