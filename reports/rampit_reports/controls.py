@@ -1,69 +1,135 @@
-"""Control tests with their verdicts, in words."""
+"""Control tests with their verdicts and their history, in words."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 
-from rampit_calc.works.control_tests import control_refusal_m, judge_densities, judge_refusals
+from rampit_calc.works.control_tests import (
+    ControlEntry,
+    control_entries,
+    judge_densities,
+    judge_refusals,
+    lacks_coverage,
+    measurements,
+)
+from rampit_calc.works.history import decision_words, measured_words, report_title
+from rampit_calc.works.verdict import worst
 from rampit_schemas.clock import marked
 from rampit_schemas.records import Record
 from rampit_schemas.records.job import DensityTested, RefusalTested
 from rampit_schemas.records.pits import Verdict
 from rampit_schemas.texts import Phrase, phrase
+from rampit_schemas.works.design import pit_key
+from rampit_schemas.works.pit import PitTest
 
 
 @dataclass(frozen=True)
 class ControlResult:
-    """One sample, or one point."""
+    """One sample, or one point. It `holds` while it bears on the verdict of its place."""
 
     place: str
     measured: Phrase
     verdict: Verdict
+    holds: bool = True
 
 
 @dataclass(frozen=True)
 class ControlTest:
-    """`replaced` tells of earlier entries of the same report, so that a failed one cannot vanish."""
+    """A report as it was last entered. `found` is what that entry showed.
+
+    `verdict` is what still stands against the job: nothing, once each failure is retested, approved or
+    withdrawn. `outcome` says both. `replaced` is the history, so that no failure can vanish.
+    """
 
     kind: str
+    report: str
     title: Phrase
-    entered: str
+    found: Verdict
     verdict: Verdict
+    outcome: Phrase
     figures: tuple[Phrase, ...]
     allowed: Phrase
     results: tuple[ControlResult, ...]
-    replaced: tuple[Phrase, ...] = ()
+    replaced: tuple[Phrase, ...]
+    withdrawn: bool
 
 
 def controls_in_force(records: Iterable[Record]) -> tuple[ControlTest, ...]:
-    by_title: dict[str, ControlTest] = {}
-    for control in map(control_of, records):
-        if earlier := by_title.get(repr(control.title)):
-            verdict = phrase(f"words.verdict_{earlier.verdict}")
-            told = phrase("acceptance.replaces", at=earlier.entered, verdict=verdict)
-            control = replace(control, replaced=(*earlier.replaced, told))
-        by_title[repr(control.title)] = control
-    return tuple(by_title.values())
+    """Every report, the withdrawn too. `records` are all chains' of `CONTROL_KINDS`, in time order."""
+    entries, by_name = control_entries(records), defaultdict(list)
+    for entry in entries:
+        by_name[entry.name].append(entry)
+    return tuple(_report(own, entries) for own in by_name.values())
 
 
-def control_of(record: Record) -> ControlTest:
-    entered = marked(record.time, record.time_doubtful)
-    if isinstance(record.body, DensityTested):
-        return _densities(record.body, entered)
-    assert isinstance(record.body, RefusalTested)
-    return _refusals(record.body, entered)
-
-
-def _densities(test: DensityTested, entered: str) -> ControlTest:
-    judged = judge_densities(test)
-    results = tuple(
-        ControlResult(sample.place, phrase("acceptance.sample", **sample.model_dump()), verdict)
-        for sample, verdict in zip(test.samples, judged.samples, strict=True)
-    )
-    title = phrase("acceptance.densities", report=test.report)
-    allowed = phrase("acceptance.least_density", least=test.limits.least_t_m3)
+def _report(own: list[ControlEntry], entries: Sequence[ControlEntry]) -> ControlTest:
+    last = next((entry for entry in own if entry.in_force), own[-1])
+    test, tests = last.test, [test for entry in own for test in entry.results.values()]
+    left: list[Verdict] = ["deviates" for t in tests if _fails(t) and not t.approval]
+    if any(t.state == "dropped" for t in tests) or (last.in_force and lacks_coverage(last, entries)):
+        left.append("not_checked")
+    found, verdict, title = _found(last), worst(left), report_title(test.kind, test.report)
+    results = []
+    for measured, judged in measurements(test):
+        there = last.results[pit_key(measured.place)]
+        holds = there.state == "holds" and (judged != "not_checked" or there.verdict == judged)
+        results.append(ControlResult(measured.place, measured_words(measured), judged, holds))
     return ControlTest(
-        test.kind, title, entered, judged.verdict, tuple(_density_figures(test)), allowed, results
+        kind=test.kind,
+        report=test.report,
+        title=phrase("acceptance.as_retest", title=title, of=test.retest_of.report)
+        if test.retest_of
+        else title,
+        found=found,
+        verdict=verdict,
+        outcome=_outcome(last, found, verdict),
+        figures=tuple(_density_figures(test) if isinstance(test, DensityTested) else _refusal_figures(test)),
+        allowed=_allowed(test),
+        results=tuple(results),
+        replaced=tuple(_history(own, last)),
+        withdrawn=last.withdrawn,
     )
+
+
+def _fails(test: PitTest) -> bool:
+    return test.state == "holds" and test.verdict == "deviates"
+
+
+def _found(entry: ControlEntry) -> Verdict:
+    test = entry.test
+    return (judge_densities(test) if isinstance(test, DensityTested) else judge_refusals(test)).verdict
+
+
+def _outcome(last: ControlEntry, found: Verdict, verdict: Verdict) -> Phrase:
+    if last.withdrawn:
+        return phrase("acceptance.state_withdrawn")
+    if found == verdict or verdict != "conforms":
+        return phrase(f"words.verdict_{verdict}")
+    ways = [phrase("acceptance.by_retest")] if any(t.retested_by for t in last.results.values()) else []
+    ways += [phrase("acceptance.by_approval")] if any(map(_fails, last.results.values())) else []
+    words = phrase(f"words.verdict_{found}")
+    return phrase("acceptance.and_since", what=words, since=tuple(ways)) if ways else words
+
+
+def _history(own: list[ControlEntry], last: ControlEntry) -> Iterator[Phrase]:
+    for entry in own:
+        at = marked(entry.record.time, entry.record.time_doubtful)
+        if entry is not last:
+            yield phrase("acceptance.replaces", at=at, verdict=phrase(f"words.verdict_{_found(entry)}"))
+        places = defaultdict(list)
+        for test in entry.results.values():
+            if test.state in ("retested", "dropped"):
+                places[test.state, test.retested_by].append(test.measured[0].place)
+        for (state, report), names in places.items():
+            yield phrase(f"acceptance.places_{state}", places=", ".join(names), report=report, at=at)
+        yield from (decision_words(word, phrase("acceptance.of_entry", at=at)) for word in entry.decisions)
+
+
+def _allowed(test: DensityTested | RefusalTested) -> Phrase:
+    if isinstance(test, DensityTested):
+        return phrase("acceptance.least_density", least=test.limits.least_t_m3)
+    limits = test.limits
+    return phrase("acceptance.most_refusal", most_mm=1000 * limits.refusal_m, drop_m=limits.least_drop_m)
 
 
 def _density_figures(test: DensityTested) -> Iterator[Phrase]:
@@ -77,20 +143,10 @@ def _density_figures(test: DensityTested) -> Iterator[Phrase]:
         yield phrase("acceptance.outside_layer", n=outside, top_m=top_m, foot_m=foot_m)
 
 
-def _refusals(test: RefusalTested, entered: str) -> ControlTest:
-    judged, limits = judge_refusals(test), test.limits
-    results = tuple(
-        ControlResult(
-            point.place,
-            phrase("acceptance.point", refusal_mm=1000 * control_refusal_m(point), drop_m=point.drop_m),
-            verdict,
+def _refusal_figures(test: RefusalTested) -> Iterator[Phrase]:
+    judged = judge_refusals(test)
+    yield phrase("acceptance.over_refusal", n=judged.points.count("deviates"), allowed=_allowed(test))
+    if not test.retest_of:
+        yield phrase(
+            "acceptance.coverage", places=judged.places, needed=judged.places_needed, area=test.area_m2
         )
-        for point, verdict in zip(test.points, judged.points, strict=True)
-    )
-    allowed = phrase("acceptance.most_refusal", most_mm=1000 * limits.refusal_m, drop_m=limits.least_drop_m)
-    figures = (
-        phrase("acceptance.over_refusal", n=judged.points.count("deviates"), allowed=allowed),
-        phrase("acceptance.coverage", places=judged.places, needed=judged.places_needed, area=test.area_m2),
-    )
-    title = phrase("acceptance.refusals", report=test.report)
-    return ControlTest(test.kind, title, entered, judged.verdict, figures, allowed, results)

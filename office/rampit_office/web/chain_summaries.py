@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from rampit_calc.works.control_tests import CONTROL_KINDS
 from rampit_calc.works.verdict import Judgement, judge
 from rampit_journal import Chain, Journal
 from rampit_journal.exchange.decisions import in_time_order
@@ -92,7 +93,7 @@ def _summary(
     chain: Chain, earlier: ChainSummary | None, amended: set[int], verdicts: VerdictCache
 ) -> ChainSummary:
     head = chain.head()
-    revisions, tests = chain.hashes_of("schedule_revised"), chain.of_kinds("density_tested", "refusal_tested")
+    revisions, tests = chain.hashes_of("schedule_revised"), chain.of_kinds(*CONTROL_KINDS)
     if chain.role == "office":
         return ChainSummary(head, revisions, tests)
     # A branch can take over a pit that it shared with its trunk, so it is read whole.

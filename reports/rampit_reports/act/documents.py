@@ -119,9 +119,8 @@ def _evidence(context: ExportContext) -> Iterator[Phrase]:
     if waiver := context.waiver:
         yield phrase("act.evidence_waiver", designer=waiver.designer, document=waiver.document)
     for control in context.controls:
-        yield phrase(
-            "act.evidence_test", test=control.title, verdict=phrase(f"words.verdict_{control.verdict}")
-        )
+        if not control.withdrawn:
+            yield phrase("act.evidence_test", test=control.title, verdict=control.outcome)
 
 
 def _closing(paper: WordForm, context: ExportContext) -> None:

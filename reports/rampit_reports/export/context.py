@@ -62,11 +62,12 @@ class ExportContext:
 
     @cached_property
     def results(self) -> dict[str, list[tuple[ControlTest, ControlResult]]]:
-        """The control tests' samples and points, by the `pit_key` of their place."""
+        """The control tests' samples and points that hold, by the `pit_key` of their place."""
         by_place: dict[str, list[tuple[ControlTest, ControlResult]]] = {}
         for control in self.controls:
             for result in control.results:
-                by_place.setdefault(pit_key(result.place), []).append((control, result))
+                if result.holds:
+                    by_place.setdefault(pit_key(result.place), []).append((control, result))
         return by_place
 
 

@@ -80,7 +80,7 @@ def _of_standing(pit: Pit, context: ExportContext) -> Iterator[Phrase]:
         yield phrase("export.objection_abandoned")
     if pit.status == "done":
         yield from _of_rules(pit)
-        tested = any(control.kind == "refusal_tested" for control in context.controls)
+        tested = any(c.kind == "refusal_tested" and not c.withdrawn for c in context.controls)
         if pit.stages[0].kind == "refusal" and not tested:
             yield phrase("export.objection_no_control")
 

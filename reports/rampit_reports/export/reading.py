@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
+from rampit_calc.works.control_tests import CONTROL_KINDS
 from rampit_journal import Chain, Journal
 from rampit_journal.read.pit_index import PitIndex
 from rampit_journal.read.schedules import schedule_in_force
@@ -49,7 +50,7 @@ def read_context(
         else None,
         waiver=waiver.body if waiver and isinstance(waiver.body, TrialWaived) else None,
         shifts=shifts,
-        controls=controls_in_force(journal.of_kinds("density_tested", "refusal_tested")),
+        controls=controls_in_force(journal.of_kinds(*CONTROL_KINDS)),
         records_lost=sum(chain.lost for chain in chains_with_losses(journal)),
         findings=(*_alterations(site), *overview.notices),
         objections=objections,

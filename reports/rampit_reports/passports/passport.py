@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from rampit_calc.design.footing import FootingBase, pit_volume_m3
+from rampit_calc.works.history import pit_history
 from rampit_reports.export.context import ExportContext
 from rampit_reports.passports.rules import own_rules, wider_rules
 from rampit_reports.typesetting import Data
@@ -156,6 +157,8 @@ def passport(pit: Pit, context: ExportContext) -> Data:
         "remarks_of": phrase("passport.remarks_of", pit=pit.number),
         "own": own_rules(pit),
         "wider": wider_rules(pit, context),
+        "history_of": phrase("acceptance.history_of", pit=pit.number),
+        "history": pit_history(pit),
         "remarks": [
             *form_row(pit, context.overview).remarks,
             *unknowns(pit),
@@ -198,6 +201,7 @@ def _figures(pit: Pit, lang: Lang) -> Iterator[Fact]:
 def _stage(place: int, stage: Stage, lang: Lang) -> tuple[object, ...]:
     set_m = stage.last_set_m
     kind = phrase("journal.dug_out") if stage.dug_out else phrase(f"words.stage_{stage.kind}")
+    kind = phrase("acceptance.superseded", stage=kind) if stage.superseded else kind
     return (
         str(place),
         phrase("passport.of_material", stage=kind, material=stage.material) if stage.material else kind,

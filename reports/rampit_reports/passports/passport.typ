@@ -105,5 +105,9 @@
     ..rules(labels.own_rules, pit.own),
     ..rules(labels.wider_rules, pit.wider),
   )
+  if pit.history != () {
+    block(sticky: true, below: 0.7em, strong(fitted(pit.history_of)))
+    enum(..pit.history.map(line => fitted(line, longest: 45)))
+  }
   if pit.remarks != () { par(strong(fitted(pit.remarks_of)) + " " + fitted(pit.remarks.join("; "), longest: 45)) }
 }

@@ -215,6 +215,7 @@ def _control(control: ControlTest) -> Data:
     return {
         "title": control.title,
         "verdict": control.verdict,
+        "outcome": None if control.found == control.verdict and not control.withdrawn else control.outcome,
         "figures": [*control.figures, *control.replaced],
         "results": list(map(vars, control.results)),
     }

@@ -46,7 +46,7 @@
 
 #if data.controls != () { heading(labels.controls) }
 #for control in data.controls {
-  block(sticky: true, above: 1.2em, below: 0.7em, strong(fitted(control.title, longest: 45) + ": " + verdict(control.verdict)))
+  block(sticky: true, above: 1.2em, below: 0.7em, strong(fitted(control.title, longest: 45) + ": " + if control.outcome == none { verdict(control.verdict) } else { control.outcome }))
   block(sticky: true, below: 0.7em, control.figures.join(". ") + ".")
   set text(size: 8.5pt)
   table(

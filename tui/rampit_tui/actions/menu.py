@@ -63,6 +63,7 @@ MENU: dict[str, tuple[Action, ...]] = {
         Action("change_rammer", "", pits.change_rammer),
         Action("close", "F7", pits.close),
         Action("give_up", "", pits.give_up),
+        Action("ram_again", "", papers.ram_again),
     ),
     "level": (
         Action("shot", "F8", shift.shot),
@@ -96,6 +97,8 @@ MENU: dict[str, tuple[Action, ...]] = {
         Action("waive_trial", "", papers.waive_trial),
         Action("control_densities", "", papers.control_densities),
         Action("control_blows", "", papers.control_blows),
+        Action("approve_test", "", papers.approve_test),
+        Action("withdraw_test", "", papers.withdraw_test),
     ),
     "corrections": (
         Action("renumber", "", notes.renumber),

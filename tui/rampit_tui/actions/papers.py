@@ -7,11 +7,12 @@ from rampit_schemas.works.pit import Pit
 from rampit_schemas.works.trial import DensitySample, LoadReading, LoadTest, Reference, Shaft
 from rampit_tui.actions.context import ActionContext
 from rampit_tui.actions.notes import DESIGNERS_WORD, fill_for_pit
-from rampit_tui.fields import TableField, TypedField, millimetres, number
+from rampit_tui.fields import ChoiceField, TableField, TypedField, millimetres, number
 
 _SAMPLE_COLUMNS = ("below_bottom_m", "from_axis_m", "dry_density_t_m3", "moisture_pct")
 _SETTLEMENT = millimetres(0, 2000)
 _REPORT = TypedField("report", "form.report", hint="form.hint_report")
+_RETEST = TypedField("retest_of", "form.retest_of", hint="form.hint_retest_of")
 _SET = millimetres(0, 500)
 
 
@@ -90,6 +91,7 @@ async def control_densities(context: ActionContext) -> None:
         _REPORT,
         TypedField("design_t_m3", "form.design_density", number, hint="form.hint_design_density"),
         TableField("samples", "form.control_samples", _sample, hint="form.hint_control_samples"),
+        _RETEST,
     ]
     await context.fill("control_densities", None, fields, do.RecordDensities.model_validate)
 
@@ -100,8 +102,31 @@ async def control_blows(context: ActionContext) -> None:
         TypedField("refusal_m", "form.design_refusal", millimetres(1, 500)),
         TypedField("area_m2", "form.area", number),
         TableField("points", "form.control_points", _point, hint="form.hint_control_points"),
+        _RETEST,
     ]
     await context.fill("control_blows", None, fields, do.RecordRefusals.model_validate)
+
+
+async def approve_test(context: ActionContext) -> None:
+    fields = [TypedField("report", "form.report"), *DESIGNERS_WORD]
+    await context.fill("approve_test", None, fields, do.ApproveTest.model_validate)
+
+
+async def withdraw_test(context: ActionContext) -> None:
+    which = {False: context.say("form.whole_report"), True: context.say("form.earlier_entries")}
+    fields = [
+        TypedField("report", "form.report"),
+        ChoiceField("earlier", "form.to_withdraw", which),
+        context.author(),
+        TypedField("reason", "form.reason"),
+    ]
+    await context.fill("withdraw_test", None, fields, do.WithdrawTest.model_validate)
+
+
+async def ram_again(context: ActionContext) -> None:
+    volume = TypedField("volume_m3", "form.fill_first", number, hint="form.hint_fill_first")
+    fields = [volume, context.author(), TypedField("reason", "form.reason")]
+    await fill_for_pit(context, "ram_again", do.RamAgain, fields)
 
 
 def _sample(cells: list[str]) -> ControlSample:

@@ -58,8 +58,14 @@ async def close_shift(context: ActionContext) -> None:
     if (shift := context.state.shift) is None:
         raise RefusedError("refused.no_shift")
     opened = marked(shift.opened, shift.opened_doubtful)
-    if await context.agrees(context.say("form.close_shift", foreman=shift.conditions.foreman, opened=opened)):
-        await context.send(do.CloseShift(), context.heading("close_shift"))
+    question, pit = (
+        context.say("form.close_shift", foreman=shift.conditions.foreman, opened=opened),
+        context.state.pit,
+    )
+    if in_hand := pit if pit and pit.status == "open" else None:
+        question += f" {context.say('form.hand_over', pit=in_hand.number)}"
+    if await context.agrees(question):
+        await context.send(do.CloseShift(handover=in_hand is not None), context.heading("close_shift"))
 
 
 async def set_aside(context: ActionContext) -> None:

@@ -7,6 +7,7 @@ from statistics import fmean
 from rampit_calc.works.header import header_notes
 from rampit_calc.works.pit.planning import widened_base_radius_m
 from rampit_schemas.api.answers import JournalRow
+from rampit_schemas.clock import marked
 from rampit_schemas.texts import Phrase, phrase
 from rampit_schemas.works.design import PASSES, PitDesign, Rammer
 from rampit_schemas.works.pit import Pit, check_phrase, loss_phrase
@@ -123,6 +124,11 @@ def _work(pit: Pit) -> Iterator[Phrase]:
     for rammer in dict.fromkeys(blow.rammer for blow in pit.blows):
         if rammer != pit.design.rammer:
             yield phrase("journal.rammer_changed", mass_t=rammer.mass_t)
+    for over in pit.handovers:
+        at = marked(over.time, over.time_doubtful)
+        yield phrase("acceptance.handed_over", at=at, old=over.from_foreman, new=over.to_foreman)
+    for again in pit.rammed_again:
+        yield phrase("acceptance.rammed_again", author=again.author, reason=again.reason)
     if pit.water_m3:
         yield phrase("journal.water_added", water_m3=pit.water_m3)
 
