@@ -2,17 +2,22 @@
 
 from collections.abc import Sequence
 
+from rampit_calc.works.approvals import deviations, mark_approved
+from rampit_calc.works.control_tests import test_checks
+from rampit_calc.works.job import NO_JOB, JobFacts, schedule_checks
+from rampit_calc.works.pit import first_edition
 from rampit_calc.works.pit.fold import fold_records
 from rampit_calc.works.pit.rules import PIT_RULES
 from rampit_calc.works.rules import WorkRules
-from rampit_calc.works.verdict import own_verdict
+from rampit_calc.works.verdict import state_of, verdict_by
 from rampit_schemas.api.answers import JournalRow
 from rampit_schemas.config.site import SiteConfig
 from rampit_schemas.records import Record
 from rampit_schemas.records.job import Alarm
+from rampit_schemas.records.pits import PitApproved, PitBegun
 from rampit_schemas.works.advice import Advice, AdviceReason, Forecast
-from rampit_schemas.works.design import PitDesign, PlannedPit
-from rampit_schemas.works.pit import Pit
+from rampit_schemas.works.design import PitDesign, PlannedPit, pit_key
+from rampit_schemas.works.pit import Check, Pit
 from rampit_schemas.works.trial import Reference
 
 RULES: tuple[WorkRules, ...] = (PIT_RULES,)
@@ -28,14 +33,51 @@ def design_pit(
     return _NAMED[site.work_of(plan.kind).name].design(plan, site, crane_capacity_t, reference)
 
 
-def fold_pit(records: Sequence[Record]) -> Pit:
+def fold_pit(records: Sequence[Record], job: JobFacts = NO_JOB) -> Pit:
     """`records` are one pit's, in order, with those that they refer to: shift, set-ups, assigned blows."""
+    pit = _checked(records, job)
+    signed = [(record, record.body) for record in pit.entries if isinstance(record.body, PitApproved)]
+    pit.approvals = [_with_findings(record, approval, records, job) for record, approval in signed]
+    mark_approved(pit)
+    pit.state = state_of(pit)
+    return pit
+
+
+def first_edition_checks(pit: Pit) -> list[Check]:
+    """Those by which release 0.1.0 gave its verdict, and refused commands. It knew only rammed pits."""
+    return first_edition.own_checks(pit) if pit.work == PIT_RULES.spec.name else pit.checks
+
+
+def _checked(records: Sequence[Record], job: JobFacts) -> Pit:
     rules = next(_OPENED_BY[type(record.body)] for record in records if type(record.body) in _OPENED_BY)
     pit = fold_records(records, rules.steps)
     pit.work = rules.spec.name
-    pit.checks, pit.wider_checks = rules.checks(pit), rules.wider_checks(pit)
-    pit.verdict = own_verdict(pit)
+    if pit.status == "backfilled":  # its number has passed to another pit, with the row and the tests
+        job = NO_JOB
+    pit.scheduled, pit.tests = job.schedule.get(key := pit_key(pit.number)), list(job.tests.get(key, ()))
+    pit.checks = [*rules.checks(pit), *schedule_checks(pit, job)]
+    pit.wider_checks, pit.test_checks = rules.wider_checks(pit), test_checks(pit)
+    if pit.design.edition == 1 and rules is PIT_RULES:
+        first_edition.keep_verdict(pit)
+    else:
+        pit.verdict = verdict_by(pit.findings, pit)
     return pit
+
+
+def _with_findings(
+    signed: Record, approval: PitApproved, records: Sequence[Record], job: JobFacts
+) -> PitApproved:
+    """One that names none is of the deviations that the pit had when it was entered."""
+    if approval.findings is not None:
+        return approval
+    before = [
+        r for r in records if (r.seq < signed.seq if r.chain == signed.chain else r.time <= signed.time)
+    ]
+    if not any(isinstance(record.body, PitBegun) for record in before):  # an office's clock was behind
+        before = [record for record in records if record.seq < signed.seq]
+    tests = {key: [t for t in job.tests[key] if t.time <= signed.time] for key in job.tests}
+    then = _checked(before, JobFacts(tests=tests))
+    return approval.model_copy(update={"findings": tuple(deviations(then, added=False))})
 
 
 def advise(pit: Pit | None, *, sensing_depth: bool = True) -> Advice:

@@ -1,12 +1,10 @@
 """How checks add up to a verdict, and the state in which a pit is shown. Every kind of work shares it."""
 
 from collections.abc import Iterable
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from rampit_schemas.records.pits import Verdict
-from rampit_schemas.works.pit import Pit, Status
-
-PitState = Verdict | Literal["approved", "abandoned", "open", "left"]
+from rampit_schemas.works.pit import Check, Pit, PitState
 
 _WORST_FIRST: tuple[Verdict, ...] = ("deviates", "not_checked", "conforms")
 
@@ -15,42 +13,47 @@ def worst(verdicts: Iterable[Verdict]) -> Verdict:
     return min(verdicts, key=_WORST_FIRST.index, default="conforms")
 
 
-def own_verdict(pit: Pit) -> Verdict:
-    """By the pit's own rules. One that was left or given up may have kept them, and is still no footing."""
+def worst_of(checks: Iterable[Check]) -> Check:
+    """The last of the worst."""
+    return min(reversed(list(checks)), key=lambda check: _WORST_FIRST.index(check.verdict))
+
+
+def verdict_by(checks: Iterable[Check], pit: Pit) -> Verdict:
+    """One that was left or given up may have kept every rule, and is still no footing."""
     unfinished: tuple[Verdict, ...] = () if pit.status in ("open", "done") else ("not_checked",)
-    return worst((*(check.verdict for check in pit.checks), *unfinished))
+    return worst((*(check.verdict for check in checks), *unfinished))
+
+
+def state_of(pit: Pit) -> PitState:
+    """The designer's approval covers what it names, but not what nobody measured."""
+    if pit.status != "done":
+        return "abandoned" if pit.status == "backfilled" else pit.status
+    unapproved = worst(check.verdict for check in pit.findings if not check.approved)
+    return "approved" if pit.findings and unapproved == "conforms" else unapproved
 
 
 class Judgement(NamedTuple):
-    """All that acceptance weighs of one pit.
+    """All that a list of pits shows of one.
 
-    `own` is by its own rules, `wider` by those of its shift and survey, and `tested` by the control tests.
+    `verdict` differs from `own`, the pit's, only where release 0.1.0 gave that without the shift's and the
+    laboratory's findings. `questioned`: today's rules find more in such a pit. `deviates`: it is a matter
+    for the designer, approved yet or not.
     """
 
-    status: Status
-    own: Verdict
-    wider: Verdict
-    approved: bool
-    tested: Verdict = "conforms"
-
-    @property
-    def verdict(self) -> Verdict:
-        """A backfilled pit's number passes to the one rammed in its place, and so do its tests."""
-        return worst((self.own, self.wider, "conforms" if self.status == "backfilled" else self.tested))
-
-    @property
-    def state(self) -> PitState:
-        """The designer's approval covers what deviates, but not what nobody measured."""
-        if self.status == "done":
-            return "approved" if self.verdict == "deviates" and self.approved else self.verdict
-        return "abandoned" if self.status == "backfilled" else self.status
-
-    @property
-    def deviates(self) -> bool:
-        """Whether it is a matter for the designer, approved yet or not."""
-        return self.status == "abandoned" or (self.verdict == "deviates" and self.status != "backfilled")
+    own: Verdict = "conforms"
+    verdict: Verdict = "conforms"
+    state: PitState = "conforms"
+    deviates: bool = False
+    questioned: bool = False
 
 
-def judge(pit: Pit, tested: Verdict = "conforms") -> Judgement:
-    wider = worst(check.verdict for check in pit.wider_checks)
-    return Judgement(pit.status, pit.verdict, wider, bool(pit.approval), tested)
+def judge(pit: Pit) -> Judgement:
+    verdict, added = verdict_by(pit.findings, pit), [c for c in pit.added_checks if c.verdict != "conforms"]
+    deviates = worst((verdict, *(check.verdict for check in added))) == "deviates"
+    return Judgement(
+        pit.verdict,
+        verdict,
+        pit.state,
+        deviates=pit.status == "abandoned" or (deviates and pit.status != "backfilled"),
+        questioned=pit.status == "done" and any(not check.approved for check in added),
+    )

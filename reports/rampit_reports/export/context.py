@@ -53,12 +53,8 @@ class ExportContext:
         """So that an extract is never taken for the whole."""
         return phrase("export.extract", selection=self.extract) if self.extract else None
 
-    def tested(self, key: str) -> Verdict:
-        """By the control tests at the place with this `pit_key`."""
-        return worst(result.verdict for _, result in self.results.get(key, ()))
-
     def judge(self, pit: Pit) -> Judgement:
-        return judge(pit, self.tested(pit_key(pit.number)))
+        return judge(pit)
 
     @cached_property
     def results(self) -> dict[str, list[tuple[ControlTest, ControlResult]]]:

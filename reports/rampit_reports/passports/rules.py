@@ -6,14 +6,14 @@ from typing import NamedTuple
 from rampit_reports.export.context import ExportContext
 from rampit_reports.works_journal.tables import figures_of
 from rampit_schemas.records.pits import Verdict
-from rampit_schemas.texts import Phrase, phrase
+from rampit_schemas.texts import Phrase, catalogue, phrase
 from rampit_schemas.works.design import pit_key
-from rampit_schemas.works.pit import Check, Pit
+from rampit_schemas.works.pit import Check, Pit, check_phrase
 
 
 class RuleRow(NamedTuple):
     rule: Phrase
-    measured: Phrase
+    measured: Phrase | str
     allowed: Phrase | str
     verdict: Verdict
 
@@ -27,6 +27,8 @@ def wider_rules(pit: Pit, context: ExportContext) -> list[RuleRow]:
 
 
 def _row(check: Check) -> RuleRow:
+    if f"rule_{check.rule}" not in catalogue("passport"):
+        return RuleRow(check_phrase(check), "", "", check.verdict)
     measured, allowed = figures_of(check)
     rule = phrase(f"passport.rule_{check.rule}")
     if (check.stage or 1) > 1:

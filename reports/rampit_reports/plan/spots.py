@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from rampit_calc.works.verdict import PitState
+from rampit_schemas.works.pit import PitState
 from rampit_reports.export.context import ExportContext
 from rampit_reports.plan.shapes import PaperCircle, PaperLine, PaperText, Point, Shape
 from rampit_schemas.config.site import Papers

@@ -131,13 +131,14 @@ class RammedAgain(RecordBody):
 
 
 class Finding(Model):
-    """A check that deviates, as it stood when it was approved."""
+    """A check that deviates, as it stood when it was approved. `entry` is the hash of a control test's."""
 
     rule: Name
     stage: int | None = None
     about: Line = ""
     measured: float | None = None
     allowed: float | None = None
+    entry: Line = ""
 
 
 class PitApproved(RecordBody):

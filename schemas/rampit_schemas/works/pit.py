@@ -5,30 +5,39 @@ Only the fold in `rampit_calc` makes these.
 
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Literal
+from typing import Literal, cast
 
 from rampit_schemas.records import Origin, Record, kinds_with
 from rampit_schemas.records.blows import Gap, Unmeasured
 from rampit_schemas.records.header import HeaderValue
 from rampit_schemas.records.job import Alarm, Note, ShiftOpened
-from rampit_schemas.records.pits import CentreMeasured, Outcome, PitApproved, Surveyed, Verdict
+from rampit_schemas.records.pits import CentreMeasured, Finding, Outcome, PitApproved, Surveyed, Verdict
 from rampit_schemas.records.traits import Trait
 from rampit_schemas.records.upkeep import SPOILS_COUNT, Lack
 from rampit_schemas.texts import Phrase, phrase
 from rampit_schemas.works.advice import StoredAdvice
 from rampit_schemas.works.control_tests import ControlPoint, ControlSample
-from rampit_schemas.works.design import PASSES, PitDesign, Rammer, StageKind, StageRule
+from rampit_schemas.works.design import PASSES, PitDesign, PlannedPit, Rammer, StageKind, StageRule
 from rampit_schemas.works.trial import LoadTest, Shaft
 
 Status = Literal["open"] | Outcome
 DepthSource = Literal["sensor", "level", "typed"]
 Unknown = Unmeasured | Literal["awaited", "by_hand", "not_seated", "no_zero", "jump"]
+PitState = Verdict | Literal["approved", "abandoned", "open", "left"]
 Rule = Literal[
     "depth", "refusal", "stages", "stone", "one_standing", "finishing", "record",
+    "portion", "fill", "filled", "deepening",
+    "zero", "floor", "readings", "rise", "above_floor", "sensors", "outvoted", "survey", "surveys",
+    "leap", "tilt", "weight", "strays", "schedule", "design",
     "centre", "moisture", "frost", "floor_prepared", "control",
 ]  # fmt: skip
+ABANDONED = Finding(rule="abandoned")
 ENTRY_KINDS = frozenset(kinds_with(Trait.ENTRY))
-_IN_MILLIMETRES = ("sets_growing", "overshoot", "centre_off", "level_disagrees", "depth", "refusal", "centre")
+_IN_MILLIMETRES = {
+    "sets_growing", "overshoot", "centre_off", "level_disagrees", "depth", "refusal", "centre", "filled",
+    "deepening", "zero", "floor", "readings", "rise", "sensors", "outvoted", "survey", "surveys", "leap",
+    "design_place",
+}  # fmt: skip
 
 
 @dataclass(slots=True, kw_only=True)
@@ -82,7 +91,11 @@ class PitBlow:
 
 @dataclass(slots=True, kw_only=True)
 class PitShot:
-    """`blow` is the blow that it follows: None on the floor, or before a stage's first blow."""
+    """`blow` is the blow that it follows: None on the floor, or before a stage's first blow.
+
+    `repeat_m` is how far it lies from an earlier reading of the same zero or bottom. An `impossible` one puts
+    a rammed bottom above the floor.
+    """
 
     seq: int
     time: datetime
@@ -94,6 +107,10 @@ class PitShot:
     depth_m: float | None = None
     tilt_deg: float | None = None
     disagreement_m: float | None = None
+    sigma_m: float | None = None
+    repeat_m: float | None = None
+    repeat_sigma_m: float | None = None
+    impossible: bool = False
 
 
 @dataclass(slots=True, kw_only=True)
@@ -132,6 +149,7 @@ class Check:
     allowed: float | None = None
     stage: int | None = None
     about: str = ""
+    approved: bool = False
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -213,7 +231,11 @@ class HeaderCorrection:
 
 @dataclass(slots=True, kw_only=True)
 class Pit:
-    """`checks` are the pit's own rules and give its verdict; `wider_checks` are the shift's and survey's."""
+    """`checks` are of the pit itself, `wider_checks` of its shifts and centre, `test_checks` of its tests.
+
+    Their `findings` give the verdict. A pit that release 0.1.0 began keeps the verdict of that release's
+    `checks`, and today's stand beside them in `added_checks`.
+    """
 
     work: str = "pit"  # the name of its kind of work
     id: int
@@ -237,6 +259,8 @@ class Pit:
     handovers: list[ShiftHandover] = field(default_factory=list)
     reopenings: list[PitReopening] = field(default_factory=list)
     floor_level_m: float | None = None
+    floor_was_shot: bool = False
+    scheduled: PlannedPit | None = None  # its row of the schedule in force
     shots: list[PitShot] = field(default_factory=list)
     zero_lost: bool = False
     bottom_unsure: bool = False  # since a gap, and only a shot can settle it
@@ -245,12 +269,14 @@ class Pit:
     shot_asked: bool = False
     shot_due: bool = False
     held: bool = False
-    centre: CentreMeasured | None = None
+    centre: CentreMeasured | None = None  # the last of `centres`
+    centres: list[CentreMeasured] = field(default_factory=list)
     moisture_pct: float | None = None
     water_m3: float | None = None
     concreted: datetime | None = None
     concreted_doubtful: bool = False
-    approval: PitApproved | None = None
+    approval: PitApproved | None = None  # the last one, as it was entered
+    approvals: list[PitApproved] = field(default_factory=list)  # each with its findings
     shaft: Shaft | None = None
     load_tests: list[LoadTest] = field(default_factory=list)
     surveys: list[Surveyed] = field(default_factory=list)
@@ -267,6 +293,22 @@ class Pit:
     test_checks: list[Check] = field(default_factory=list)
     added_checks: list[Check] = field(default_factory=list)
     verdict: Verdict = "not_checked"
+    state: PitState = "open"
+
+    @property
+    def findings(self) -> list[Check]:
+        """What keeps it from conforming. A wider rule that nobody measured is only `owed`."""
+        wider = (check for check in self.wider_checks if check.verdict == "deviates")
+        return [check for check in (*self.checks, *wider, *self.test_checks) if check.verdict != "conforms"]
+
+    @property
+    def owed(self) -> list[Check]:
+        """What a commission will still ask for."""
+        return [check for check in self.wider_checks if check.verdict == "not_checked"]
+
+    @property
+    def is_pile(self) -> bool:
+        return self.design.plan.kind == "pile"
 
     @property
     def number(self) -> str:
@@ -339,11 +381,30 @@ def alarm_phrase(alarm: Alarm) -> Phrase:
 
 def check_phrase(check: Check) -> Phrase:
     """The rule with its measured and allowed values, or what is missing to check it."""
-    if check.verdict == "not_checked":
-        worded = phrase(f"check.{check.rule}_missing")
+    if check.rule == "design":
+        worded = _with_figures(f"check.design_{check.about}", check.measured, check.allowed)
+    elif check.verdict == "not_checked" and check.measured is None:
+        worded = phrase(f"check.{check.rule}_missing", about=check.about)
     else:
-        worded = _with_figures(f"check.{check.rule}", check.measured, check.allowed)
+        worded = _with_figures(f"check.{check.rule}", check.measured, check.allowed, about=check.about)
     return phrase("check.of_stage", stage=check.stage, check=worded) if (check.stage or 1) > 1 else worded
+
+
+def remedy_phrase(check: Check) -> Phrase:
+    """What to do about a check that does not conform."""
+    return phrase(f"remedy.{check.rule}" + ("_missing" if check.verdict == "not_checked" else ""))
+
+
+def approval_phrase(approval: PitApproved) -> Phrase:
+    covered = tuple(map(_finding_phrase, approval.findings or ())) or phrase("check.no_findings")
+    return phrase("check.approved", designer=approval.designer, document=approval.document, findings=covered)
+
+
+def _finding_phrase(found: Finding) -> Phrase:
+    if found == ABANDONED:
+        return phrase("words.status_abandoned")
+    rule = cast(Rule, found.rule)
+    return check_phrase(Check(rule, "deviates", found.measured, found.allowed, found.stage, found.about))
 
 
 def loss_phrase(pit: Pit) -> Phrase:
@@ -351,7 +412,7 @@ def loss_phrase(pit: Pit) -> Phrase:
     return phrase("backup.pit_lacks", what=what)
 
 
-def _with_figures(key: str, *figures: float | None) -> Phrase:
+def _with_figures(key: str, *figures: float | None, **others: str) -> Phrase:
     scale = 1000 if key.partition(".")[2] in _IN_MILLIMETRES else 1
     measured, allowed = (None if figure is None else float(figure * scale) for figure in figures)
-    return phrase(key, measured=measured, allowed=allowed)
+    return phrase(key, measured=measured, allowed=allowed, **others)

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from itertools import accumulate, groupby, pairwise
 from statistics import fmean
 
-from rampit_calc.works.pit.checks import depth_check, moisture_check
+from rampit_calc.works.pit import first_edition
+from rampit_calc.works.pit.checks import allowance_m, depth_check, moisture_check
 from rampit_calc.works.pit.sets import closing_set_m, full_sets_m, working_drop_m
 from rampit_schemas.base import G
 from rampit_schemas.config.site import SiteConfig
@@ -61,8 +62,10 @@ def _growing_sets(stage: Stage) -> Iterator[Alarm]:
 
 
 def _depth(pit: Pit, stage: Stage) -> Iterator[Alarm]:
-    check = depth_check(pit, stage)
-    if stage.kind not in PASSES or check.verdict != "deviates" or check.measured is None:
+    check = depth_check(
+        pit, stage, None, allowance_m if pit.design.edition > 1 else first_edition.allowance_m
+    )
+    if stage.kind not in PASSES or stage.superseded or check.verdict != "deviates" or check.measured is None:
         return
     rule = stage.rule
     closing_m = closing_set_m(stage, rule.refusal_blows if rule.refusal_m else _REFUSAL_BLOWS)

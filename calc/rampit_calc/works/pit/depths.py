@@ -5,10 +5,17 @@ from statistics import fmean
 
 from rampit_calc.works.corrections import give_shot, may_follow, may_hide_blows, take_back_sensed
 from rampit_calc.works.pit.depth_tracker import DepthTracker
-from rampit_calc.works.pit.levelling import SAME_SURFACE_M, Levelling, MeasuredLength, measure, tilt_deg
+from rampit_calc.works.pit.levelling import (
+    SAME_SURFACE_M,
+    Levelling,
+    MeasuredLength,
+    agreement_m,
+    measure,
+    tilt_deg,
+)
 from rampit_schemas.records import Record
 from rampit_schemas.records.blows import Blow, BottomFound, DepthTyped, Gap, LevelShot, SetMeasured
-from rampit_schemas.works.design import Rammer
+from rampit_schemas.works.design import PASSES, Rammer
 from rampit_schemas.works.pit import Pit, PitBlow, PitShot
 
 _INSTRUMENT_SIGMA_M = 0.0005
@@ -86,14 +93,16 @@ class DepthFold:
         )
         self._pit.shots.append(shot)
         reading = MeasuredLength(fmean(body.readings_m), _BY_EYE_SIGMA_M if by_eye else _INSTRUMENT_SIGMA_M)
+        earlier = self.levelling.shot_zero(record.ref)
         if body.on == "floor":
-            self.levelling.floor_shot(record.ref, reading)
+            if zero := self.levelling.floor_shot(record.ref, reading):
+                self._zero(shot, record.ref, zero, earlier)
             return
         shot.tilt_deg = tilt_deg(body.readings_m, self._pit.rammer)
         depth = self.levelling.depth(record.ref, reading, self._levelled)
         if self._is_untouched(depth):
+            self._zero(shot, record.ref, reading, earlier)
             shot.on, depth = "zero", MeasuredLength(0.0)
-            self.levelling.zero_shot(record.ref, reading)
         if depth:
             self._take(shot, depth)
 
@@ -140,6 +149,7 @@ class DepthFold:
 
     def finish(self) -> None:
         self._pit.floor_level_m = self.levelling.floor_level_m
+        self._pit.floor_was_shot = self.levelling.floor_was_shot
         for blow in self._blows.values():
             blow.energy_kj = None if blow.drop_m is None else blow.rammer.energy_kj(blow.drop_m)
             if blow.set_m is not None and blow.depth_m is not None:
@@ -199,9 +209,28 @@ class DepthFold:
         while self._once_lifted:
             self._once_lifted.pop(0)()
 
+    def _zero(
+        self, shot: PitShot, set_up: int | None, zero: MeasuredLength, earlier: MeasuredLength | None
+    ) -> None:
+        """One that agrees with the zero in hand, and is no finer, only checks it."""
+        design = self._pit.design
+        if earlier:
+            shot.repeat_m, shot.repeat_sigma_m = moved = zero.less(earlier)
+            agrees = round(abs(moved.m), 3) <= agreement_m(design.limits.level_disagreement_m, moved.sigma_m)
+            if agrees and design.edition > 1 and earlier.sigma_m <= zero.sigma_m:
+                return
+        self.levelling.zero_shot(set_up, zero)
+
     def _take(self, shot: PitShot, depth: MeasuredLength) -> None:
         carried_over = depth is self._levelled  # such a shot ties a new set-up, and measures nothing
-        shot.depth_m, self._levelled = depth.m, depth
+        shot.depth_m, shot.sigma_m = depth
+        if self._latest and self._latest.stage in PASSES and depth.m < -SAME_SURFACE_M:
+            shot.blow, shot.impossible = self._latest.number, True
+            if self._pit.design.edition > 1:
+                return
+        if self._levelled and not carried_over and shot.on != "zero":
+            shot.repeat_m, shot.repeat_sigma_m = depth.less(self._levelled)
+        self._levelled = depth
         self._shots.append(shot)
         self._pit.shot_due = self._pit.bottom_unsure = self._unseen = False
         if blow := self._latest:

@@ -148,7 +148,11 @@ class PitFold:
         if point.north_m is None or point.east_m is None or plan.north_m is None or plan.east_m is None:
             return
         north_m, east_m = point.north_m - plan.north_m, point.east_m - plan.east_m
-        self.pit.centre = pits.CentreMeasured(north_m=north_m, east_m=east_m, measured_from="design")
+        self.centre(record, pits.CentreMeasured(north_m=north_m, east_m=east_m, measured_from="design"))
+
+    def centre(self, record: Record, body: pits.CentreMeasured) -> None:
+        self.pit.centre = body
+        self.pit.centres.append(body)
 
     def moisture_noted(self, record: Record, body: pits.MoistureNoted) -> None:
         if body.moisture_pct is not None:
@@ -214,7 +218,7 @@ STEPS: Mapping[type, Step] = {
     pits.RammerChanged: lambda fold, record, body: fold.depths.change_rammer(body.rammer),
     pits.ShotAsked: PitFold.shot_asked,
     pits.HoldSet: PitFold.hold_set,
-    pits.CentreMeasured: kept_as("centre"),
+    pits.CentreMeasured: PitFold.centre,
     pits.MoistureNoted: PitFold.moisture_noted,
     pits.Surveyed: PitFold.surveyed,
     pits.PitClosed: PitFold.closed,

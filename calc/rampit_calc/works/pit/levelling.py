@@ -11,6 +11,7 @@ from rampit_schemas.works.design import Rammer
 SAME_SURFACE_M = 0.02  # two measurements of one surface differ by less
 UNMOVED_M = 0.006  # two good ones do, and even the last blows of a stage sink it further
 SetUpId = int | None  # None until the foreman records a set-up
+_ERRORS = 3
 _BACKSIGHT_SIGMA_M = 0.001
 _FLOOR_SIGMA_M = 0.005  # one spot of a graded floor, and a rammer's height from its drawing
 
@@ -42,6 +43,7 @@ class Levelling:
 
     def __init__(self, floor_level_m: float | None, rammer_height_m: float | None) -> None:
         self.floor_level_m = floor_level_m
+        self.floor_was_shot = False  # or else it is the schedule's
         self._height_m = rammer_height_m
         self._sights: dict[SetUpId, MeasuredLength] = {}
         self._zeros: dict[SetUpId, MeasuredLength] = {}
@@ -56,19 +58,21 @@ class Levelling:
         if set_up in self._sights:
             self._top_level = self._sights[set_up].less(reading)
             if self._height_m is not None:
-                self.floor_level_m = self._top_level.m - self._height_m
+                self.floor_level_m, self.floor_was_shot = self._top_level.m - self._height_m, True
 
-    def floor_shot(self, set_up: SetUpId, reading: MeasuredLength) -> None:
+    def floor_shot(self, set_up: SetUpId, reading: MeasuredLength) -> MeasuredLength | None:
+        """The zero that it gives, if the rammer's height is known."""
         if self._height_m is not None:
-            self.zero_shot(set_up, reading.less(MeasuredLength(self._height_m, _FLOOR_SIGMA_M)))
-        elif set_up in self._sights:
-            self.floor_level_m = self._sights[set_up].m - reading.m
+            return reading.less(MeasuredLength(self._height_m, _FLOOR_SIGMA_M))
+        if set_up in self._sights:
+            self.floor_level_m, self.floor_was_shot = self._sights[set_up].m - reading.m, True
+        return None
 
     def depth(
         self, set_up: SetUpId, reading: MeasuredLength, known: MeasuredLength | None
     ) -> MeasuredLength | None:
         """`known` is this same bottom's depth from an earlier shot or the tape, if there was one."""
-        zero = self._shot_zero(set_up)
+        zero = self.shot_zero(set_up)
         if zero is None and not (known and self._zeros):  # a zero that was shot beats the schedule's
             zero = self._scheduled_zero(set_up)
         if zero is None and known:
@@ -89,7 +93,7 @@ class Levelling:
         """The crew went elsewhere, and the level will hardly have stayed; only benchmarks still hold."""
         self._zeros = {}
 
-    def _shot_zero(self, set_up: SetUpId) -> MeasuredLength | None:
+    def shot_zero(self, set_up: SetUpId) -> MeasuredLength | None:
         if set_up not in self._zeros and set_up in self._sights and self._top_level:
             return self._sights[set_up].less(self._top_level)
         return self._zeros.get(set_up)
@@ -98,6 +102,11 @@ class Levelling:
         if set_up not in self._sights or self.floor_level_m is None or self._height_m is None:
             return None
         return self._sights[set_up].less(MeasuredLength(self.floor_level_m + self._height_m, _FLOOR_SIGMA_M))
+
+
+def agreement_m(limit_m: float, *sigmas_m: float | None) -> float:
+    """How far two measurements of one length may differ: by their errors, or the site's limit if more."""
+    return max(limit_m, _ERRORS * math.hypot(*(sigma_m or 0.0 for sigma_m in sigmas_m)))
 
 
 def tilt_deg(readings_m: Sequence[float], rammer: Rammer) -> float | None:

@@ -2,7 +2,8 @@
 
 import math
 from itertools import accumulate, takewhile
-from statistics import fmean
+from statistics import fmean, median
+from typing import NamedTuple
 
 from rampit_calc.curves import CurvePoint, trend_of
 from rampit_schemas.works.design import Rammer
@@ -13,7 +14,25 @@ _FINISHING_DROP_M = 1.0
 _FASTEST_SHRINKING = 0.7
 _NOISE_M = 0.003  # a bottom that rose by more was not measured, or had soil fall on it
 _SOFT_GROUND = 2.0  # sets may grow so much unseen, and the pit must still end in tolerance
+_TYPICAL_OF = 3
 _MOST_UNSEEN = 5  # blows, so that a refusal is noticed
+
+
+class MeasuredSet(NamedTuple):
+    """How far the bottom sank under `blows` that end with `blow`, and make so many working blows' `work`."""
+
+    blow: int
+    blows: int
+    work: float
+    sank_m: float
+
+    @property
+    def working_m(self) -> float:
+        return self.sank_m / self.work
+
+    @property
+    def is_full(self) -> bool:
+        return self.work >= FULL_BLOW
 
 
 def working_drop_m(stage: Stage, rammer: Rammer) -> float:
@@ -43,6 +62,29 @@ def unseen_strengths(stage: Stage) -> list[float]:
 def full_sets_m(stage: Stage) -> list[float]:
     """The measured sets of full blows, each scaled to the working energy."""
     return [set_m for blow in stage.blows if (set_m := _full_set_m(blow, stage)) is not None]
+
+
+def measured_sets(stage: Stage) -> list[MeasuredSet]:
+    """Blow by blow where a set is known, and otherwise from one reading to the next."""
+    sets, start = [], 0
+    for end, blow in enumerate(stage.blows, start=1):
+        if blow.set_m is not None:
+            sets.append(MeasuredSet(blow.number, 1, strength(blow, stage), blow.set_m))
+        elif blow.depth_source not in (None, "sensor") and (mean_m := _sinking_m(stage, start, end)):
+            work = sum(strength(each, stage) for each in stage.blows[start:end])
+            sets.append(MeasuredSet(blow.number, end - start, work, mean_m * work))
+        if blow.depth_after_m is not None:
+            start = end
+    return sets
+
+
+def typical_set_m(stage: Stage) -> float | None:
+    """The median of the last three. Sets shrink, so means over several blows give their least."""
+    last = [each for each in measured_sets(stage) if each.is_full][-_TYPICAL_OF:]
+    if len(last) < _TYPICAL_OF:
+        return None
+    sets_m = [each.working_m for each in last]
+    return median(sets_m) if all(each.blows == 1 for each in last) else min(sets_m)
 
 
 def closing_set_m(stage: Stage, over_blows: int) -> float | None:

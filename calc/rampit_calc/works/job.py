@@ -1,0 +1,59 @@
+"""What the job's records say of a pit by its number: its row of the schedule, and its control tests."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from rampit_schemas.works.design import PlannedPit, pit_key
+from rampit_schemas.works.pit import Check, Pit, PitTest
+
+DESIGN_FIELDS = tuple(name for name in PlannedPit.model_fields if name != "pit")
+_SAME_M = 0.0005
+
+
+class JobFacts(NamedTuple):
+    """Both are by `pit_key`. With an empty schedule, no pit is outside it."""
+
+    schedule: Mapping[str, PlannedPit] = {}
+    tests: Mapping[str, Sequence[PitTest]] = {}
+
+    def said_of(self, plan: PlannedPit) -> str:
+        """All that can bear on a pit begun to this plan, for comparing. Empty for most pits."""
+        key = pit_key(plan.pit)
+        row, tests = self.schedule.get(key), self.tests.get(key, ())
+        agrees = row and all(getattr(row, name) in (None, getattr(plan, name)) for name in DESIGN_FIELDS)
+        return "" if not tests and (agrees or not self.schedule) else repr((bool(self.schedule), row, tests))
+
+
+NO_JOB = JobFacts()
+
+
+def schedule_checks(pit: Pit, job: JobFacts) -> Iterator[Check]:
+    """What a row leaves out, the foreman may give. A trial pit needs no row."""
+    if pit.scheduled:
+        yield from _differences(pit, pit.design.plan, pit.scheduled)
+    elif job.schedule and not pit.trial:
+        yield Check("schedule", "not_checked")
+
+
+def _differences(pit: Pit, plan: PlannedPit, row: PlannedPit) -> Iterator[Check]:
+    limits, raised_m = pit.design.limits, _less(plan.floor_level_m, row.floor_level_m)
+    # On a floor that was levelled higher, a pit is as much deeper: its bottom is the schedule's.
+    if not (raised_m and abs(_less(plan.depth_m, row.depth_m) - raised_m) <= 2 * _SAME_M):
+        if row.depth_m and abs((plan.depth_m or 0.0) - row.depth_m) > _SAME_M:
+            yield Check("design", "not_checked", plan.depth_m, row.depth_m, about="depth")
+        if abs(raised_m) > limits.depth_m:
+            yield Check("design", "not_checked", plan.floor_level_m, row.floor_level_m, about="floor")
+    if row.kind not in (None, plan.kind):
+        yield Check("design", "not_checked", about="kind")
+    elif row.stone_m3 not in (None, plan.stone_m3) and any(s.kind == "portion" for s in pit.design.stages):
+        yield Check("design", "not_checked", plan.stone_m3, row.stone_m3, about="stone")
+    away_m = math.hypot(_less(plan.north_m, row.north_m), _less(plan.east_m, row.east_m))
+    if away_m > limits.centre_from_mark_m:
+        yield Check("design", "not_checked", away_m, limits.centre_from_mark_m, about="place")
+    if row.rammer not in (None, plan.rammer):
+        yield Check("design", "deviates", about="rammer")
+
+
+def _less(given: float | None, scheduled: float | None) -> float:
+    return 0.0 if given is None or scheduled is None else given - scheduled

@@ -1,0 +1,169 @@
+"""Holds each source of a pit's depth against the others. Where two differ, neither is taken on trust."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from statistics import median
+
+from rampit_calc.works.pit.checks import allowance_m, in_brief, within
+from rampit_calc.works.pit.depth_tracker import LARGEST_RISE_M
+from rampit_calc.works.pit.levelling import agreement_m
+from rampit_calc.works.pit.sets import measured_sets
+from rampit_schemas.base import G
+from rampit_schemas.works.design import PASSES
+from rampit_schemas.works.pit import Check, Pit, PitShot, Rule, Stage
+
+_SURVEY_SIGMA_M = 0.011  # one spot of a rammed bottom, and one of a graded floor
+_UNSHOT_FLOOR_SIGMA_M = 0.015
+_LOOSE_LAYER_M = 0.3  # the most that is dug out
+_LEAP, _FIRST_LEAP, _LEAP_MARGIN_M = 3.0, 4.0, 0.05
+_WRONG_LIFTS = 3  # fewer may be snatched
+
+
+def evidence_checks(pit: Pit) -> Iterator[Check]:
+    surveys = list(_surveys(pit))
+    for checks in (_repeats(pit, "zero"), _floor(pit), _readings(pit), _sensors(pit, surveys), surveys):
+        yield from in_brief(checks)
+    yield from (check for check in (*_leaps(pit), *_tilt(pit), *_weight(pit)) if check.verdict != "conforms")
+    if pit.struck_after:
+        yield Check("strays", "not_checked")
+
+
+def _allowed_m(pit: Pit, *sigmas_m: float | None) -> float:
+    return agreement_m(pit.design.limits.level_disagreement_m, *sigmas_m)
+
+
+def _agree(rule: Rule, difference_m: float, allowed_m: float, blow: int | None = None) -> Check:
+    """A contradiction does not say which side is wrong, so it is no deviation."""
+    agree = within(rule, difference_m, allowed_m).verdict == "conforms"
+    return Check(rule, "conforms" if agree else "not_checked", difference_m, allowed_m, about=str(blow or 0))
+
+
+def _repeats(pit: Pit, rule: Rule) -> Iterator[Check]:
+    for shot in pit.shots:
+        if shot.repeat_m is not None and (shot.on in ("zero", "floor")) == (rule == "zero"):
+            yield _agree(rule, shot.repeat_m, _allowed_m(pit, shot.repeat_sigma_m), shot.blow)
+
+
+def _floor(pit: Pit) -> Iterator[Check]:
+    """A misread zero or back-sight shows here, as does a floor that was not graded to its level."""
+    if pit.floor_was_shot and pit.floor_level_m is not None and (given_m := _given_floor_m(pit)) is not None:
+        yield _agree("floor", pit.floor_level_m - given_m, pit.design.limits.depth_m)
+
+
+def _given_floor_m(pit: Pit) -> float | None:
+    given_m = pit.design.plan.floor_level_m
+    return pit.scheduled.floor_level_m if given_m is None and pit.scheduled else given_m
+
+
+def _readings(pit: Pit) -> Iterator[Check]:
+    """Two readings of one bottom, and a bottom that rose under the blows."""
+    yield from _repeats(pit, "readings")
+    for stage in pit.stages:
+        read = [b for b in stage.blows if b.depth_after_m is not None and b.source_after != "sensor"]
+        depths = [(stage.start_depth_m, None, 0), *((b.depth_after_m, b.sigma_m, b.number) for b in read)]
+        for (before_m, before_sigma_m, _), (depth_m, sigma_m, blow) in pairwise(depths):
+            allowed_m = LARGEST_RISE_M + _allowed_m(pit, before_sigma_m, sigma_m)
+            if before_m is not None and depth_m is not None and before_m - depth_m > allowed_m:
+                yield _agree("rise", before_m - depth_m, allowed_m, blow)
+    for shot in pit.shots:
+        if shot.impossible:
+            yield Check("above_floor", "not_checked", shot.depth_m, about=str(shot.blow))
+
+
+def _sensors(pit: Pit, surveys: list[Check]) -> Iterator[Check]:
+    """The sensors cannot be withdrawn, so two other sources that agree outvote them."""
+    shots = {shot.blow or -shot.seq: shot for shot in pit.shots if shot.disagreement_m is not None}.values()
+    checks = [_agree("sensors", s.disagreement_m or 0.0, _allowed_m(pit, s.sigma_m), s.blow) for s in shots]
+    confirmed = _last_confirmed_blow(pit, surveys)
+    for shot, check, later in zip(shots, checks, [*checks[1:], None], strict=False):
+        # The sensors follow each shot, so a misread one is undone by the next. A rope does not slip back.
+        undone = later and abs((later.measured or 0.0) + (check.measured or 0.0)) <= (later.allowed or 0.0)
+        if check.verdict == "conforms" or undone or confirmed is None or (shot.blow or 0) > confirmed:
+            yield check
+        else:
+            yield Check("outvoted", "conforms", check.measured, check.allowed, about=check.about)
+
+
+def _last_confirmed_blow(pit: Pit, surveys: list[Check]) -> int | None:
+    """After which a tape agreed with the level or the survey. Two shots would share one wrong zero."""
+    tapes = [shot for shot in pit.shots if shot.on == "bottom" and shot.blow]
+    levelled = [shot for shot in pit.shots if shot.on == "rammer"]
+
+    def is_confirmed(tape: PitShot) -> bool:
+        allowed_m, last_pass = _allowed_m(pit, tape.sigma_m), _before_finishing(pit).blows
+        depths_m = [s.depth_m for s in levelled if s.blow == tape.blow and s.depth_m is not None]
+        if any(abs(depth_m - (tape.depth_m or 0.0)) <= allowed_m for depth_m in depths_m):
+            return True
+        is_last = bool(last_pass) and (tape.blow or 0) >= last_pass[-1].number
+        return is_last and {(check.rule, check.verdict) for check in surveys} == {("survey", "conforms")}
+
+    return max((tape.blow or 0 for tape in tapes if is_confirmed(tape)), default=None)
+
+
+def _before_finishing(pit: Pit) -> Stage:
+    return next((stage for stage in reversed(pit.stages) if stage.kind != "finish"), pit.stage)
+
+
+def _surveys(pit: Pit) -> Iterator[Check]:
+    """`measured` is how far the surveyed bottom lies above the recorded one."""
+    levels_m = [survey.point.level_m for survey in pit.surveys if survey.point.level_m is not None]
+    floor_m = _given_floor_m(pit) if pit.floor_level_m is None else pit.floor_level_m
+    if floor_m is None or (recorded := _bottom(pit)) is None:
+        if len(levels_m) > 1:
+            yield _agree("surveys", max(levels_m) - min(levels_m), _allowed_m(pit, *[_SURVEY_SIGMA_M] * 2))
+        return
+    depth_m, sigma_m, unseen_m = recorded
+    allowed_m = _allowed_m(
+        pit, _SURVEY_SIGMA_M, sigma_m, 0.0 if pit.floor_was_shot else _UNSHOT_FLOOR_SIGMA_M
+    )
+    for surveyed_m in (floor_m - level_m for level_m in levels_m):
+        above_m = depth_m - surveyed_m
+        check = _agree("survey", above_m, allowed_m + (unseen_m if above_m < 0 else 0.0))
+        deviates = check.verdict != "conforms" and _misses_design(pit, surveyed_m, unseen_m)
+        yield Check("survey", "deviates" if deviates else check.verdict, check.measured, check.allowed)
+
+
+def _bottom(pit: Pit) -> tuple[float, float | None, float] | None:
+    """The last known depth, its error, and how much deeper the finishing may have made it unseen."""
+    rammed = _before_finishing(pit)
+    finishing = [stage for stage in pit.stages if stage.seq != rammed.seq and stage.kind == "finish"]
+    blows = [blow for blow in pit.blows if rammed.blows and blow.number >= rammed.blows[-1].number]
+    if (last := next((blow for blow in reversed(blows) if blow.depth_after_m is not None), None)) is None:
+        return None
+    unseen_m = 0.0 if last is blows[-1] else pit.design.limits.depth_m
+    dug_m = _LOOSE_LAYER_M if any(stage.dug_out for stage in finishing) else 0.0
+    return last.depth_after_m or 0.0, last.sigma_m, unseen_m + dug_m
+
+
+def _misses_design(pit: Pit, surveyed_m: float, unseen_m: float) -> bool:
+    rammed = _before_finishing(pit)
+    if pit.design_depth_m is None or pit.is_pile:
+        return False
+    miss_m, allowed_m = surveyed_m - pit.design_depth_m, allowance_m(pit, rammed)
+    return not -allowed_m <= miss_m <= allowed_m + max(unseen_m, pit.design.limits.depth_m)
+
+
+def _leaps(pit: Pit) -> Iterator[Check]:
+    """A set far beyond its neighbours is a cavity or a wrong reading. The first is always the largest."""
+    for stage in (stage for stage in pit.stages if stage.kind in PASSES):
+        sets = measured_sets(stage)
+        for place, measured in enumerate(sets if len(sets) > 1 else ()):
+            beside = sets[max(place - 3, 0) : place] or sets[1:4]
+            usual_m = (_LEAP if place else _FIRST_LEAP) * max(0.0, *(each.working_m for each in beside))
+            allowed_m = usual_m * measured.work + _LEAP_MARGIN_M
+            if measured.sank_m > allowed_m and any(each.is_full for each in beside):
+                yield Check("leap", "deviates", measured.sank_m, allowed_m, about=str(measured.blow))
+
+
+def _tilt(pit: Pit) -> Iterator[Check]:
+    """One misread point looks the same, and moves the depth too."""
+    if tilts_deg := [shot.tilt_deg for shot in pit.shots if shot.tilt_deg is not None]:
+        yield within("tilt", round(max(tilts_deg), 1), pit.design.limits.tilt_deg)
+
+
+def _weight(pit: Pit) -> Iterator[Check]:
+    weighed = [(blow.lifted_kn / G, blow.rammer.lifted_t) for blow in pit.blows if blow.lifted_kn]
+    share = pit.design.limits.weight_pct / 100
+    wrong = [(lifted_t, named_t) for lifted_t, named_t in weighed if abs(lifted_t / named_t - 1) > share]
+    if wrong and len(wrong) >= min(_WRONG_LIFTS, len(weighed)):
+        yield Check("weight", "deviates", median(lifted_t for lifted_t, _ in wrong), wrong[-1][1])
