@@ -11,9 +11,9 @@ from functools import singledispatch
 from typing import NamedTuple
 
 from rampit_calc.works import control_papers, header
+from rampit_calc.works.approvals import deviations
 from rampit_calc.works.control_tests import control_entries
-from rampit_calc.works.kinds import design_pit
-from rampit_calc.works.verdict import judge
+from rampit_calc.works.kinds import design_pit, first_edition_checks
 from rampit_schemas.api import commands
 from rampit_schemas.api.sync import PITS_A_RECORD
 from rampit_schemas.clock import WATCH_SLACK_S
@@ -102,12 +102,19 @@ def waive_trial(command: commands.WaiveTrial, _: JobView) -> Iterator[LateEntry]
 
 @entries_for.register
 def approve_pit(command: commands.ApprovePit, job: JobView) -> Iterator[LateEntry]:
+    """One that is only not checked may be approved, as in release 0.1.0. That covers nothing."""
     pit = job.named_pit(command)
-    if pit.status not in ("done", "abandoned") or (
-        pit.status == "done" and pit.verdict == "conforms" and not judge(pit).deviates
-    ):
+    checks = (*pit.findings, *pit.added_checks, *first_edition_checks(pit))
+    if pit.status != "abandoned" and (pit.status != "done" or all(c.verdict == "conforms" for c in checks)):
         raise RefusedError("refused.nothing_to_approve", pit=pit.number)
-    yield LateEntry(PitApproved(designer=command.designer, document=command.document), pit)
+    found = list(deviations(pit))
+    rules = dict.fromkeys(finding.rule for finding in found)
+    if unknown := next((rule for rule in command.findings or () if rule not in rules), None):
+        raise RefusedError(
+            "refused.no_such_finding", pit=pit.number, name=unknown, known=", ".join(rules) or None
+        )
+    findings = tuple(finding for finding in found if finding.rule in (command.findings or rules))
+    yield LateEntry(PitApproved(designer=command.designer, document=command.document, findings=findings), pit)
 
 
 @entries_for.register

@@ -61,6 +61,7 @@ def loading_for_good() -> Iterator[None]:
 def _chain(daemon: Daemon) -> Iterator[Chain]:
     """On a connection of its own, so that it never holds up a write."""
     with daemon.journal() as journal:
+        journal.job = daemon.site_state.work_list.job
         yield next(chain for chain in journal.chains if chain.id == daemon.chain_id)
 
 

@@ -1,6 +1,9 @@
 """Commands about the level. A shot is written, judged by the fold, and rolled back if it is doubtful."""
 
+from statistics import fmean
+
 from rampit_calc.works.pit.depth_tracker import LARGEST_RISE_M, LARGEST_SET_M
+from rampit_calc.works.pit.levelling import agreement_m
 from rampit_daemon.commands.context import handle, open_pit
 from rampit_daemon.recording.transactions import CommandContext, RigTransaction
 from rampit_schemas.api.commands import AskShot, Hold, SetUpLevel, TakeShot, TypeDepth
@@ -39,7 +42,18 @@ def take_shot(command: TakeShot, tx: RigTransaction) -> None:
     record = tx.write(
         shot, pit=pit.id, ref=set_up.id if set_up else None, origin="typed" if command.readings_m else "level"
     )
+    if not command.confirmed:
+        _query_second_zero(tx.refold(pit))
     judge_shot(tx.refold(pit), record.seq, command.confirmed)
+
+
+def _query_second_zero(pit: Pit) -> None:
+    """One that agrees replaces nothing. The verdict keeps the doubt until the wrong one is withdrawn."""
+    shot = pit.shots[-1]
+    allowed_m = agreement_m(pit.design.limits.level_disagreement_m, shot.repeat_sigma_m)
+    if shot.on in ("zero", "floor") and shot.repeat_m and round(abs(shot.repeat_m), 3) > allowed_m:
+        now_m = fmean(shot.readings_m)
+        raise QueriedError("refused.second_zero", was_m=now_m - shot.repeat_m, now_m=now_m)
 
 
 @handle.register

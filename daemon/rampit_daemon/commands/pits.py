@@ -1,8 +1,9 @@
 """Commands that begin, steer and close a pit, and count its blows by hand."""
 
 from rampit_calc.works.corrections import SHORTEST_CYCLE_S
-from rampit_calc.works.kinds import design_pit, stage_end
+from rampit_calc.works.kinds import design_pit, first_edition_checks, stage_end
 from rampit_calc.works.pit.planning import pick
+from rampit_calc.works.verdict import worst
 from rampit_daemon.commands.context import handle, named_pit, open_pit
 from rampit_daemon.commands.handover import join_open_shift, resume
 from rampit_daemon.recording.own_records import give_up_on_set
@@ -136,8 +137,9 @@ def close_pit(command: ClosePit, tx: RigTransaction) -> None:
     closed = tx.chain.as_if(pit.id, PitClosed(outcome=command.outcome, verdict="not_checked"))
     if not command.reason:
         _ask_for_reason(closed)
+    rules = rules_id() if pit.design.edition > 1 else ""
     tx.write(
-        PitClosed(outcome=command.outcome, verdict=closed.verdict, rules=rules_id(), reason=command.reason),
+        PitClosed(outcome=command.outcome, verdict=closed.verdict, rules=rules, reason=command.reason),
         pit=pit.id,
     )
 
@@ -179,12 +181,14 @@ def _usual_rule(kind: StageKind, pit: Pit) -> StageRule:
 
 
 def _ask_for_reason(pit: Pit) -> None:
+    """Only where release 0.1.0 asked for one too, so that a program that closed a pit still can."""
     if pit.status in ("abandoned", "backfilled"):
         raise ReasonNeededError(
             "refused.reason_needed", pit=pit.number, why=phrase(f"words.status_{pit.status}")
         )
-    if pit.status == "done" and pit.verdict == "deviates":
-        why = tuple(check_phrase(check) for check in pit.checks if check.verdict == "deviates")
+    verdicts = {pit.verdict, worst(check.verdict for check in first_edition_checks(pit))}
+    if pit.status == "done" and verdicts == {"deviates"}:
+        why = tuple(check_phrase(check) for check in pit.findings if check.verdict == "deviates")
         raise ReasonNeededError("refused.reason_needed", pit=pit.number, why=why)
 
 

@@ -5,6 +5,7 @@ from contextlib import suppress
 from typing import Literal
 
 from rampit_calc.detector import Impact, PickUp
+from rampit_calc.works.pit.levelling import SAME_SURFACE_M
 from rampit_daemon.acquisition import sensing
 from rampit_daemon.acquisition.sensing import Sensing
 from rampit_daemon.recording.transactions import RigTransaction
@@ -15,9 +16,10 @@ from rampit_schemas.errors import RampitError
 from rampit_schemas.records import Draft, Record
 from rampit_schemas.records.blows import Blow, BottomFound, Gap, SetMeasured, Unmeasured
 from rampit_schemas.records.job import Alarm, RigConfigured, RunBegun, RunEnded
-from rampit_schemas.records.pits import HoldSet
+from rampit_schemas.records.pits import HoldSet, StruckAfterClosing
 from rampit_schemas.records.upkeep import SPOILS_DEPTH, ChainSaved, JournalRestored, PitDamaged
 from rampit_schemas.works.advice import Advice
+from rampit_schemas.works.pit import Pit
 
 
 def begin_run(tx: RigTransaction) -> None:
@@ -88,7 +90,22 @@ def record_pick_up(pick_up: PickUp, evidence: bytes | None, tx: RigTransaction) 
         reason=pick_up.reason if pick_up.after_blow else "gap",
         evidence=tx.keep_trace(evidence) if evidence else None,
     )
+    if blow.pit is None and (pit := tx.state.pit) and _deepened(pit, blow, measured, tx):
+        tx.write(StruckAfterClosing(blow=blow.seq), pit=pit.id, origin="daemon")
     tx.write(measured, pit=blow.pit, ref=blow.seq, origin="sensor")
+
+
+def _deepened(pit: Pit, stray: Record, measured: SetMeasured, tx: RigTransaction) -> bool:
+    """Whether it fell on the bottom of the pit just finished. At another spot it would meet the floor."""
+    before = tx.chain.latest("set_measured")
+    if not (before and isinstance(before.body, SetMeasured) and isinstance(stray.body, Blow)):
+        return False
+    bottom_m, struck_m = before.body.bottom_m, stray.body.surface_m
+    if pit.status != "done" or measured.set_m is None or bottom_m is None or struck_m is None:
+        return False
+    return (before.pit == pit.id or before.ref in pit.struck_after) and abs(
+        struck_m - bottom_m
+    ) <= SAME_SURFACE_M
 
 
 def give_up_on_set(reason: Unmeasured, tx: RigTransaction) -> None:

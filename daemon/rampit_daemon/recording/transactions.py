@@ -1,7 +1,7 @@
 """Where records are written: one transaction at a time, on one thread, away from the polling."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, NamedTuple
 
 from rampit_calc.works.kinds import due_alarms, forecast
@@ -9,12 +9,14 @@ from rampit_daemon.recording.buffered_writer import BufferedWriter
 from rampit_daemon.state.bookmark import recall_work_list
 from rampit_daemon.state.clock import ShiftClock, restore_setting
 from rampit_daemon.state.site_state import SiteState, read_site_state, state_after
+from rampit_journal.read.register import pits_reached
 from rampit_journal.write.writer import ChainTransaction, JournalWriter
 from rampit_schemas.api.answers import Phase, State
 from rampit_schemas.config.folder import SiteFolder
 from rampit_schemas.config.rig import RigConfig
 from rampit_schemas.config.site import SiteConfig
 from rampit_schemas.records import Body, Draft, Origin, Record
+from rampit_schemas.records.pits import StruckAfterClosing
 from rampit_schemas.records.traits import Trait
 from rampit_schemas.works.advice import Advice, Forecast
 from rampit_schemas.works.kinds import refuse_foreign
@@ -102,9 +104,14 @@ class TransactionRunner:
     def _transact(self, job: WriteJob, request: str | None) -> WriteResult:
         with self._writer.entry(request) as chain:
             tx = RigTransaction(chain, self._site_state, self._site, self._rig, self._folder, self.clock)
+            chain.job = earlier = tx.state.work_list.job
             job(tx)
+            _follow_strays(tx)
+            work_list = tx.state.work_list.with_job(chain, chain.written)
+            chain.job = work_list.job
             pits = [_warn(tx, pit) for pit in _pits_touched(chain)]
-            site_state = state_after(self._site_state, chain, chain.written, pits)
+            pits += filter(None, map(chain.pit, pits_reached(work_list.register, earlier, chain.job)))
+            site_state = state_after(replace(tx.state, work_list=work_list), chain, chain.written, pits)
             seq = chain.head().seq
         self._site_state, self._site = site_state, tx.site
         return WriteResult(chain.written, site_state, self._state(seq))
@@ -138,6 +145,18 @@ def _forecast(pit: Pit, site_state: SiteState) -> Forecast | None:
         return forecast(pit, site_state.curves)
     except ArithmeticError:
         return None
+
+
+def _follow_strays(tx: RigTransaction) -> None:
+    """A blow casts doubt on the pit that was closed before it only for as long as it is in no pit."""
+    if not any(record.body.kind in ("blow_assigned", "correction") for record in tx.chain.written):
+        return
+    said = tx.chain.of_kinds("struck_after_closing")
+    latest = {r.body.blow: (r.pit, r.body) for r in said if isinstance(r.body, StruckAfterClosing)}
+    strays = {blow.seq for blow in tx.chain.stray_blows()} if latest else set()
+    for blow, (pit_id, word) in latest.items():
+        if word.settled == (blow in strays):
+            tx.write(StruckAfterClosing(blow=blow, settled=not word.settled), pit=pit_id, origin="daemon")
 
 
 def _pits_touched(chain: ChainTransaction) -> list[Pit]:

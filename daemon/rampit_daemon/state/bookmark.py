@@ -3,33 +3,48 @@
 from pathlib import Path
 from typing import Any
 
+from rampit_calc.works.control_tests import CONTROL_KINDS
+from rampit_calc.works.job import JobFacts
 from rampit_daemon.state.site_state import ScheduledPits, WorkList
-from rampit_journal.read.cache import VerdictCache, load_cache, save_cache
+from rampit_journal.read.cache import VerdictCache, judgement_of, load_cache, save_cache
 from rampit_journal.read.chain import Chain
-from rampit_journal.read.register import PackedPlan, PitSummary, read_register
+from rampit_journal.read.reader import Journal
+from rampit_journal.read.register import PackedPlan, PitSummary, pits_reached, read_register
 from rampit_schemas.config.folder import SiteFolder
 
 FEWEST_PITS = 200  # fewer are read in no time
 
 
 def recall_work_list(chain: Chain, folder: SiteFolder) -> WorkList:
-    path = folder.journal_file.with_suffix(".bookmark")
-    seq, scheduled, known = _read(path, chain)
+    path, journal = folder.journal_file.with_suffix(".bookmark"), Journal(chain.connection)
+    mark, outside = _read(path, chain), _outside_words(journal)
+    seq, (scheduled, known) = mark.get("seq", 0), _unpacked(mark) if mark else (ScheduledPits(), {})
     revisions = (chain.record(later) for later in chain.seqs_of("schedule_revised") if later > seq)
-    schedule, verdicts = scheduled.revised(filter(None, revisions)), VerdictCache(folder)
-    register = read_register(chain, known, seq, verdicts)
+    schedule, tests = scheduled.revised(filter(None, revisions)), journal.control_results()
+    chain.job, verdicts = JobFacts(schedule, tests), VerdictCache(folder)
+    again = pits_reached(
+        known, JobFacts(scheduled, tests if outside == mark.get("outside") else {}), chain.job
+    )
+    if outside != mark.get("outside"):
+        again |= chain.decisions.said_of_pits(chain.id).keys()
+    register = read_register(chain, known, seq, verdicts, again)
     verdicts.save()
-    if len(schedule) + len(register) >= FEWEST_PITS and (schedule is not scheduled or register != known):
-        _write(path, chain, schedule, register)
-    return WorkList.of(schedule, register)
+    changed = schedule is not scheduled or register != known or again
+    if len(schedule) + len(register) >= FEWEST_PITS and changed:
+        _write(path, chain, schedule, register, outside)
+    return WorkList.of(schedule, register, tests)
 
 
-def _read(path: Path, chain: Chain) -> tuple[int, ScheduledPits, dict[int, PitSummary]]:
+def _outside_words(journal: Journal) -> list[str]:
+    """These change when a test is entered, or an office speaks."""
+    tests = (digest for chain in journal.rigs for kind in CONTROL_KINDS for digest in chain.hashes_of(kind))
+    return sorted((*tests, *(office.head().hash for office in journal.offices)))
+
+
+def _read(path: Path, chain: Chain) -> dict[str, Any]:
     """The bookmark is the schedule and the list of pits as of one record, which must be of this history."""
     mark = load_cache(path)
-    if mark and (record := chain.record(mark["seq"])) and record.hash == mark["hash"]:
-        return record.seq, *_unpacked(mark)
-    return 0, ScheduledPits(), {}
+    return mark if mark and (record := chain.record(mark["seq"])) and record.hash == mark["hash"] else {}
 
 
 def _unpacked(mark: dict[str, Any]) -> tuple[ScheduledPits, dict[int, PitSummary]]:
@@ -43,15 +58,21 @@ def _unpacked(mark: dict[str, Any]) -> tuple[ScheduledPits, dict[int, PitSummary
         {words.setdefault(key, key): shared(plan) for key, plan in mark["schedule"].items()}
     )
     register = {}
-    for pit_id, plan, shift_id, *texts in mark["pits"]:
-        key, status, verdict = (words.setdefault(text, text) for text in texts)
-        register[pit_id] = PitSummary(pit_id, key, shared(plan), shift_id, status, verdict)
+    for pit_id, plan, shift_id, judged, *texts in mark["pits"]:
+        key, status = (words.setdefault(text, text) for text in texts)
+        register[pit_id] = PitSummary(pit_id, key, shared(plan), shift_id, status, judgement_of(*judged))
     return schedule, register
 
 
-def _write(path: Path, chain: Chain, schedule: ScheduledPits, register: dict[int, PitSummary]) -> None:
+def _write(
+    path: Path, chain: Chain, schedule: ScheduledPits, register: dict[int, PitSummary], outside: list[str]
+) -> None:
     head = chain.head()
     pits = [
-        (pit.id, pit.packed_plan, pit.shift_id, pit.key, pit.status, pit.verdict) for pit in register.values()
+        (pit.id, pit.packed_plan, pit.shift_id, pit.judgement, pit.key, pit.status)
+        for pit in register.values()
     ]
-    save_cache(path, {"seq": head.seq, "hash": head.hash, "schedule": schedule.packed, "pits": pits})
+    save_cache(
+        path,
+        {"seq": head.seq, "hash": head.hash, "schedule": schedule.packed, "pits": pits, "outside": outside},
+    )

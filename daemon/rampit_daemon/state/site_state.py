@@ -1,19 +1,22 @@
 """What the daemon keeps in memory of the journal. All of it is read from the records."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
+from rampit_calc.works.control_tests import CONTROL_KINDS
+from rampit_calc.works.job import NO_JOB, JobFacts
 from rampit_calc.works.pit.planning import curve_of
 from rampit_journal.read.chain import Chain
+from rampit_journal.read.reader import Journal
 from rampit_journal.read.register import PackedPlan, PitSummary, pack, summary_of, unpack
 from rampit_schemas.api.answers import SetUp, Shift, StrayBlow
 from rampit_schemas.records import Record, job, kinds_with
 from rampit_schemas.records.blows import Blow
 from rampit_schemas.records.traits import Trait
 from rampit_schemas.works.design import PlannedPit, pit_key
-from rampit_schemas.works.pit import Pit, RaisedAlarm
+from rampit_schemas.works.pit import Pit, PitTest, RaisedAlarm
 from rampit_schemas.works.trial import Reference
 
 Curve = tuple[tuple[int, float], ...]
@@ -54,11 +57,30 @@ class WorkList:
     schedule: ScheduledPits
     register: dict[int, PitSummary]
     begun: dict[str, PitSummary]
+    tests: Mapping[str, Sequence[PitTest]]
 
     @classmethod
-    def of(cls, schedule: ScheduledPits, register: dict[int, PitSummary]) -> Self:
+    def of(
+        cls,
+        schedule: ScheduledPits,
+        register: dict[int, PitSummary],
+        tests: Mapping[str, Sequence[PitTest]] = NO_JOB.tests,
+    ) -> Self:
         attempts = sorted(register.values(), key=lambda summary: summary.status != "backfilled")
-        return cls(schedule, register, {summary.key: summary for summary in attempts})
+        return cls(schedule, register, {summary.key: summary for summary in attempts}, tests)
+
+    @property
+    def job(self) -> JobFacts:
+        return JobFacts(self.schedule, self.tests)
+
+    def with_job(self, chain: Chain, written: list[Record]) -> Self:
+        """With the revisions and control tests among these records."""
+        tested = any(record.body.kind in CONTROL_KINDS for record in written)
+        tests = Journal(chain.connection).control_results() if tested else self.tests
+        schedule = self.schedule.revised(written)
+        return (
+            replace(self, schedule=schedule, tests=tests) if tested or schedule is not self.schedule else self
+        )
 
     @cached_property
     def next_pit(self) -> PlannedPit | None:
@@ -76,7 +98,7 @@ class WorkList:
         if not changed:
             return self
         if len(changed) > 1 or not self._alone_stands(*changed.values()):
-            return self.of(self.schedule, self.register | changed)
+            return self.of(self.schedule, self.register | changed, self.tests)
         standing = {summary.key: summary for summary in changed.values()}
         return replace(self, register=self.register | changed, begun=self.begun | standing)
 
@@ -113,8 +135,6 @@ def state_after(state: SiteState, chain: Chain, written: list[Record], pits: lis
     """`pits` are those that the written records bear on, folded anew."""
     kinds = {record.body.kind for record in written}
     work_list, strays = state.work_list.with_pits(pits), state.strays
-    if "schedule_revised" in kinds:
-        work_list = replace(work_list, schedule=work_list.schedule.revised(written))
     if kinds & {"blow_assigned", "correction"} or any(record.pit is None for record in written):
         strays = _strays(chain)
     alarms = _alarms_after(state.alarms, chain, written, work_list)

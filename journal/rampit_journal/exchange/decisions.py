@@ -9,7 +9,7 @@ from itertools import count, groupby
 
 from sqlalchemy import Connection, select
 
-from rampit_journal.store.rows import branch_id, fork_of, record_of, records
+from rampit_journal.store.rows import branch_id, fork_of, record_of, records, trunk_of
 from rampit_schemas.records import Correction, Record, kinds_with
 from rampit_schemas.records.office import Addendum, AddendumWithdrawn, ForkAdmitted
 from rampit_schemas.records.traits import Trait
@@ -43,6 +43,14 @@ class OfficeDecisions:
         return [
             record for record in self._addenda.get(begun.hash, ()) if record.hash not in self._withdrawals
         ]
+
+    def said_of_pits(self, chain_id: str) -> dict[int, list[Record]]:
+        """By pit, the addenda to either side of this chain, and their withdrawals."""
+        said, trunk = defaultdict[int, list[Record]](list), trunk_of(chain_id)
+        for record in self.of_kind("addendum"):
+            if isinstance(record.body, Addendum) and record.body.pit.chain == trunk:
+                said[record.body.pit.seq] += filter(None, (record, self._withdrawals.get(record.hash)))
+        return said
 
     def as_own(self, begun: Record) -> Iterator[Record]:
         """The pit's addenda as if they were its last records, each withdrawn one with a correction."""

@@ -7,18 +7,18 @@ document is made from it.
 import hashlib
 import json
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 from rampit_calc import works
+from rampit_calc.works.verdict import Judgement
 from rampit_schemas import VERSION, records
 from rampit_schemas import works as models
 from rampit_schemas.config.folder import SiteFolder, write_whole
 from rampit_schemas.errors import RampitError
-from rampit_schemas.records.pits import Verdict
 
 FEWEST_VERDICTS = 20  # fewer are folded in no time
 
@@ -58,22 +58,26 @@ def _checksum(content: bytes) -> int:
 
 
 class VerdictCache:
-    """Today's verdicts of pits that were closed under other rules.
+    """The judgements of closed pits that their closing records cannot give. With no folder, none is kept.
 
-    They go by the hash of the closing record, which covers every record that the verdict rests on.
+    Each goes by a digest of all that it rests on, in which a record's hash stands for those before it.
     """
 
-    def __init__(self, folder: SiteFolder) -> None:
-        self._path = folder.journal_file.with_suffix(".verdicts")
-        self._verdicts: dict[str, Verdict] = load_cache(self._path)
-        self._saved = len(self._verdicts)
+    def __init__(self, folder: SiteFolder | None = None) -> None:
+        self._path = folder and folder.journal_file.with_suffix(".verdicts")
+        stored = load_cache(self._path) if self._path else {}
+        self._judgements = {key: judgement_of(*values) for key, values in stored.items()}
+        self._saved = len(self._judgements)
 
-    def verdict(self, closing_hash: str, fold: Callable[[], Verdict]) -> Verdict:
-        if (key := closing_hash[:24]) not in self._verdicts:
-            self._verdicts[key] = fold()
-        return self._verdicts[key]
+    def judgement(self, basis: Iterable[str], fold: Callable[[], Judgement]) -> Judgement:
+        if (key := hashlib.sha256(" ".join(basis).encode()).hexdigest()[:24]) not in self._judgements:
+            self._judgements[key] = judgement_of(*fold())
+        return self._judgements[key]
 
     def save(self) -> None:
-        if len(self._verdicts) >= self._saved + FEWEST_VERDICTS:
-            save_cache(self._path, self._verdicts)
-            self._saved = len(self._verdicts)
+        if self._path and len(self._judgements) >= self._saved + FEWEST_VERDICTS:
+            save_cache(self._path, self._judgements)
+            self._saved = len(self._judgements)
+
+
+judgement_of = cache(Judgement)  # there are few, and a rig keeps one for each of 20,000 pits

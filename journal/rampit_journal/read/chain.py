@@ -1,12 +1,13 @@
 """Queries over one chain's records."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cache, cached_property
 from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, Result, Select, bindparam, func, select
 
+from rampit_calc.works.job import JobFacts
 from rampit_calc.works.kinds import fold_pit
 from rampit_journal.exchange.decisions import OfficeDecisions
 from rampit_journal.store.rows import evidence, record_of, records
@@ -74,10 +75,16 @@ def _is_stray(last_word: Record | None) -> bool:
 
 class Chain:
     def __init__(
-        self, connection: Connection, chain_id: str, rig: str, rulings: OfficeDecisions | None = None
+        self,
+        connection: Connection,
+        chain_id: str,
+        rig: str,
+        rulings: OfficeDecisions | None = None,
+        job: Callable[[], JobFacts] | None = None,
     ) -> None:
         self._connection = connection
-        self._decisions = rulings or OfficeDecisions(connection)
+        self.decisions = rulings or OfficeDecisions(connection)
+        self._job = job
         self.id = chain_id
         self.rig = rig
 
@@ -85,6 +92,13 @@ class Chain:
     def connection(self) -> Connection:
         """For this package's own queries."""
         return self._connection
+
+    @cached_property
+    def job(self) -> JobFacts:
+        """As `Journal.job`."""
+        from rampit_journal.read.reader import Journal
+
+        return self._job() if self._job else Journal(self._connection).job
 
     @cached_property
     def role(self) -> ChainRole:
@@ -138,7 +152,7 @@ class Chain:
         """Its records in this chain, then the offices' addenda to it."""
         found = self._records_here(pit_id)
         begun = next((record for record in found if record.seq == pit_id), None)
-        return [*found, *self._decisions.as_own(begun)] if begun else found
+        return [*found, *self.decisions.as_own(begun)] if begun else found
 
     def _records_here(self, pit_id: int) -> list[Record]:
         """The pit's own, those outside any pit that they refer to, and what was said about those."""
@@ -152,12 +166,13 @@ class Chain:
 
     def pit(self, pit_id: int) -> Pit | None:
         found = self.pit_records(pit_id)
-        return fold_pit(found) if found else None
+        return fold_pit(found, self.job) if found else None
 
     def as_if(self, pit_id: int, body: Body) -> Pit:
         """The pit as it would be with one more record."""
         found = self.pit_records(pit_id)
-        return fold_pit([*found, replace(found[-1], seq=found[-1].seq + 1, pit=pit_id, ref=None, body=body)])
+        added = replace(found[-1], seq=found[-1].seq + 1, pit=pit_id, ref=None, body=body)
+        return fold_pit([*found, added], self.job)
 
     def pit_ids(self) -> list[int]:
         return sorted(seq for kind in kinds_with(Trait.BEGINS) for seq in self.seqs_of(kind))
@@ -165,7 +180,7 @@ class Chain:
     def pits(self) -> Iterator[Pit]:
         """In the order begun, one in memory at a time."""
         for pit_id in self.pit_ids():
-            yield fold_pit(self.pit_records(pit_id))
+            yield fold_pit(self.pit_records(pit_id), self.job)
 
     def last_seq_of_pits(self) -> dict[int, int]:
         return {row[0]: row[1] for row in self.ask(LAST_SEQ_OF_PITS)}

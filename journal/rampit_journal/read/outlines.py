@@ -36,7 +36,7 @@ _BLOWS: Select[Any] = select(*_COUNTED).where(_OF_CHAIN, _IN_PITS, _KIND == "blo
 
 @dataclass(frozen=True)
 class PitOutline:
-    """Of `pit`, trust only the plan, closing time, centre, surveys, approval and `wider_checks`."""
+    """Of `pit`, trust only the plan, closing time, centre and what is `owed`."""
 
     pit: Pit
     blows: Counter[Day]
@@ -77,7 +77,7 @@ def _milestones(chain: Chain, ids: list[int]) -> dict[int, list[Record]]:
         r.seq: [replace(r, body=chain.as_corrected(r))] for r in openings
     }
     return {
-        pit_id: [*shifts.get(found[0].ref, ()), *found, *chain._decisions.as_own(found[0])]
+        pit_id: [*shifts.get(found[0].ref, ()), *found, *chain.decisions.as_own(found[0])]
         for pit_id, found in by_pit.items()
     }
 

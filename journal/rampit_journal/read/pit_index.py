@@ -26,7 +26,7 @@ class RigPit:
         return self.chain.id, self.summary.id
 
     def pit(self) -> Pit:
-        return fold_pit(self.chain.pit_records(self.summary.id))
+        return fold_pit(self.chain.pit_records(self.summary.id), self.chain.job)
 
     def begun(self) -> Record:
         record = self.chain.record(self.summary.id)

@@ -1,6 +1,6 @@
 """Reads a journal, also while its daemon writes to it."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -10,6 +10,8 @@ from typing import Annotated
 from pydantic import Field
 from sqlalchemy import Connection, func, select
 
+from rampit_calc.works.control_tests import CONTROL_KINDS, tests_by_place
+from rampit_calc.works.job import JobFacts
 from rampit_journal.errors import DamagedJournalError
 from rampit_journal.exchange.branch import Branch
 from rampit_journal.exchange.decisions import OfficeDecisions, in_time_order
@@ -20,7 +22,7 @@ from rampit_journal.store.location import Store, as_store
 from rampit_journal.store.rows import fork_of, hash_at, records
 from rampit_journal.store.sqlite import reading_engine, worded
 from rampit_schemas.records import Record
-from rampit_schemas.works.pit import Pit
+from rampit_schemas.works.pit import Pit, PitTest
 
 _engine_for = lru_cache(maxsize=8)(reading_engine)  # an engine holds compiled queries, and no connection
 _c = records.c
@@ -38,7 +40,7 @@ class Journal:
         self.held_back: list[Chain] = []
         self._decisions = decisions = connection and OfficeDecisions(connection)
         if connection and decisions:
-            for chain in chains_in(connection, decisions):
+            for chain in chains_in(connection, decisions, lambda: self.job):
                 (self.chains if decisions.admits(chain.id) else self.held_back).append(chain)
 
     @cached_property
@@ -48,6 +50,16 @@ class Journal:
     @cached_property
     def offices(self) -> list[Chain]:
         return [chain for chain in self.chains if chain.role == "office"]
+
+    @cached_property
+    def job(self) -> JobFacts:
+        """What bears on pits by their numbers. A caller that keeps it may set it, to save the reading."""
+        from rampit_journal.read.schedules import schedule_in_force
+
+        return JobFacts(schedule_in_force(self), self.control_results())
+
+    def control_results(self) -> dict[str, list[PitTest]]:
+        return tests_by_place(self.of_kinds(*CONTROL_KINDS))
 
     def chain_of(self, rig: str) -> Chain | None:
         """The one that a rig of this name would write to."""
@@ -99,11 +111,15 @@ def _has_content(path: Path) -> bool:
     return size > 0
 
 
-def chains_in(connection: Connection, decisions: OfficeDecisions | None = None) -> list[Chain]:
+def chains_in(
+    connection: Connection,
+    decisions: OfficeDecisions | None = None,
+    job: Callable[[], JobFacts] | None = None,
+) -> list[Chain]:
     # Sorted here, since PostgreSQL would sort by its locale.
     first = select(records.c.rig, records.c.time, records.c.chain).where(records.c.kind == "chain_begun")
     return [
-        (Branch if fork_of(chain_id) else Chain)(connection, chain_id, rig, decisions)
+        (Branch if fork_of(chain_id) else Chain)(connection, chain_id, rig, decisions, job)
         for rig, _, chain_id in sorted(connection.execute(first))
     ]
 

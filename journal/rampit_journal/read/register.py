@@ -1,7 +1,7 @@
 """Every pit that was begun or is scheduled, in brief, without folding them all."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, TypeVar
 
@@ -9,12 +9,16 @@ from pydantic import BaseModel
 from sqlalchemy import ColumnElement, Select, bindparam, exists, select
 from sqlalchemy.exc import OperationalError
 
+from rampit_calc.works.job import NO_JOB, JobFacts
+from rampit_calc.works.kinds import fold_pit
+from rampit_calc.works.verdict import Judgement, judge
 from rampit_journal.errors import DamagedJournalError, UnreadableRecordError
-from rampit_journal.read.cache import VerdictCache, rules_id
+from rampit_journal.read.cache import VerdictCache, judgement_of, rules_id
 from rampit_journal.read.chain import Chain
 from rampit_journal.store.rows import records
 from rampit_journal.store.sqlite import is_garbled_text
-from rampit_schemas.records import kinds_with
+from rampit_schemas.records import Record, kinds_with
+from rampit_schemas.records.office import Addendum
 from rampit_schemas.records.pits import PitClosed, Verdict
 from rampit_schemas.records.traits import Trait
 from rampit_schemas.works.design import PlannedPit, pit_key
@@ -23,6 +27,7 @@ from rampit_schemas.works.pit import Pit, Status
 M = TypeVar("M", bound=BaseModel)
 
 REMARKS = kinds_with(Trait.REMARK)  # nearly every pit gets some after it is closed
+_CONFORMING = judgement_of("conforms", "conforms", "conforms", False, False)
 _c, _other = records.c, records.alias().c
 _RESTING_ON = select(_c.pit).where(_c.chain == bindparam("chain"), _c.ref == bindparam("ref"))
 _PLAN_FIELDS = tuple(PlannedPit.model_fields)
@@ -53,6 +58,7 @@ _LATER = exists().where(
 _BEGINNINGS = _past(_c.seq, _c.body, _c.ref).where(_c.kind.in_(kinds_with(Trait.BEGINS))).order_by(_c.seq)
 _LAST_CLOSINGS = _past(_c.seq, _c.pit, _c.hash, _c.body).where(_c.kind == "pit_closed", ~_LATER)
 _WORKED_ON = _past(_c.pit).where(_bears(_c.kind))
+_WEIGHED = _past(_c.pit, _c.seq, _c.hash).where(_c.kind.in_(set(REMARKS) - set(kinds_with(Trait.DETAIL))))
 _RENUMBERED = _past(_c.pit).where(_c.kind == "correction", _c.ref == _c.pit)
 # With `concat`, SQLite goes by the few records that have no pit, and not by the many of this kind.
 _OUTSIDE = _past(_c.ref, _c.seq).where(_c.pit.is_(None), _c.kind.concat("").in_(kinds_with(Trait.AMENDS)))
@@ -104,14 +110,18 @@ def unpack(values: PackedPlan) -> PlannedPit:
 
 @dataclass(frozen=True, slots=True)
 class PitSummary:
-    """One pit in brief. `verdict` is None if other rules gave it, and today's was not asked for."""
+    """One pit in brief. `judgement` is None unless it was asked for."""
 
     id: int
     key: str
     packed_plan: PackedPlan
     shift_id: int | None
     status: Status = "open"
-    verdict: Verdict | None = "not_checked"
+    judgement: Judgement | None = None
+
+    @property
+    def verdict(self) -> Verdict | None:
+        return self.judgement.own if self.judgement else None
 
     @property
     def plan(self) -> PlannedPit:
@@ -129,7 +139,12 @@ class PitSummary:
 
 def summary_of(pit: Pit) -> PitSummary:
     return PitSummary(
-        pit.id, pit_key(pit.number), pack(pit.design.plan), pit.shift_id, pit.status, pit.verdict
+        pit.id,
+        pit_key(pit.number),
+        pack(pit.design.plan),
+        pit.shift_id,
+        pit.status,
+        judgement_of(*judge(pit)),
     )
 
 
@@ -138,10 +153,11 @@ def read_register(
     known: Mapping[int, PitSummary] | None = None,
     after: int = 0,
     verdicts: VerdictCache | None = None,
+    also: Collection[int] = (),
 ) -> dict[int, PitSummary]:
-    """By id, in the order begun. Given `known`, the register up to the record `after`, it reads the rest.
+    """By id, in the order begun. The pits are judged only if `verdicts` is given.
 
-    A closing record's verdict holds only under the rules that gave it. With `verdicts`, the rest are folded.
+    Given `known`, the register up to the record `after`, it reads the rest, and `also` those pits again.
     """
     own = set(chain.pit_ids())  # the second side of a fork leaves some to the first
     begun = {
@@ -150,21 +166,56 @@ def read_register(
         if seq in own
     }
     register, outside = {**(known or {}), **begun}, changes_from_outside(chain, after)
-    unsettled = {*(pits_worked_on(chain, after) if after else begun), *outside}
+    addenda, weighed = chain.decisions.said_of_pits(chain.id), _last_weighed(chain, after) if verdicts else {}
+    unsettled = {*(pits_worked_on(chain, after) if after else begun), *outside, *weighed, *also}
+    refolded = renumbered_pits(chain, after)
     for seq, pit_id, digest, closed in last_closings(chain, after):
-        if seq > outside.get(pit_id, 0) and (was := register.get(pit_id)):
-            verdict = closed.verdict if closed.rules == rules_id() else None
-            if verdict is None and verdicts:
-                verdict = verdicts.verdict(digest, partial(_folded_verdict, chain, pit_id))
-            register[pit_id] = PitSummary(
-                pit_id, was.key, was.packed_plan, was.shift_id, closed.outcome, verdict
-            )
+        said, was = addenda.get(pit_id, ()), register.get(pit_id)
+        if was and seq > outside.get(pit_id, 0) and pit_id not in refolded and all(map(_is_remark, said)):
+            judgement = None
+            if verdicts:
+                late = [last[1]] if (last := weighed.get(pit_id)) and last[0] > seq else []
+                late += filter(None, (*map(_weight_of, said), chain.job.said_of(was.plan)))
+                judgement = _CONFORMING if _stands(closed) and not late else None
+                judgement = judgement or verdicts.judgement([digest, *late], partial(_judged, chain, pit_id))
+            register[pit_id] = replace(was, status=closed.outcome, judgement=judgement)
             unsettled.discard(pit_id)
-    unsettled |= renumbered_pits(chain, after)
-    return register | {pit.id: summary_of(pit) for pit in map(chain.pit, unsettled & own) if pit}
+    job = chain.job if verdicts else NO_JOB
+    for pit_id in (unsettled | refolded) & own:
+        summary = summary_of(fold_pit(chain.pit_records(pit_id), job))
+        register[pit_id] = summary if verdicts else replace(summary, judgement=None)
+    return register
 
 
-def _folded_verdict(chain: Chain, pit_id: int) -> Verdict:
+def pits_reached(register: Mapping[int, PitSummary], earlier: JobFacts, job: JobFacts) -> set[int]:
+    """Those of which the job now says something else."""
+    if job.schedule is earlier.schedule and job.tests is earlier.tests:
+        return set()
+    tested = {key for key in {*earlier.tests, *job.tests} if earlier.tests.get(key) != job.tests.get(key)}
+    pits = (pit for pit in register.values() if job.schedule is not earlier.schedule or pit.key in tested)
+    return {pit.id for pit in pits if job.said_of(plan := pit.plan) != earlier.said_of(plan)}
+
+
+def _stands(closed: PitClosed) -> bool:
+    """Its verdict holds only under the rules that gave it, and any but this one has more to tell."""
+    return (closed.outcome, closed.verdict, closed.rules) == ("done", "conforms", rules_id())
+
+
+def _last_weighed(chain: Chain, after: int) -> dict[int, tuple[int, str]]:
+    """By pit, the `seq` and hash of the last remark that can change its verdict."""
+    return {pit: (seq, digest) for pit, seq, digest in sorted(chain.ask(_WEIGHED, after=after)) if pit}
+
+
+def _is_remark(said: Record) -> bool:
+    return not isinstance(said.body, Addendum) or Trait.REMARK in said.body.body.traits
+
+
+def _weight_of(said: Record) -> str:
+    """Its hash, unless it cannot change a verdict."""
+    return "" if isinstance(said.body, Addendum) and Trait.DETAIL in said.body.body.traits else said.hash
+
+
+def _judged(chain: Chain, pit_id: int) -> Judgement:
     """A garbled record in a pit that was closed long ago must not keep a rig from starting."""
     try:
         pit = chain.pit(pit_id)
@@ -172,4 +223,4 @@ def _folded_verdict(chain: Chain, pit_id: int) -> Verdict:
         if isinstance(error, OperationalError) and not is_garbled_text(error):
             raise
         pit = None
-    return pit.verdict if pit else "not_checked"
+    return judge(pit) if pit else Judgement("not_checked", "not_checked", "not_checked")

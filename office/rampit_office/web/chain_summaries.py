@@ -5,13 +5,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from rampit_calc.works.control_tests import CONTROL_KINDS
-from rampit_calc.works.verdict import Judgement, judge
+from rampit_calc.works.job import JobFacts
 from rampit_journal import Chain, Journal
 from rampit_journal.exchange.decisions import in_time_order
 from rampit_journal.read.cache import VerdictCache
 from rampit_journal.read.outlines import Day, PitOutline, outlines, pits_touched
 from rampit_journal.read.pit_index import PitIndex
-from rampit_journal.read.register import PitSummary, read_register
+from rampit_journal.read.register import PitSummary, pits_reached, read_register
 from rampit_journal.store.rows import fork_of, trunk_of
 from rampit_reports.checks.restoration import losses
 from rampit_reports.conflicts import disputes_of, fork_words
@@ -26,9 +26,9 @@ from rampit_schemas.records.office import Addendum, AddendumWithdrawn
 
 @dataclass(frozen=True, slots=True)
 class PitDetails:
-    """Of `judgement`, the status and the pit's own verdict are to be taken from the register."""
+    """`owed`: some rule of its shift or its centre is not checked."""
 
-    judgement: Judgement
+    owed: bool
     position: Point | None
     closed: Day | None
     blows: Counter[Day]
@@ -39,7 +39,6 @@ class ChainSummary:
     """`kinds_of_data` holds True if some of a rig's records are simulated, and False if some are real."""
 
     head: Record
-    revisions: set[str]
     tests: list[Record]
     register: dict[int, PitSummary] = field(default_factory=dict)
     details: dict[int, PitDetails] = field(default_factory=dict)
@@ -48,14 +47,21 @@ class ChainSummary:
 
 
 def read_summaries(
-    journal: Journal, heads: Mapping[str, str], earlier: Mapping[str, ChainSummary], verdicts: VerdictCache
+    journal: Journal,
+    heads: Mapping[str, str],
+    earlier: Mapping[str, ChainSummary],
+    verdicts: VerdictCache,
+    job: JobFacts,
 ) -> dict[str, ChainSummary]:
-    """By chain."""
+    """By chain. `job` is what the `earlier` ones were judged by."""
     chains = {chain.id: chain for chain in journal.chains}
     same = {name for name, summary in earlier.items() if name in chains and summary.head.hash == heads[name]}
     if not all(_leads_on(earlier[name].head, chains.get(name)) for name in earlier.keys() - same):
         earlier, same = {}, set()  # the database was put back from a backup
     amended = _newly_amended(journal, earlier) if earlier else {}
+    for name, summary in earlier.items():
+        if reached := pits_reached(summary.register, job, journal.job):
+            amended.setdefault(trunk_of(name), set()).update(reached)
     same -= {name for name in same if trunk_of(name) in amended}
     return {
         name: earlier[name]
@@ -93,13 +99,13 @@ def _summary(
     chain: Chain, earlier: ChainSummary | None, amended: set[int], verdicts: VerdictCache
 ) -> ChainSummary:
     head = chain.head()
-    revisions, tests = chain.hashes_of("schedule_revised"), chain.of_kinds(*CONTROL_KINDS)
+    tests = chain.of_kinds(*CONTROL_KINDS)
     if chain.role == "office":
-        return ChainSummary(head, revisions, tests)
+        return ChainSummary(head, tests)
     # A branch can take over a pit that it shared with its trunk, so it is read whole.
     register, details = _pits(chain, None if fork_of(chain.id) else earlier, amended, verdicts)
     kinds_of_data = {record.simulated for record in (head, *chain.of_kinds("chain_begun", "run_begun"))}
-    return ChainSummary(head, revisions, tests, register, details, chain.stray_blows(), kinds_of_data)
+    return ChainSummary(head, tests, register, details, chain.stray_blows(), kinds_of_data)
 
 
 def _pits(
@@ -108,7 +114,7 @@ def _pits(
     if earlier is None:
         register = read_register(chain, verdicts=verdicts)
         return register, _details(chain, set(register))
-    register = read_register(chain, earlier.register, earlier.head.seq, verdicts)
+    register = read_register(chain, earlier.register, earlier.head.seq, verdicts, amended)
     changed = (pits_touched(chain, earlier.head.seq) | amended) & register.keys()
     return register, earlier.details | _details(chain, changed)
 
@@ -120,7 +126,7 @@ def _details(chain: Chain, pit_ids: set[int]) -> dict[int, PitDetails]:
 def _pit_details(outline: PitOutline) -> PitDetails:
     pit = outline.pit
     closed = (pit.closed.date(), pit.closed_doubtful) if pit.closed else None
-    return PitDetails(judge(pit), position_of(pit), closed, outline.blows)
+    return PitDetails(bool(pit.owed), position_of(pit), closed, outline.blows)
 
 
 def wording_context(journal: Journal, index: PitIndex, summaries: dict[str, ChainSummary]) -> ExportContext:

@@ -2,19 +2,21 @@
 
 import threading
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, NamedTuple, get_args
 
+from rampit_calc.works.control_tests import CONTROL_KINDS
+from rampit_calc.works.job import NO_JOB, JobFacts
 from rampit_journal import Journal
 from rampit_journal.read.cache import VerdictCache
 from rampit_journal.read.outlines import Day
 from rampit_journal.read.pit_index import PitIndex
 from rampit_journal.read.reader import heads_in, snapshot
 from rampit_journal.read.register import PitSummary
-from rampit_journal.read.schedules import Schedule, schedule_in_force
+from rampit_journal.read.schedules import schedule_in_force
 from rampit_journal.store.location import store_of
 from rampit_office.web.chain_summaries import ChainSummary, read_summaries, wording_context
 from rampit_reports.export.context import ExportContext
@@ -43,6 +45,7 @@ class OverviewPit(NamedTuple):
     position: Point | None
     place: Place | None = None
     deviates: bool = False
+    questioned: bool = False
 
 
 @dataclass(frozen=True)
@@ -53,13 +56,18 @@ class JobOverview:
     """
 
     summaries: dict[str, ChainSummary]
-    schedule: Schedule
+    job: JobFacts
+    job_records: tuple[set[str], set[str]]  # the hashes of its revisions, and of its control tests
     entries: dict[str, OverviewPit]
     context: ExportContext
 
     @property
     def journal(self) -> JournalOverview:
         return self.context.overview
+
+    @property
+    def schedule(self) -> Mapping[str, PlannedPit]:
+        return self.job.schedule
 
     @cached_property
     def counts(self) -> Counter[State]:
@@ -78,45 +86,45 @@ def read_overview(
     journal: Journal, heads: dict[str, str], earlier: JobOverview | None, verdicts: VerdictCache
 ) -> JobOverview:
     """`heads` are the hashes of the journal's chains."""
-    summaries = read_summaries(journal, heads, earlier.summaries if earlier else {}, verdicts)
+    revisions, tests = records = _hashes(journal, "schedule_revised"), _hashes(journal, *CONTROL_KINDS)
+    known, job = (earlier.summaries, earlier.job) if earlier else ({}, NO_JOB)
+    journal.job = JobFacts(
+        job.schedule if earlier and revisions == earlier.job_records[0] else schedule_in_force(journal),
+        job.tests if earlier and tests == earlier.job_records[1] else journal.control_results(),
+    )
+    summaries = read_summaries(journal, heads, known, verdicts, job)
     verdicts.save()
-    same_schedule = earlier and _revisions(earlier.summaries) == _revisions(summaries)
-    schedule = earlier.schedule if earlier and same_schedule else schedule_in_force(journal)
     index = PitIndex(journal, {chain: summaries[chain.id].register for chain in journal.rigs})
     context = wording_context(journal, index, summaries)
-    begun = dict(_begun(index, summaries, context))
-    scheduled = {key: begun.get(key) or _planned(plan) for key, plan in schedule.items()}
-    return JobOverview(summaries, schedule, scheduled | begun, context)
+    begun = dict(_begun(index, summaries))
+    scheduled = {key: begun.get(key) or _planned(plan) for key, plan in journal.job.schedule.items()}
+    return JobOverview(summaries, journal.job, records, scheduled | begun, context)
 
 
-def _revisions(summaries: dict[str, ChainSummary]) -> dict[str, set[str]]:
-    return {name: summary.revisions for name, summary in summaries.items() if summary.revisions}
+def _hashes(journal: Journal, *kinds: str) -> set[str]:
+    return {digest for chain in journal.chains for kind in kinds for digest in chain.hashes_of(kind)}
 
 
-def _begun(
-    index: PitIndex, summaries: dict[str, ChainSummary], context: ExportContext
-) -> Iterator[tuple[str, OverviewPit]]:
+def _begun(index: PitIndex, summaries: dict[str, ChainSummary]) -> Iterator[tuple[str, OverviewPit]]:
     """Of the entries for one key, the last holds."""
     for chain, register in index.registers.items():
         for pit in register.values():
             if pit.status == "backfilled":
-                yield pit.key, _entry(chain.id, pit, summaries, context)
+                yield pit.key, _entry(chain.id, pit, summaries)
     for key, claims in index.claims.items():
         if rammed := index.standing.get(key):
-            yield key, _entry(rammed.chain.id, rammed.summary, summaries, context)
+            yield key, _entry(rammed.chain.id, rammed.summary, summaries)
         else:
             positions = (summaries[claim.chain.id].details[claim.summary.id].position for claim in claims)
             yield key, OverviewPit(claims[0].summary.number, "conflict", next(filter(None, positions), None))
 
 
-def _entry(
-    chain_id: str, pit: PitSummary, summaries: dict[str, ChainSummary], context: ExportContext
-) -> OverviewPit:
-    details = summaries[chain_id].details[pit.id]
-    judged = details.judgement._replace(
-        status=pit.status, own=pit.verdict or "not_checked", tested=context.tested(pit.key)
+def _entry(chain_id: str, pit: PitSummary, summaries: dict[str, ChainSummary]) -> OverviewPit:
+    position, judged = summaries[chain_id].details[pit.id].position, pit.judgement
+    assert judged
+    return OverviewPit(
+        pit.number, judged.state, position, (chain_id, pit.id), judged.deviates, judged.questioned
     )
-    return OverviewPit(pit.number, judged.state, details.position, (chain_id, pit.id), judged.deviates)
 
 
 def _planned(plan: PlannedPit) -> OverviewPit:

@@ -34,7 +34,7 @@ _CONFLICTS_A_PAGE = 15
 
 def folded(visit: Visit, places: Iterable[Place]) -> list[Pit]:
     with read_journal(visit.store) as journal:
-        chains = {chain.id: chain for chain in journal.chains}
+        chains, journal.job = {chain.id: chain for chain in journal.chains}, visit.overview.job
         return [pit for name, pit_id in places if name in chains and (pit := chains[name].pit(pit_id))]
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
-from rampit_calc.works.verdict import Judgement, judge, worst
+from rampit_calc.works.verdict import Judgement, judge
 from rampit_reports.controls import ControlResult, ControlTest
 from rampit_reports.export.objections import Objections
 from rampit_reports.export.selection import NumberedShift
@@ -14,7 +14,6 @@ from rampit_reports.source import JournalOverview
 from rampit_schemas.config.site import SiteConfig
 from rampit_schemas.records import Record
 from rampit_schemas.records.job import TrialWaived
-from rampit_schemas.records.pits import Verdict
 from rampit_schemas.texts import Lang, Phrase, phrase
 from rampit_schemas.works.design import PlannedPit, pit_key
 from rampit_schemas.works.pit import Pit

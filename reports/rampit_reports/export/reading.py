@@ -1,12 +1,11 @@
 """Reads what holds for the whole of an export."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from rampit_calc.works.control_tests import CONTROL_KINDS
 from rampit_journal import Chain, Journal
 from rampit_journal.read.pit_index import PitIndex
-from rampit_journal.read.schedules import schedule_in_force
 from rampit_reports.checks.journal import verify_site
 from rampit_reports.checks.restoration import chains_with_losses
 from rampit_reports.controls import controls_in_force
@@ -32,7 +31,7 @@ def read_context(
     """The chosen pits are read one at a time, while the journal is open."""
     index, objections = PitIndex(journal), Objections()
     overview, registers = overview_of(journal, index), index.registers
-    schedule = schedule_in_force(journal)
+    schedule = journal.job.schedule
     shifts = tuple(shift for chain in journal.rigs for shift in read_shifts(chain))
     choice = choose(selection, shifts, registers, schedule)
     adoption, waiver = journal.latest("reference_adopted"), journal.latest("trial_waived")
@@ -72,7 +71,7 @@ def _config(folder: SiteFolder, objections: Objections) -> SiteConfig | None:
         return None
 
 
-def _unrammed(schedule: dict[str, PlannedPit], registers: Registers) -> tuple[PlannedPit, ...]:
+def _unrammed(schedule: Mapping[str, PlannedPit], registers: Registers) -> tuple[PlannedPit, ...]:
     begun = (summary for register in registers.values() for summary in register.values())
     standing = {summary.key for summary in begun if summary.status != "backfilled"}
     return tuple(plan for key, plan in schedule.items() if key not in standing)

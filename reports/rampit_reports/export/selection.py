@@ -1,7 +1,7 @@
 """Which pits go into a package, and the numbered shifts that they can be chosen by."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from itertools import pairwise
@@ -94,7 +94,7 @@ def choose(
     selection: Selection,
     all_shifts: Sequence[NumberedShift],
     registers: Registers,
-    schedule: dict[str, PlannedPit],
+    schedule: Mapping[str, PlannedPit],
 ) -> ChosenPits:
     if selection.since and selection.until and selection.since > selection.until:
         raise RampitError("export.dates_reversed", since=_day(selection.since), until=_day(selection.until))

@@ -4,14 +4,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from rampit_schemas.works.pit import PitState
 from rampit_reports.export.context import ExportContext
 from rampit_reports.plan.shapes import PaperCircle, PaperLine, PaperText, Point, Shape
 from rampit_schemas.config.site import Papers
 from rampit_schemas.records.pits import CentreMeasured, Verdict
 from rampit_schemas.texts import Phrase, phrase
 from rampit_schemas.works.design import Job, PlannedPit, pit_key
-from rampit_schemas.works.pit import Check, Pit, check_phrase
+from rampit_schemas.works.pit import Check, Pit, PitState, check_phrase
 
 State = Verdict | Literal["unfinished", "given_up", "not_rammed"]
 

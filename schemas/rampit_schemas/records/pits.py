@@ -152,11 +152,12 @@ class PitApproved(RecordBody):
 
 
 class StruckAfterClosing(RecordBody):
-    """The stray `blow` seems to have fallen in this finished pit. Struck out when that blow is settled."""
+    """The stray `blow` seems to have fallen in this finished pit. It is `settled` once it is no stray."""
 
-    traits = Trait.WORK | Trait.VOIDABLE
+    traits = Trait.WORK
     kind: Literal["struck_after_closing"] = "struck_after_closing"
     blow: int
+    settled: bool = False
 
 
 class Concreted(RecordBody):

@@ -40,7 +40,7 @@ def wider_checks(pit: Pit) -> list[Check]:
     moistures_pct = of_shifts if pit.moisture_pct is None else [pit.moisture_pct]
     prepared = all(shift and shift.floor_prepared for shift in shifts)
     return [
-        worst_of(_centre(centre, design.limits) for centre in [*pit.centres] or [pit.centre]),
+        worst_of(_centre(centre, design.limits) for centre in (*pit.centres, pit.centre)),
         worst_of(moisture_check(pct, design.ground, design.limits) for pct in moistures_pct),
         worst_of(_frost(shift, pit) for shift in shifts),
         Check("floor_prepared", "conforms" if prepared else "not_checked"),

@@ -160,6 +160,10 @@ class PitFold:
         if body.water_m3 is not None:
             self.pit.water_m3 = (self.pit.water_m3 or 0.0) + body.water_m3
 
+    def struck_after(self, record: Record, body: pits.StruckAfterClosing) -> None:
+        others = [blow for blow in self.pit.struck_after if blow != body.blow]
+        self.pit.struck_after = others if body.settled else [*others, body.blow]
+
     def concreted(self, record: Record, body: pits.Concreted) -> None:
         by_the_clock = abs((body.time - record.time).total_seconds()) <= WATCH_SLACK_S
         self.pit.concreted, self.pit.concreted_doubtful = body.time, record.time_doubtful and by_the_clock
@@ -226,7 +230,7 @@ STEPS: Mapping[type, Step] = {
     pits.RammedAgain: PitFold.rammed_again,
     pits.ShiftJoined: PitFold.shift_joined,
     pits.PitApproved: kept_as("approval"),
-    pits.StruckAfterClosing: lambda fold, record, body: fold.pit.struck_after.append(body.blow),
+    pits.StruckAfterClosing: PitFold.struck_after,
     pits.Concreted: PitFold.concreted,
     pits.ShaftSampled: lambda fold, record, body: setattr(fold.pit, "shaft", body.shaft),
     pits.LoadTested: lambda fold, record, body: fold.pit.load_tests.append(body.test),
