@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from rampit_schemas.records import Record
 from rampit_schemas.works.design import PlannedPit, pit_key
 from rampit_schemas.works.pit import Check, Pit, PitTest
 
@@ -12,17 +13,24 @@ _SAME_M = 0.0005
 
 
 class JobFacts(NamedTuple):
-    """Both are by `pit_key`. With an empty schedule, no pit is outside it."""
+    """The first two are by `pit_key`. With an empty schedule, no pit is outside it."""
 
     schedule: Mapping[str, PlannedPit] = {}
     tests: Mapping[str, Sequence[PitTest]] = {}
+    headers: Sequence[Record] = ()  # the corrections of the whole job's header, in time order
+
+    @property
+    def said_of_all(self) -> str:
+        """Of the header, only the optimum moisture bears on verdicts."""
+        return "".join(r.hash for r in self.headers if "optimum_moisture_pct" in vars(r.body)["replaces"])
 
     def said_of(self, plan: PlannedPit) -> str:
         """All that can bear on a pit begun to this plan, for comparing. Empty for most pits."""
         key = pit_key(plan.pit)
         row, tests = self.schedule.get(key), self.tests.get(key, ())
         agrees = row and all(getattr(row, name) in (None, getattr(plan, name)) for name in DESIGN_FIELDS)
-        return "" if not tests and (agrees or not self.schedule) else repr((bool(self.schedule), row, tests))
+        plain = not tests and (agrees or not self.schedule)
+        return self.said_of_all + ("" if plain else repr((bool(self.schedule), row, tests)))
 
 
 NO_JOB = JobFacts()

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from rampit_calc.works.approvals import deviations, mark_approved
 from rampit_calc.works.control_tests import test_checks
+from rampit_calc.works.header import correct_header
 from rampit_calc.works.job import NO_JOB, JobFacts, schedule_checks
 from rampit_calc.works.pit import first_edition
 from rampit_calc.works.pit.fold import fold_records
@@ -52,6 +53,7 @@ def _checked(records: Sequence[Record], job: JobFacts) -> Pit:
     rules = next(_OPENED_BY[type(record.body)] for record in records if type(record.body) in _OPENED_BY)
     pit = fold_records(records, rules.steps)
     pit.work = rules.spec.name
+    correct_header(pit, next(r.body.design for r in records if isinstance(r.body, PitBegun)), job.headers)
     if pit.status == "backfilled":  # its number has passed to another pit, with the row and the tests
         job = NO_JOB
     pit.scheduled, pit.tests = job.schedule.get(key := pit_key(pit.number)), list(job.tests.get(key, ()))
@@ -76,7 +78,7 @@ def _with_findings(
     if not any(isinstance(record.body, PitBegun) for record in before):  # an office's clock was behind
         before = [record for record in records if record.seq < signed.seq]
     tests = {key: [t for t in job.tests[key] if t.time <= signed.time] for key in job.tests}
-    then = _checked(before, JobFacts(tests=tests))
+    then = _checked(before, JobFacts(tests=tests, headers=[r for r in job.headers if r.time <= signed.time]))
     return approval.model_copy(update={"findings": tuple(deviations(then, added=False))})
 
 

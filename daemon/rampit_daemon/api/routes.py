@@ -22,9 +22,11 @@ from rampit_daemon.commands.notes import offered_reference
 from rampit_daemon.daemon import Daemon
 from rampit_daemon.state.site_state import WorkList, shift_of
 from rampit_journal import Chain
+from rampit_journal.read.register import PitSummary, judged
 from rampit_schemas.api import answers
 from rampit_schemas.api.answers import JournalPage, Shift
 from rampit_schemas.api.commands import Command
+from rampit_schemas.records.pits import Verdict
 from rampit_schemas.sensors.samples import StaffReading
 from rampit_schemas.works.design import pit_key
 from rampit_schemas.works.pit import Pit
@@ -166,7 +168,7 @@ def journal_routes(daemon: Daemon, entrance: ListenerAccess) -> APIRouter:
 
     @router.get("/plan", response_model=list[answers.PlanEntry], openapi_extra=documented())
     async def plan() -> Response:
-        return streamed(_plan(daemon.site_state.work_list))
+        return streamed(_plan(daemon, daemon.site_state.work_list))
 
     @router.get("/pits/{pit_id}", response_model=Pit, openapi_extra=documented(404, 422))
     async def pit(pit_id: PitId) -> Response:
@@ -189,14 +191,22 @@ def _adapter(kind: type) -> TypeAdapter[Any]:
     return TypeAdapter(kind)
 
 
-def _plan(work_list: WorkList) -> Iterator[answers.PlanEntry]:
+def _verdict(daemon: Daemon, work_list: WorkList, pit: PitSummary) -> Verdict:
+    if pit.verdict is None and pit.id not in work_list.late_verdicts:
+        with _chain(daemon) as chain:
+            work_list.late_verdicts[pit.id] = judged(chain, pit.id).own
+    return pit.verdict or work_list.late_verdicts[pit.id]
+
+
+def _plan(daemon: Daemon, work_list: WorkList) -> Iterator[answers.PlanEntry]:
     """The schedule, then the pits begun outside it. One at a time, so a slow reader holds no memory."""
     unscheduled = dict.fromkeys(
         pit.key for pit in work_list.register.values() if pit.key not in work_list.schedule
     )
     for key in chain(work_list.schedule, unscheduled):
         if pit := work_list.begun.get(key):
-            yield answers.PlanEntry(plan=pit.plan, pit_id=pit.id, status=pit.status, verdict=pit.verdict)
+            verdict = _verdict(daemon, work_list, pit)
+            yield answers.PlanEntry(plan=pit.plan, pit_id=pit.id, status=pit.status, verdict=verdict)
         else:
             yield answers.PlanEntry(plan=work_list.schedule[key])
 

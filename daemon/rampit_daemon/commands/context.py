@@ -4,7 +4,6 @@ from functools import singledispatch
 
 from rampit_calc.late import JobView, entries_for
 from rampit_calc.works.control_tests import CONTROL_KINDS
-from rampit_calc.works.header import JOB_HEADER
 from rampit_daemon.recording.transactions import RigTransaction
 from rampit_journal import Journal
 from rampit_journal.read.headers import headers_given
@@ -32,7 +31,7 @@ def handle(command: BaseCommand, tx: RigTransaction) -> None:
         now_doubtful=tx.clock.is_doubtful(),
         controls=lambda: Journal(tx.chain.connection).of_kinds(*CONTROL_KINDS),
         headers=lambda: headers_given(Journal(tx.chain.connection)),
-        header_corrections=lambda: Journal(tx.chain.connection).of_kinds(JOB_HEADER),
+        header_corrections=lambda: tx.state.work_list.headers,
     )
     for body, pit, origin in entries_for(command, job):
         tx.write(body, pit=pit.id if pit else None, origin=origin)

@@ -1,5 +1,6 @@
 """Commands about the shift, the schedule and the sensors."""
 
+from rampit_calc.works.header import corrected_site
 from rampit_calc.works.pit.alarms import shift_alarms
 from rampit_daemon.acquisition.sensing import DETECTOR_SENSORS, Sensing
 from rampit_daemon.commands.context import handle
@@ -20,7 +21,7 @@ _SURPRISING_S = 3600
 def open_shift(command: OpenShift, tx: RigTransaction) -> None:
     if shift := tx.state.shift:
         raise RefusedError("refused.shift_open", foreman=shift.conditions.foreman)
-    site = tx.reread_site()
+    site = corrected_site(tx.reread_site(), tx.state.work_list.headers)
     _set_clock(command, tx)
     conditions = command.model_dump(include={"foreman", "air_c", "thawed", "floor_prepared", "moisture_pct"})
     opened = ShiftOpened(clock_error_s=tx.clock.setting.error_s, **conditions)

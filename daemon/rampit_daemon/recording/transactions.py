@@ -25,6 +25,8 @@ from rampit_schemas.works.pit import Pit
 if TYPE_CHECKING:
     from rampit_daemon.acquisition.sensing import Sensing
 
+_MOST_REJUDGED = 100  # more would keep blows waiting, so they are judged when the plan is asked for
+
 
 class CommandContext(NamedTuple):
     """What the daemon saw as a command came, beyond the records."""
@@ -110,7 +112,10 @@ class TransactionRunner:
             work_list = tx.state.work_list.with_job(chain, chain.written)
             chain.job = work_list.job
             pits = [_warn(tx, pit) for pit in _pits_touched(chain)]
-            pits += filter(None, map(chain.pit, pits_reached(work_list.register, earlier, chain.job)))
+            if len(reached := pits_reached(work_list.register, earlier, chain.job)) > _MOST_REJUDGED:
+                work_list = work_list.unjudged(reached)
+            else:
+                pits += filter(None, map(chain.pit, reached))
             site_state = state_after(replace(tx.state, work_list=work_list), chain, chain.written, pits)
             seq = chain.head().seq
         self._site_state, self._site = site_state, tx.site

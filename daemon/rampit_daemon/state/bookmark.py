@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from rampit_calc.works.control_tests import CONTROL_KINDS
+from rampit_calc.works.header import JOB_HEADER
 from rampit_calc.works.job import JobFacts
 from rampit_daemon.state.site_state import ScheduledPits, WorkList
 from rampit_journal.read.cache import VerdictCache, judgement_of, load_cache, save_cache
@@ -17,13 +18,15 @@ FEWEST_PITS = 200  # fewer are read in no time
 
 def recall_work_list(chain: Chain, folder: SiteFolder) -> WorkList:
     path, journal = folder.journal_file.with_suffix(".bookmark"), Journal(chain.connection)
-    mark, outside = _read(path, chain), _outside_words(journal)
+    headers, outside = journal.of_kinds(JOB_HEADER), _outside_words(journal)
+    said_of_all = JobFacts(headers=headers).said_of_all
+    mark = _read(path, chain, said_of_all)
     seq, (scheduled, known) = mark.get("seq", 0), _unpacked(mark) if mark else (ScheduledPits(), {})
     revisions = (chain.record(later) for later in chain.seqs_of("schedule_revised") if later > seq)
     schedule, tests = scheduled.revised(filter(None, revisions)), journal.control_results()
-    chain.job, verdicts = JobFacts(schedule, tests), VerdictCache(folder)
+    chain.job, verdicts = JobFacts(schedule, tests, headers), VerdictCache(folder)
     again = pits_reached(
-        known, JobFacts(scheduled, tests if outside == mark.get("outside") else {}), chain.job
+        known, JobFacts(scheduled, tests if outside == mark.get("outside") else {}, headers), chain.job
     )
     if outside != mark.get("outside"):
         again |= chain.decisions.said_of_pits(chain.id).keys()
@@ -32,7 +35,7 @@ def recall_work_list(chain: Chain, folder: SiteFolder) -> WorkList:
     changed = schedule is not scheduled or register != known or again
     if len(schedule) + len(register) >= FEWEST_PITS and changed:
         _write(path, chain, schedule, register, outside)
-    return WorkList.of(schedule, register, tests)
+    return WorkList.of(schedule, register, tests, headers)
 
 
 def _outside_words(journal: Journal) -> list[str]:
@@ -41,10 +44,11 @@ def _outside_words(journal: Journal) -> list[str]:
     return sorted((*tests, *(office.head().hash for office in journal.offices)))
 
 
-def _read(path: Path, chain: Chain) -> dict[str, Any]:
+def _read(path: Path, chain: Chain, said_of_all: str) -> dict[str, Any]:
     """The bookmark is the schedule and the list of pits as of one record, which must be of this history."""
     mark = load_cache(path)
-    return mark if mark and (record := chain.record(mark["seq"])) and record.hash == mark["hash"] else {}
+    record = chain.record(mark["seq"]) if mark and mark["of_all"] == said_of_all else None
+    return mark if record and record.hash == mark["hash"] else {}
 
 
 def _unpacked(mark: dict[str, Any]) -> tuple[ScheduledPits, dict[int, PitSummary]]:
@@ -72,7 +76,5 @@ def _write(
         (pit.id, pit.packed_plan, pit.shift_id, pit.judgement, pit.key, pit.status)
         for pit in register.values()
     ]
-    save_cache(
-        path,
-        {"seq": head.seq, "hash": head.hash, "schedule": schedule.packed, "pits": pits, "outside": outside},
-    )
+    as_of = {"seq": head.seq, "hash": head.hash, "outside": outside, "of_all": chain.job.said_of_all}
+    save_cache(path, as_of | {"schedule": schedule.packed, "pits": pits})

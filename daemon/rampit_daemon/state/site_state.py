@@ -1,11 +1,12 @@
 """What the daemon keeps in memory of the journal. All of it is read from the records."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
 
 from rampit_calc.works.control_tests import CONTROL_KINDS
+from rampit_calc.works.header import JOB_HEADER
 from rampit_calc.works.job import NO_JOB, JobFacts
 from rampit_calc.works.pit.planning import curve_of
 from rampit_journal.read.chain import Chain
@@ -14,6 +15,7 @@ from rampit_journal.read.register import PackedPlan, PitSummary, pack, summary_o
 from rampit_schemas.api.answers import SetUp, Shift, StrayBlow
 from rampit_schemas.records import Record, job, kinds_with
 from rampit_schemas.records.blows import Blow
+from rampit_schemas.records.pits import Verdict
 from rampit_schemas.records.traits import Trait
 from rampit_schemas.works.design import PlannedPit, pit_key
 from rampit_schemas.works.pit import Pit, PitTest, RaisedAlarm
@@ -52,12 +54,15 @@ class WorkList:
     """The pits to be rammed and those begun.
 
     `begun` is by `pit_key`: the attempt that stands, or else the last one that was backfilled.
+    `late_verdicts` are worked out off the write thread, for pits that the register leaves unjudged.
     """
 
     schedule: ScheduledPits
     register: dict[int, PitSummary]
     begun: dict[str, PitSummary]
     tests: Mapping[str, Sequence[PitTest]]
+    headers: Sequence[Record] = ()
+    late_verdicts: dict[int, Verdict] = field(default_factory=dict, compare=False)
 
     @classmethod
     def of(
@@ -65,22 +70,28 @@ class WorkList:
         schedule: ScheduledPits,
         register: dict[int, PitSummary],
         tests: Mapping[str, Sequence[PitTest]] = NO_JOB.tests,
+        headers: Sequence[Record] = (),
     ) -> Self:
         attempts = sorted(register.values(), key=lambda summary: summary.status != "backfilled")
-        return cls(schedule, register, {summary.key: summary for summary in attempts}, tests)
+        return cls(schedule, register, {summary.key: summary for summary in attempts}, tests, tuple(headers))
 
     @property
     def job(self) -> JobFacts:
-        return JobFacts(self.schedule, self.tests)
+        return JobFacts(self.schedule, self.tests, self.headers)
 
     def with_job(self, chain: Chain, written: list[Record]) -> Self:
-        """With the revisions and control tests among these records."""
+        """With the revisions, control tests and corrections of the header among these records."""
         tested = any(record.body.kind in CONTROL_KINDS for record in written)
         tests = Journal(chain.connection).control_results() if tested else self.tests
         schedule = self.schedule.revised(written)
-        return (
-            replace(self, schedule=schedule, tests=tests) if tested or schedule is not self.schedule else self
-        )
+        headers = [record for record in written if record.body.kind == JOB_HEADER]
+        if not (tested or headers or schedule is not self.schedule):
+            return self
+        return replace(self, schedule=schedule, tests=tests, headers=(*self.headers, *headers))
+
+    def unjudged(self, pit_ids: Iterable[int]) -> Self:
+        register = self.register | {each: replace(self.register[each], judgement=None) for each in pit_ids}
+        return self.of(self.schedule, register, self.tests, self.headers)
 
     @cached_property
     def next_pit(self) -> PlannedPit | None:
@@ -98,7 +109,8 @@ class WorkList:
         if not changed:
             return self
         if len(changed) > 1 or not self._alone_stands(*changed.values()):
-            return self.of(self.schedule, self.register | changed, self.tests)
+            anew = self.of(self.schedule, self.register | changed, self.tests, self.headers)
+            return replace(anew, late_verdicts=self.late_verdicts)
         standing = {summary.key: summary for summary in changed.values()}
         return replace(self, register=self.register | changed, begun=self.begun | standing)
 

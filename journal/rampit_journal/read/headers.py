@@ -7,7 +7,7 @@ from pydantic import BaseModel
 from rampit_calc.works.header import Values, values_of
 from rampit_journal.read.chain import OF_KINDS
 from rampit_journal.read.reader import Journal
-from rampit_journal.read.register import _parsed
+from rampit_journal.read.register import parsed
 from rampit_journal.store.rows import records
 from rampit_schemas.records import kinds_with
 from rampit_schemas.records.header import HeaderCorrected
@@ -30,7 +30,7 @@ class _BegunUnder(BaseModel, defer_build=True):
 def headers_given(journal: Journal) -> Iterator[Values]:
     """Each that a pit was begun with, and the values of each correction of a single pit's."""
     begun = dict.fromkeys(
-        _parsed(_BegunUnder, body, chain, seq).design
+        parsed(_BegunUnder, body, chain, seq).design
         for chain in journal.rigs
         for seq, body in chain.ask(_BODIES, kinds=kinds_with(Trait.BEGINS))
     )

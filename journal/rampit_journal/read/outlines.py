@@ -8,6 +8,7 @@ from typing import Any
 
 from sqlalchemy import Select, bindparam, func, select
 
+from rampit_calc.works.job import JobFacts
 from rampit_calc.works.kinds import fold_pit
 from rampit_journal.read import register
 from rampit_journal.read.chain import RECORDS, Chain
@@ -49,15 +50,15 @@ def pits_touched(chain: Chain, after: int) -> set[int]:
 
 
 def outlines(chain: Chain, pit_ids: Collection[int]) -> Iterator[PitOutline]:
-    ordered = sorted(pit_ids)
+    ordered, job = sorted(pit_ids), JobFacts(headers=chain.job.headers)
     for first in range(0, len(ordered), _PITS_A_QUERY):
         ids = ordered[first : first + _PITS_A_QUERY]
         blows = _blows(chain, ids)
         for pit_id, found in _milestones(chain, ids).items():
             if any(record.body.kind in _NEED_WHOLE_FOLD for record in found):
-                yield _whole(fold_pit(chain.pit_records(pit_id)))
+                yield _whole(fold_pit(chain.pit_records(pit_id), job))
             else:
-                yield PitOutline(fold_pit(found), blows[pit_id])
+                yield PitOutline(fold_pit(found, job), blows[pit_id])
 
 
 def _whole(pit: Pit) -> PitOutline:

@@ -11,6 +11,7 @@ from pydantic import Field
 from sqlalchemy import Connection, func, select
 
 from rampit_calc.works.control_tests import CONTROL_KINDS, tests_by_place
+from rampit_calc.works.header import JOB_HEADER
 from rampit_calc.works.job import JobFacts
 from rampit_journal.errors import DamagedJournalError
 from rampit_journal.exchange.branch import Branch
@@ -56,7 +57,7 @@ class Journal:
         """What bears on pits by their numbers. A caller that keeps it may set it, to save the reading."""
         from rampit_journal.read.schedules import schedule_in_force
 
-        return JobFacts(schedule_in_force(self), self.control_results())
+        return JobFacts(schedule_in_force(self), self.control_results(), self.of_kinds(JOB_HEADER))
 
     def control_results(self) -> dict[str, list[PitTest]]:
         return tests_by_place(self.of_kinds(*CONTROL_KINDS))

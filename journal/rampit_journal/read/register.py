@@ -67,13 +67,13 @@ _OUTSIDE = _past(_c.ref, _c.seq).where(_c.pit.is_(None), _c.kind.concat("").in_(
 def beginnings(chain: Chain, after: int) -> Iterator[tuple[int, PlannedPit, int | None]]:
     """Each pit's id, its plan as first written, and its shift."""
     for seq, body, shift_id in chain.ask(_BEGINNINGS, after=after):
-        yield seq, _parsed(_Begun, body, chain, seq).design.plan, shift_id
+        yield seq, parsed(_Begun, body, chain, seq).design.plan, shift_id
 
 
 def last_closings(chain: Chain, after: int) -> Iterator[tuple[int, int, str, PitClosed]]:
     """The `seq`, pit, hash and body of closings that nothing but remarks has followed in their pit."""
     for seq, pit_id, digest, body in chain.ask(_LAST_CLOSINGS, after=after):
-        yield seq, pit_id, digest, _parsed(PitClosed, body, chain, seq)
+        yield seq, pit_id, digest, parsed(PitClosed, body, chain, seq)
 
 
 def pits_worked_on(chain: Chain, after: int) -> set[int]:
@@ -92,7 +92,7 @@ def changes_from_outside(chain: Chain, after: int) -> dict[int, int]:
     return changes
 
 
-def _parsed(model: type[M], body: str, chain: Chain, seq: int) -> M:
+def parsed(model: type[M], body: str, chain: Chain, seq: int) -> M:
     try:
         return model.model_validate_json(body)
     except ValueError:
@@ -177,7 +177,7 @@ def read_register(
                 late = [last[1]] if (last := weighed.get(pit_id)) and last[0] > seq else []
                 late += filter(None, (*map(_weight_of, said), chain.job.said_of(was.plan)))
                 judgement = _CONFORMING if _stands(closed) and not late else None
-                judgement = judgement or verdicts.judgement([digest, *late], partial(_judged, chain, pit_id))
+                judgement = judgement or verdicts.judgement([digest, *late], partial(judged, chain, pit_id))
             register[pit_id] = replace(was, status=closed.outcome, judgement=judgement)
             unsettled.discard(pit_id)
     job = chain.job if verdicts else NO_JOB
@@ -189,6 +189,8 @@ def read_register(
 
 def pits_reached(register: Mapping[int, PitSummary], earlier: JobFacts, job: JobFacts) -> set[int]:
     """Those of which the job now says something else."""
+    if job.said_of_all != earlier.said_of_all:
+        return set(register)
     if job.schedule is earlier.schedule and job.tests is earlier.tests:
         return set()
     tested = {key for key in {*earlier.tests, *job.tests} if earlier.tests.get(key) != job.tests.get(key)}
@@ -215,7 +217,7 @@ def _weight_of(said: Record) -> str:
     return "" if isinstance(said.body, Addendum) and Trait.DETAIL in said.body.body.traits else said.hash
 
 
-def _judged(chain: Chain, pit_id: int) -> Judgement:
+def judged(chain: Chain, pit_id: int) -> Judgement:
     """A garbled record in a pit that was closed long ago must not keep a rig from starting."""
     try:
         pit = chain.pit(pit_id)

@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import Literal, NamedTuple, get_args
 
 from rampit_calc.works.control_tests import CONTROL_KINDS
+from rampit_calc.works.header import JOB_HEADER
 from rampit_calc.works.job import NO_JOB, JobFacts
 from rampit_journal import Journal
 from rampit_journal.read.cache import VerdictCache
@@ -91,6 +92,7 @@ def read_overview(
     journal.job = JobFacts(
         job.schedule if earlier and revisions == earlier.job_records[0] else schedule_in_force(journal),
         job.tests if earlier and tests == earlier.job_records[1] else journal.control_results(),
+        journal.of_kinds(JOB_HEADER),
     )
     summaries = read_summaries(journal, heads, known, verdicts, job)
     verdicts.save()

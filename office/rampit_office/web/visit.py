@@ -11,6 +11,7 @@ from typing import Generic, TypeVar
 from starlette.requests import Request
 from starlette.responses import Response
 
+from rampit_calc.works.header import corrected_site
 from rampit_office.web.overview import JobOverview, OverviewCache
 from rampit_office.web.rendering import html, link, set_cookie
 from rampit_office.web.viewers import COOKIE
@@ -77,7 +78,7 @@ class Visit:
     def job(self) -> Job:
         """A slip in `site.toml` costs only the page's heading."""
         try:
-            return self.folder.site().job
+            return corrected_site(self.folder.site(), self.overview.job.headers).job
         except RampitError:
             return Job()
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from rampit_calc.works.control_tests import CONTROL_KINDS
+from rampit_calc.works.header import corrected_site
 from rampit_journal import Chain, Journal
 from rampit_journal.read.pit_index import PitIndex
 from rampit_reports.checks.journal import verify_site
@@ -38,7 +39,7 @@ def read_context(
     context = ExportContext(
         lang=lang,
         overview=overview,
-        site=_config(SiteFolder(site), objections),
+        site=_config(SiteFolder(site), journal, objections),
         extract=choice.words,
         pits=sum(map(len, choice.ids.values())),
         unrammed=_unrammed(schedule, registers),
@@ -62,10 +63,10 @@ def _pits(ids: dict[Chain, list[int]]) -> Iterator[Pit]:
         yield from filter(None, map(chain.pit, of_chain))
 
 
-def _config(folder: SiteFolder, objections: Objections) -> SiteConfig | None:
+def _config(folder: SiteFolder, journal: Journal, objections: Objections) -> SiteConfig | None:
     """The record holds all that a pit is judged by, so a slip in `site.toml` need not stop the export."""
     try:
-        return folder.site() if folder.site_file.exists() else None
+        return corrected_site(folder.site(), journal.job.headers) if folder.site_file.exists() else None
     except RampitError as error:
         objections.add(error.phrase)
         return None

@@ -10,7 +10,6 @@ from itertools import pairwise
 from typing import Any
 
 from rampit_calc.works.corrections import amendments, corrected
-from rampit_calc.works.header import correct_header
 from rampit_calc.works.pit.depths import DepthFold
 from rampit_calc.works.pit.ramming_again import reopening, supersede
 from rampit_schemas.clock import WATCH_SLACK_S
@@ -255,7 +254,6 @@ def fold_records(records: Sequence[Record], steps: Mapping[type, Step]) -> Pit:
     pit = fold.finish()
     pit.entries = [record for record in effective if record.body.kind in ENTRY_KINDS]
     pit.amendments = amendments(records)
-    correct_header(pit, next(r.body.design for r in records if isinstance(r.body, pits.PitBegun)), ())
     pit.simulated = any(record.simulated for record in records)
     return pit
 
