@@ -31,6 +31,10 @@ class Dispute:
         return self.winner not in (None, self.rig)
 
     @property
+    def standing(self) -> str:
+        return "open" if not self.settled else "set_aside" if self.set_aside else "stands"
+
+    @property
     def remark(self) -> Phrase:
         others = ", ".join(rig for rig in self.rigs if rig != self.rig)
         if self.settled is None:

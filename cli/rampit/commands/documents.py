@@ -124,13 +124,17 @@ def _tidy_when_terminated() -> Iterator[None]:
 def verify(
     folder: Annotated[Path, typer.Argument(metavar="SITE_OR_EXPORT")],
     site: Annotated[Path | None, typer.Option("--site", metavar="SITE")] = None,
+    current: Annotated[bool, typer.Option("--current")] = False,
     as_json: JsonOption = False,
 ) -> None:
     from rampit_reports.checks.journal import verify_site
     from rampit_reports.checks.package import is_package, verify_package
 
     with speaking(site or folder) as lang:
-        verification = verify_package(folder, site) if site or is_package(folder) else verify_site(folder)
+        if current and not site:
+            raise RampitError("outdated.needs_site")
+        package = verify_package(folder, site) if site or is_package(folder) else None
+        verification = package or verify_site(folder)
         answer(as_json, verification.facts(lang), verification.lines(), lang)
-    if verification.findings:
+    if verification.findings or (current and package and package.outdated):
         raise typer.Exit(EXIT_FAULT_FOUND)

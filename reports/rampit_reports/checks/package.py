@@ -6,6 +6,7 @@ from pathlib import Path
 
 from rampit_journal import Chain
 from rampit_reports.checks.journal import VerifyFinding, verify_site
+from rampit_reports.checks.outdated import OutdatedPit, PackageComparison
 from rampit_reports.export.context import MOST_ANCHORS
 from rampit_reports.export.delivery import MANIFEST, Manifest, ManifestHead, file_hash, read_manifest
 from rampit_reports.source import read_site, seal_of
@@ -21,9 +22,11 @@ _LITTER = {".DS_Store", "Thumbs.db", "desktop.ini", "System Volume Information"}
 
 @dataclass(frozen=True)
 class PackageVerification:
+    """`outdated` is None unless the package is whole and a site bears it out."""
+
     findings: tuple[VerifyFinding, ...]
     manifest: Manifest | None = None
-    against_site: bool = False
+    outdated: tuple[OutdatedPit, ...] | None = None
 
     def lines(self) -> list[Phrase]:
         if self.findings or not self.manifest:
@@ -33,8 +36,15 @@ class PackageVerification:
             heads.append(
                 phrase("office.seal", n=len(heads), seal=seal_of(h.head for h in self.manifest.chains))
             )
-        site = "export.site_bears_out" if self.against_site else "export.site_not_checked"
-        return [*heads, phrase("export.package_whole", n=len(self.manifest.files)), phrase(site)]
+        whole = [*heads, phrase("export.package_whole", n=len(self.manifest.files))]
+        if self.outdated is None:
+            return [*whole, phrase("export.site_not_checked")]
+        whole.append(phrase("export.site_bears_out"))
+        if not self.outdated:
+            return [*whole, phrase("outdated.current")]
+        warning = phrase("outdated.warning", n=len(self.outdated), of=self.manifest.pits)
+        changes = (line for pit in self.outdated for line in pit.lines())
+        return [warning, *changes, phrase("outdated.unaltered"), *whole, phrase("outdated.export_again")]
 
     def facts(self, lang: Lang) -> Facts:
         heads = self.manifest.chains if self.manifest and not self.findings else []
@@ -42,6 +52,8 @@ class PackageVerification:
             "whole": not self.findings,
             "faults": [finding.facts(lang) for finding in self.findings],
             "chains": [head.model_dump(exclude={"chain"}) for head in heads],
+            "current": None if self.outdated is None else not self.outdated,
+            "outdated": [pit.facts(lang) for pit in self.outdated or ()],
         }
 
 
@@ -68,7 +80,12 @@ def verify_package(folder: Path, site: Path | None = None) -> PackageVerificatio
     except OSError as error:
         raise RampitError("file.unreadable", file=error.filename or folder, cause=error.strerror) from None
     findings += _site_findings(manifest, site) if site else []
-    return PackageVerification(tuple(findings), manifest, site is not None)
+    if findings or not site:
+        return PackageVerification(tuple(findings), manifest)
+    with read_site(site) as journal:
+        return PackageVerification(
+            (), manifest, tuple(PackageComparison(folder, manifest, journal).outdated())
+        )
 
 
 def _file_findings(manifest: Manifest, entries: dict[str, Path]) -> Iterator[VerifyFinding]:

@@ -13,15 +13,19 @@ from typing import Annotated, Protocol
 
 from pydantic import BaseModel, Field
 
+from rampit_calc.works.verdict import judge
 from rampit_reports.export.context import ExportContext
+from rampit_reports.source import JournalOverview
 from rampit_reports.works_journal.facts import head_facts
 from rampit_schemas import VERSION
 from rampit_schemas.config.folder import sync_folder
 from rampit_schemas.errors import RampitError
+from rampit_schemas.records.pits import Verdict
+from rampit_schemas.works.pit import Pit, Status
 
 MANIFEST = "manifest.json"
 _FORMAT = 1
-_MOST_BYTES = 50_000_000
+_MOST_BYTES = 100_000_000
 
 
 class ListedFile(BaseModel):
@@ -36,14 +40,45 @@ class ManifestHead(BaseModel):
     head: str
 
 
+class ManifestPit(BaseModel):
+    """How a pit stood. `findings` are the rules that it broke or was not checked by."""
+
+    chain: str
+    id: Annotated[int, Field(ge=1, lt=2**53)]
+    pit: str
+    status: Status
+    verdict: Verdict
+    approved: bool
+    findings: list[str]
+    conflict: str | None
+
+
 class Manifest(BaseModel):
-    """What a check needs of it."""
+    """What a check needs of it. Release 0.1.0 wrote no `printed`."""
 
     files: list[ListedFile]
     chains: list[ManifestHead]
+    pits: int = 0
+    printed: list[ManifestPit] | None = None
 
 
-def write_manifest(path: Path, files: Iterable[Path], context: ExportContext) -> None:
+def manifest_pit(pit: Pit, overview: JournalOverview) -> ManifestPit:
+    checks, dispute = (*pit.findings, *pit.added_checks), overview.dispute(pit)
+    return ManifestPit(
+        chain=pit.chain,
+        id=pit.id,
+        pit=pit.number,
+        status=pit.status,
+        verdict=judge(pit).verdict,
+        approved=pit.state == "approved",
+        findings=sorted({check.rule for check in checks if check.verdict != "conforms"}),
+        conflict=dispute and dispute.standing,
+    )
+
+
+def write_manifest(
+    path: Path, files: Iterable[Path], printed: Iterable[ManifestPit], context: ExportContext
+) -> None:
     lang = context.lang
     content = {
         "format": _FORMAT,
@@ -57,6 +92,7 @@ def write_manifest(path: Path, files: Iterable[Path], context: ExportContext) ->
         "files": [{"name": f.name, "bytes": f.stat().st_size, "sha256": file_hash(f)} for f in files],
         "findings": [finding.render(lang) for finding in context.findings],
         "objections": [{"message": o.words.render(lang), "pits": o.pits} for o in context.objections],
+        "printed": [pit.model_dump() for pit in printed],
     }
     written = json.dumps(content | {"sha256": _own_hash(content)}, ensure_ascii=False, indent=2)
     path.write_text(f"{written}\n", encoding="utf-8")

@@ -9,8 +9,10 @@ from rampit_reports.act.documents import act_docx
 from rampit_reports.export.context import Document, ExportContext
 from rampit_reports.export.delivery import (
     MANIFEST,
+    ManifestPit,
     delivery,
     file_hash,
+    manifest_pit,
     read_manifest,
     write_manifest,
     writing_to,
@@ -120,9 +122,9 @@ def export_site(
         progress(0, total)
         with writing_to(Path(gettempdir())):
             scratch = Path(stack.enter_context(TemporaryDirectory(ignore_cleanup_errors=True)))
-            _write(pits, scratch, context, lambda done: progress(done, total))
+            printed = _write(pits, scratch, context, lambda done: progress(done, total))
             files = [scratch / name for name in DOCUMENTS if (scratch / name).exists()]
-            write_manifest(scratch / MANIFEST, files, context)
+            write_manifest(scratch / MANIFEST, files, printed, context)
         with writing_to(out):
             deliver([*files, scratch / MANIFEST], _left_over(out, files))
     progress(total, total)
@@ -131,8 +133,9 @@ def export_site(
 
 def _write(
     pits: Iterator[Pit], scratch: Path, context: ExportContext, progress: Callable[[int], None]
-) -> None:
+) -> list[ManifestPit]:
     review_job(context)
+    printed = []
     with ExitStack() as stack:
         adders = {
             name: stack.enter_context(begin(scratch / name, context)) for name, begin in DOCUMENTS.items()
@@ -144,7 +147,9 @@ def _write(
             for name, add in adders.items():
                 if counts or name in _OF_ALL_WORK:
                     add(pit)
+            printed.append(manifest_pit(pit, context.overview))
             progress(done)
+    return printed
 
 
 def _left_over(out: Path, files: list[Path]) -> list[str]:

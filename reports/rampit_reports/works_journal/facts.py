@@ -194,13 +194,13 @@ def blows_csv(path: Path, context: ExportContext) -> Iterator[AddPit]:
 
 
 def _rows(pit: Pit, dispute: Dispute | None) -> Iterator[dict[str, object]]:
-    whose = {"pit": _inert(pit.number), "rig": _inert(pit.rig), "simulated": str(pit.simulated).lower()}
+    whose = {"pit": inert(pit.number), "rig": inert(pit.rig), "simulated": str(pit.simulated).lower()}
     if dispute:
-        whose["conflict"] = "open" if not dispute.settled else "set_aside" if dispute.set_aside else "stands"
+        whose["conflict"] = dispute.standing
     for staged in staged_blows(pit):
         yield whose | blow_facts(*staged) | {"time_doubtful": str(staged[0].time_doubtful).lower()}
 
 
-def _inert(name: str) -> str:
+def inert(name: str) -> str:
     """A spreadsheet would run these as formulas. A name's own apostrophe is doubled, to tell them apart."""
     return f"'{name}" if name.startswith(("=", "+", "-", "@", "'")) else name
