@@ -12,7 +12,7 @@ from rampit_calc.works.control_tests import (
     lacks_coverage,
     measurements,
 )
-from rampit_calc.works.history import decision_words, measured_words, report_title
+from rampit_calc.works.history import decision_words
 from rampit_calc.works.verdict import worst
 from rampit_schemas.clock import marked
 from rampit_schemas.records import Record
@@ -21,6 +21,7 @@ from rampit_schemas.records.pits import Verdict
 from rampit_schemas.texts import Phrase, phrase
 from rampit_schemas.works.design import pit_key
 from rampit_schemas.works.pit import PitTest
+from rampit_schemas.works.pit_phrases import measured_words, report_title
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from contextlib import asynccontextmanager
 from rampit_daemon import serve
 from rampit_daemon.background import chores
 from rampit_schemas.api import commands as do
-from rampit_schemas.works.pit import alarm_phrase
+from rampit_schemas.works.pit_phrases import alarm_phrase
 from rampit_services.http.client import DaemonClient
 from tests.daemon.steps import ram
 from tests.journal.upkeep import PAGE, grow, overwrite, page_of, query, rows

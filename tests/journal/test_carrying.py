@@ -10,7 +10,7 @@ from rampit_journal.store.rows import hash_of
 from rampit_journal.store.verify import COLUMNS
 from rampit_journal.write.backlog import rescue_file
 from rampit_schemas.api import commands as do
-from rampit_schemas.works.pit import alarm_phrase
+from rampit_schemas.works.pit_phrases import alarm_phrase
 from tests.daemon.steps import finish, ram
 from tests.journal.holes import figures_hold, folded, job, seqs, wipe
 from tests.journal.test_salvage import mended, spoil

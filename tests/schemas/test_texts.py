@@ -10,7 +10,7 @@ from rampit_schemas import texts
 from rampit_schemas.records.job import Alarm, AlarmCode
 from rampit_schemas.texts import catalogue, number, phrase, text
 from rampit_schemas.works.design import pit_key
-from rampit_schemas.works.pit import alarm_phrase
+from rampit_schemas.works.pit_phrases import alarm_phrase
 
 ROOT = Path(__file__).parents[2]
 AREAS = sorted(path.stem for path in Path(texts.__file__).parent.glob("*.toml"))

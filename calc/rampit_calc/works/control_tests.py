@@ -262,10 +262,6 @@ def _places_needed(test: RefusalTested) -> int:
     return math.ceil(test.area_m2 / test.limits.area_a_point_m2)
 
 
-def control_refusal_m(point: ControlPoint) -> float:
-    return (point.first_set_m + point.second_set_m) / 2
-
-
 def _counts(sample: ControlSample, limits: DensityLimits) -> bool:
     top_m, foot_m = limits.below_bottom_m or (0.0, math.inf)
     return top_m <= sample.below_bottom_m <= foot_m
@@ -287,6 +283,6 @@ def _high_enough(point: ControlPoint, limits: RefusalLimits) -> bool:
 
 def _point_verdict(point: ControlPoint, limits: RefusalLimits) -> Verdict:
     """Light blows that still sink the rammer too far fail the ground; those that do not prove nothing."""
-    if round(control_refusal_m(point), _SET_DIGITS) > round(limits.refusal_m, _SET_DIGITS):
+    if round(point.refusal_m, _SET_DIGITS) > round(limits.refusal_m, _SET_DIGITS):
         return "deviates"
     return "conforms" if _high_enough(point, limits) else "not_checked"

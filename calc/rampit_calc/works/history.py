@@ -3,13 +3,12 @@
 from collections.abc import Iterator
 from datetime import datetime
 
-from rampit_calc.works.control_tests import Measured, control_refusal_m
 from rampit_schemas.clock import marked
 from rampit_schemas.records import Record
 from rampit_schemas.records.job import ControlWithdrawn
 from rampit_schemas.texts import Phrase, phrase
-from rampit_schemas.works.control_tests import ControlSample
 from rampit_schemas.works.pit import Pit, PitTest
+from rampit_schemas.works.pit_phrases import covered_phrase, measured_words, report_title
 
 
 def pit_history(pit: Pit) -> list[Phrase]:
@@ -20,18 +19,6 @@ def pit_history(pit: Pit) -> list[Phrase]:
     if not pit.rammed_again and all((t.state, t.verdict) == ("holds", "conforms") for t in pit.tests):
         return []
     return [words for _, words in sorted(_events(pit), key=lambda event: event[0])]
-
-
-def report_title(kind: str, report: str) -> Phrase:
-    return phrase(
-        "acceptance.densities" if kind == "density_tested" else "acceptance.refusals", report=report
-    )
-
-
-def measured_words(measured: Measured) -> Phrase:
-    if isinstance(measured, ControlSample):
-        return phrase("acceptance.sample", **measured.model_dump())
-    return phrase("acceptance.point", refusal_mm=1000 * control_refusal_m(measured), drop_m=measured.drop_m)
 
 
 def decision_words(record: Record, about: Phrase | str) -> Phrase:
@@ -54,9 +41,9 @@ def _events(pit: Pit) -> Iterator[tuple[datetime, Phrase]]:
         answered = [test.time for test in pit.tests if test.entry in again.answers]
         words = phrase("acceptance.rammed_again", author=again.author, reason=again.reason)
         yield max([again.time, *answered]), _dated(again.time, again.time_doubtful, words)
-    for record in pit.entries:
-        if record.body.kind == "pit_approved":
-            yield record.time, decision_words(record, phrase("acceptance.of_pit", pit=pit.number))
+    signed = (record for record in pit.entries if record.body.kind == "pit_approved")
+    for record, approval in zip(signed, pit.approvals, strict=True):
+        yield record.time, decision_words(record, covered_phrase(approval))
 
 
 def _test_words(test: PitTest) -> Phrase:

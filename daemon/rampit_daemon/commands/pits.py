@@ -25,7 +25,8 @@ from rampit_schemas.records.pits import PitClosed, RammedAgain, RammerChanged, S
 from rampit_schemas.texts import phrase
 from rampit_schemas.works.design import PASSES, PlannedPit, StageKind, StageRule, pit_key
 from rampit_schemas.works.kinds import WORK_NAMED, refuse_foreign
-from rampit_schemas.works.pit import Pit, Status, check_phrase
+from rampit_schemas.works.pit import Pit, Status
+from rampit_schemas.works.pit_phrases import check_phrase
 
 _DESIGN_KEYS = {"depth_m", "floor_level_m", "kind", "rammer", "stone_m3"}
 _CAN_BECOME: dict[Status, tuple[Status, ...]] = {

@@ -8,7 +8,8 @@ from rampit_reports.works_journal.tables import figures_of
 from rampit_schemas.records.pits import Verdict
 from rampit_schemas.texts import Phrase, catalogue, phrase
 from rampit_schemas.works.design import pit_key
-from rampit_schemas.works.pit import Check, Pit, check_phrase
+from rampit_schemas.works.pit import Check, Pit
+from rampit_schemas.works.pit_phrases import check_phrase
 
 
 class RuleRow(NamedTuple):

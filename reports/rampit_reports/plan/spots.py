@@ -10,7 +10,8 @@ from rampit_schemas.config.site import Papers
 from rampit_schemas.records.pits import CentreMeasured, Verdict
 from rampit_schemas.texts import Phrase, phrase
 from rampit_schemas.works.design import Job, PlannedPit, pit_key
-from rampit_schemas.works.pit import Check, Pit, PitState, check_phrase
+from rampit_schemas.works.pit import Check, Pit, PitState
+from rampit_schemas.works.pit_phrases import check_phrase
 
 State = Verdict | Literal["unfinished", "given_up", "not_rammed"]
 

@@ -14,7 +14,8 @@ from rampit_reports.works_journal.tables import SHOTS, TABLES, Cell, ReportColum
 from rampit_schemas.clock import marked
 from rampit_schemas.records import Record
 from rampit_schemas.texts import Lang, Phrase, number, phrase, text
-from rampit_schemas.works.pit import Amendment, Pit, RaisedAlarm, Stage, alarm_phrase
+from rampit_schemas.works.pit import Amendment, Pit, RaisedAlarm, Stage
+from rampit_schemas.works.pit_phrases import alarm_phrase
 
 # `rampit correct` takes the numbers of stages, blows, portions, readings, entries and stray blows.
 _NUMBERED_SHOTS = ReportTable(

@@ -8,7 +8,8 @@ from rampit_reports.times import TO_THE_SECOND, time_cell
 from rampit_reports.works_journal.facts import staged_blows
 from rampit_reports.works_journal.form import listed
 from rampit_schemas.texts import Phrase, phrase
-from rampit_schemas.works.pit import Check, Pit, check_phrase
+from rampit_schemas.works.pit import Check, Pit
+from rampit_schemas.works.pit_phrases import check_phrase
 
 Cell = str | Phrase | int | float | datetime | None
 

@@ -47,6 +47,10 @@ class ControlPoint(Model):
     first_set_m: ControlSet
     second_set_m: ControlSet
 
+    @property
+    def refusal_m(self) -> float:
+        return (self.first_set_m + self.second_set_m) / 2
+
 
 class RefusalLimits(Model):
     refusal_m: Tolerance

@@ -1,11 +1,11 @@
-"""A pit as its records show it, and the phrases for its warnings and checks. None means unknown.
+"""A pit as its records show it. None means unknown.
 
 Only the fold in `rampit_calc` makes these.
 """
 
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Literal, cast
+from typing import Literal
 
 from rampit_schemas.records import Origin, Record, kinds_with
 from rampit_schemas.records.blows import Gap, Unmeasured
@@ -14,7 +14,7 @@ from rampit_schemas.records.job import Alarm, Note, ShiftOpened
 from rampit_schemas.records.pits import CentreMeasured, Finding, Outcome, PitApproved, Surveyed, Verdict
 from rampit_schemas.records.traits import Trait
 from rampit_schemas.records.upkeep import SPOILS_COUNT, Lack
-from rampit_schemas.texts import Phrase, phrase
+from rampit_schemas.texts import Phrase
 from rampit_schemas.works.advice import StoredAdvice
 from rampit_schemas.works.control_tests import ControlPoint, ControlSample
 from rampit_schemas.works.design import PASSES, PitDesign, PlannedPit, Rammer, StageKind, StageRule
@@ -33,11 +33,6 @@ Rule = Literal[
 ]  # fmt: skip
 ABANDONED = Finding(rule="abandoned")
 ENTRY_KINDS = frozenset(kinds_with(Trait.ENTRY))
-_IN_MILLIMETRES = {
-    "sets_growing", "overshoot", "centre_off", "level_disagrees", "depth", "refusal", "centre", "filled",
-    "deepening", "zero", "floor", "readings", "rise", "sensors", "outvoted", "survey", "surveys", "leap",
-    "design_place",
-}  # fmt: skip
 
 
 @dataclass(slots=True, kw_only=True)
@@ -373,46 +368,3 @@ class Pit:
             if same := next((rule for rule in left if rule.kind == stage.kind != "finish"), None):
                 left.remove(same)
         return left[0] if left and self.stage.kind != "finish" else None
-
-
-def alarm_phrase(alarm: Alarm) -> Phrase:
-    return _with_figures(f"alarm.{alarm.code}", alarm.measured, alarm.allowed)
-
-
-def check_phrase(check: Check) -> Phrase:
-    """The rule with its measured and allowed values, or what is missing to check it."""
-    if check.rule == "design":
-        worded = _with_figures(f"check.design_{check.about}", check.measured, check.allowed)
-    elif check.verdict == "not_checked" and check.measured is None:
-        worded = phrase(f"check.{check.rule}_missing", about=check.about)
-    else:
-        worded = _with_figures(f"check.{check.rule}", check.measured, check.allowed, about=check.about)
-    return phrase("check.of_stage", stage=check.stage, check=worded) if (check.stage or 1) > 1 else worded
-
-
-def remedy_phrase(check: Check) -> Phrase:
-    """What to do about a check that does not conform."""
-    return phrase(f"remedy.{check.rule}" + ("_missing" if check.verdict == "not_checked" else ""))
-
-
-def approval_phrase(approval: PitApproved) -> Phrase:
-    covered = tuple(map(_finding_phrase, approval.findings or ())) or phrase("check.no_findings")
-    return phrase("check.approved", designer=approval.designer, document=approval.document, findings=covered)
-
-
-def _finding_phrase(found: Finding) -> Phrase:
-    if found == ABANDONED:
-        return phrase("words.status_abandoned")
-    rule = cast(Rule, found.rule)
-    return check_phrase(Check(rule, "deviates", found.measured, found.allowed, found.stage, found.about))
-
-
-def loss_phrase(pit: Pit) -> Phrase:
-    what = tuple(phrase(f"backup.lacks_{lack}", n=pit.ramming_blows) for lack in pit.lacks)
-    return phrase("backup.pit_lacks", what=what)
-
-
-def _with_figures(key: str, *figures: float | None, **others: str) -> Phrase:
-    scale = 1000 if key.partition(".")[2] in _IN_MILLIMETRES else 1
-    measured, allowed = (None if figure is None else float(figure * scale) for figure in figures)
-    return phrase(key, measured=measured, allowed=allowed, **others)

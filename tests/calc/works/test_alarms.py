@@ -8,7 +8,7 @@ from rampit_calc.works.pit.alarms import shift_alarms
 from rampit_schemas.records.job import AlarmAcknowledged, AlarmCode, ShiftOpened
 from rampit_schemas.records.pits import CentreMeasured, MoistureNoted
 from rampit_schemas.texts import LANGUAGES
-from rampit_schemas.works.pit import alarm_phrase
+from rampit_schemas.works.pit_phrases import alarm_phrase
 from tests.calc.story import RAMMER, TO_DEPTH, Story, site_with
 
 LOESS = {"optimum_moisture_pct": 17.0}

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from rich.text import Text
 
 from rampit_schemas.api.answers import ExportProgress, Live, State
-from rampit_schemas.works.pit import RaisedAlarm, alarm_phrase
+from rampit_schemas.works.pit import RaisedAlarm
+from rampit_schemas.works.pit_phrases import alarm_phrase
 from rampit_tui.panels.bars import office_notices
 from rampit_tui.panels.layout import clickable, fitted, spread, wrapped
 from rampit_tui.view import View, capital

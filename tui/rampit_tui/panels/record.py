@@ -6,16 +6,8 @@ from rich.text import Text
 
 from rampit_schemas.clock import marked
 from rampit_schemas.records.job import Note
-from rampit_schemas.works.pit import (
-    Check,
-    Pit,
-    PitBlow,
-    PitShot,
-    Stage,
-    alarm_phrase,
-    check_phrase,
-    loss_phrase,
-)
+from rampit_schemas.works.pit import Check, Pit, PitBlow, PitShot, Stage
+from rampit_schemas.works.pit_phrases import alarm_phrase, check_phrase, loss_phrase
 from rampit_tui.panels.bars import standing_of
 from rampit_tui.panels.layout import fitted, wrapped
 from rampit_tui.view import View, capital, day_and_time

@@ -10,7 +10,8 @@ from rampit_schemas.api.answers import JournalRow
 from rampit_schemas.clock import marked
 from rampit_schemas.texts import Phrase, phrase
 from rampit_schemas.works.design import PASSES, PitDesign, Rammer
-from rampit_schemas.works.pit import Pit, check_phrase, loss_phrase
+from rampit_schemas.works.pit import Pit
+from rampit_schemas.works.pit_phrases import check_phrase, loss_phrase
 from rampit_schemas.works.rammed_pit import RAMMED_PIT
 
 
