@@ -14,11 +14,11 @@ async def record(site, what, table, *flags, pit=()):
     return await asyncio.to_thread(rampit, "record", what, site.path, *pit, site.path / "table.csv", *flags)
 
 
-async def ram_a_trial(site):
+async def ram_a_trial(site, reason=""):
     await site.send(do.BeginPit(pit="07", trial=True))
     await site.blow(0.7)
     await site.blow(1.2)
-    await site.send(do.ClosePit())
+    await site.send(do.ClosePit(reason=reason))
 
 
 async def test_papers_reach_the_journal_through_the_daemon(tmp_path):
@@ -76,3 +76,16 @@ async def test_bad_papers_get_one_message_and_are_not_recorded(tmp_path):
     for words, result in refused.items():
         assert (result.exit_code, result.stdout, words in result.stderr) == (2, "", True), result.stderr
     assert site.records("density_tested", "refusal_tested", "shaft_sampled") == []
+
+
+async def test_an_approval_covers_only_the_findings_that_it_names(tmp_path):
+    async with bare_site(tmp_path) as site:
+        await site.send(do.OpenShift(foreman="Foreman", time=site.clock.now(), air_c=-5, moisture_pct=9))
+        await ram_a_trial(site, "frost and dry soil")
+    approve = "record", "approval", tmp_path, "07", "--designer", "ГИП", "--document", "5", "--finding"
+    refused = rampit(*approve, "stone")
+    assert (refused.exit_code, "moisture, frost" in refused.stderr) == (2, True)
+    for flags in (["frost"], ["frost", "--finding", "moisture"]):
+        assert rampit(*approve, *flags).exit_code == 0
+    named = [[finding.rule for finding in each.body.findings] for each in site.records("pit_approved")]
+    assert named == [["frost"], ["moisture", "frost"]]

@@ -2,6 +2,7 @@
 
 import heapq
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import cmp_to_key, partial
 from typing import TypeVar
 
 from rampit_schemas.api.commands import CorrectHeader
@@ -33,7 +34,8 @@ def correct_header(pit: Pit, begun: PitDesign, of_job: Sequence[Record]) -> None
     """From the design as it was `begun`, since a later one may have copied a corrected header."""
     own = [record for record in pit.entries if isinstance(record.body, HeaderCorrected)]
     if own or of_job or (pit.design.job, pit.design.ground) != (begun.job, begun.ground):
-        records = heapq.merge(of_job, own, key=lambda record: record.time)
+        in_turn = cmp_to_key(partial(_earlier, pit.chain))
+        records = heapq.merge(of_job, own, key=in_turn)
         values, pit.header_corrections = _corrected(values_of(begun.job, begun.ground), records)
         pit.design = _with_values(pit.design, values)
 
@@ -105,6 +107,13 @@ def _shown(value: object) -> Phrase:
     if value in (None, ""):
         return phrase("header.blank")
     return phrase("header.words" if isinstance(value, str) else "journal.figure", value=value)
+
+
+def _earlier(rig_chain: str, one: Record, other: Record) -> int:
+    """Below zero if `one` is. A rig's own go by their order, whatever its clock did."""
+    if one.chain == other.chain == rig_chain:
+        return one.seq - other.seq
+    return (one.time > other.time) - (one.time < other.time)
 
 
 def _corrected(values: Values, records: Iterable[Record]) -> tuple[Values, list[HeaderCorrection]]:

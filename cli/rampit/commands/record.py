@@ -121,11 +121,17 @@ def waiver(site: SiteArgument, designer: NameOption, document: NameOption) -> No
         tell(papers.enter_waiver(sender_for(site), designer, document), lang)
 
 
-def approval(site: SiteArgument, pit: PitArgument, designer: NameOption, document: NameOption) -> None:
+def approval(
+    site: SiteArgument,
+    pit: PitArgument,
+    designer: NameOption,
+    document: NameOption,
+    findings: Annotated[list[str] | None, typer.Option("--finding", metavar="NAME")] = None,
+) -> None:
     from rampit_services.entries import papers
 
     with speaking(site) as lang:
-        tell(papers.enter_approval(sender_for(site), pit, designer, document), lang)
+        tell(papers.enter_approval(sender_for(site), pit, designer, document, findings), lang)
 
 
 def concreting(

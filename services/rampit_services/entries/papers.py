@@ -97,8 +97,11 @@ def enter_waiver(sender: CommandSender, designer: str, document: str) -> list[Ph
     return [phrase("acceptance.waived", designer=command.designer, document=command.document)]
 
 
-def enter_approval(sender: CommandSender, pit: str, designer: str, document: str) -> list[Phrase]:
-    return _enter_for_pit(sender, pit, checked(commands.ApprovePit, designer=designer, document=document))
+def enter_approval(
+    sender: CommandSender, pit: str, designer: str, document: str, findings: list[str] | None
+) -> list[Phrase]:
+    command = checked(commands.ApprovePit, designer=designer, document=document, findings=findings or None)
+    return _enter_for_pit(sender, pit, command)
 
 
 def enter_concreting(sender: CommandSender, pit: str, time: str) -> list[Phrase]:
