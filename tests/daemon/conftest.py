@@ -2,7 +2,10 @@ import asyncio
 
 import pytest
 
+from tests.daemon.crew import crews
 from tests.rigs import bare_site
+
+__all__ = ["crews"]
 
 
 @pytest.fixture

@@ -4,15 +4,12 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from rampit_calc.works.header import field_changes
 from rampit_calc.works.pit.levelling import UNMOVED_M, MeasuredLength
-from rampit_schemas.clock import marked
-from rampit_schemas.records import Correction, Record
-from rampit_schemas.records.blows import Blow, Gap, LevelShot, SetMeasured
-from rampit_schemas.records.job import LevelSetUp, ShiftOpened
-from rampit_schemas.records.pits import PitBegun, StageBegun
-from rampit_schemas.texts import Phrase, phrase
-from rampit_schemas.works.pit import Amendment, DepthSource, PitBlow
+from rampit_schemas.records import Body, Correction, Record
+from rampit_schemas.records.blows import Blow, BlowAssigned, Gap, SetMeasured
+from rampit_schemas.records.pits import StageBegun
+from rampit_schemas.records.traits import Trait
+from rampit_schemas.works.pit import DepthSource, PitBlow
 
 SHORTEST_CYCLE_S = 3.0  # no crane lifts and drops a rammer faster
 
@@ -46,82 +43,82 @@ def take_back_sensed(blow: PitBlow) -> None:
         blow.depth_m = blow.sigma_m = blow.depth_source = None
 
 
+def in_force(records: Sequence[Record]) -> list[Record]:
+    """Without what was undone, and the undoing. A pit keeps its beginning; see `is_cancelled`."""
+    undoing = {r.seq: r.body.undoes for r in records if isinstance(r.body, Correction) and r.body.undoes}
+    if not undoing:
+        return list(records)
+    gone = {*undoing, *undoing.values()}
+    assigned = [record for record in records if isinstance(record.body, BlowAssigned)]
+    gone |= {r.ref or 0 for r in assigned} - {r.ref for r in assigned if r.seq not in gone}
+    return [record for record in records if record.seq not in gone or Trait.BEGINS in record.body.traits]
+
+
+def is_cancelled(records: Sequence[Record], pit_id: int) -> bool:
+    """Whether its beginning was struck out or undone."""
+    said = [(r.seq, r.body) for r in records if r.ref == pit_id and isinstance(r.body, Correction)]
+    undone = {fix.undoes for _, fix in said}
+    return pit_id in undone or any(fix.action == "void" and seq not in undone for seq, fix in said)
+
+
 def corrected(records: Sequence[Record]) -> list[Record]:
     """Without the corrections themselves. An inserted record goes by its correction's `seq`."""
-    latest: dict[int | None, Correction] = {}
+    return [record for record, stands in in_order(records) if stands]
+
+
+def in_order(records: Sequence[Record]) -> list[tuple[Record, bool]]:
+    """As corrected, with those that are struck out or undone, and whether each stands."""
     written = [record for record in records if not isinstance(record.body, Correction)]
+    standing = {record.seq for record in in_force(records)}
+    bodies: dict[int | None, Body] = {}
+    struck = set()
     for record in records:
-        if isinstance(fix := record.body, Correction):
-            if fix.action == "insert_after" and fix.body:
-                _insert(written, replace(record, body=fix.body, origin="typed"))
-            else:
-                latest[record.ref] = fix
-    return [amended for record in written if (amended := _amended(record, latest.get(record.seq)))]
+        if isinstance(fix := record.body, Correction) and record.seq in standing:
+            if fix.action == "void":
+                struck.add(record.ref)
+            elif fix.action == "replace" and fix.body:
+                bodies[record.ref] = fix.body
+            elif fix.body:
+                _insert(written, replace(record, body=fix.body, origin="typed"), fix.after, standing)
+    return [
+        (
+            replace(record, body=bodies[record.seq], origin="typed") if record.seq in bodies else record,
+            record.seq in standing and (record.seq not in struck or Trait.BEGINS in record.body.traits),
+        )
+        for record in written
+    ]
 
 
-def _amended(record: Record, fix: Correction | None) -> Record | None:
-    if fix is None:
-        return record
-    return replace(record, body=fix.body, origin="typed") if fix.body else None
+def dated_as(record: Record, other: Record) -> Record:
+    return replace(record, time=other.time, time_doubtful=other.time_doubtful, uptime_s=other.uptime_s)
 
 
-def _insert(records: list[Record], missed: Record) -> None:
-    """After the pick-up and the shots that were already on record for the blow that it follows.
+def _insert(records: list[Record], missed: Record, after: int | None, standing: set[int]) -> None:
+    """It happened then, not when it was remembered. What it follows may since have gone to another pit."""
+    is_blow = after is None
+    if after is None:
+        after, missed = missed.ref or 0, replace(missed, ref=None)
+    seqs = [record.seq for record in records]
+    if after in seqs:
+        place = seqs.index(after)
+        end = _end_of_blow(records, place, missed, standing) if is_blow else place + 1
+    else:
+        end = max((k + 1 for k, seq in enumerate(seqs) if seq < after), default=0)
+        place = next((k for k in range(end, len(records)) if records[k].pit), end - 1)
+    records.insert(end, dated_as(missed, records[place]) if records else missed)
+
+
+def _end_of_blow(records: list[Record], place: int, missed: Record, standing: set[int]) -> int:
+    """After the pick-up and the shots that were already on record for the blow that a missed one follows.
 
     If the recording broke off there, it was struck in the gap, and shots taken after the gap are its own.
     """
-    place = next((k for k, record in enumerate(records) if record.seq == missed.ref), None)
-    if place is None:
-        return
     before, end = records[place], place + 1
     for later, record in enumerate(records[end:], start=end):
-        if isinstance(record.body, Blow | StageBegun):
+        if isinstance(record.body, Blow | StageBegun) and record.seq in standing:
             break
         if record.seq < missed.seq or (isinstance(record.body, SetMeasured) and record.ref == before.seq):
             end = later + 1
         if end > later and isinstance(record.body, Gap) and may_hide_blows(record.body):
             break
-    # It happened then, not when it was remembered.
-    then = replace(missed, time=before.time, time_doubtful=before.time_doubtful, uptime_s=before.uptime_s)
-    records.insert(end, replace(then, ref=None))
-
-
-def amendments(records: Sequence[Record]) -> list[Amendment]:
-    by_seq = {record.seq: record for record in records}
-    return [
-        Amendment(
-            seq=record.seq,
-            time=record.time,
-            time_doubtful=record.time_doubtful,
-            author=fix.author,
-            reason=fix.reason,
-            change=_change(by_seq[record.ref], fix),
-            original=by_seq[record.ref],
-        )
-        for record in records
-        if isinstance(fix := record.body, Correction) and record.ref in by_seq
-    ]
-
-
-def _change(original: Record, fix: Correction) -> Phrase:
-    at = marked(original.time, original.time_doubtful, "%H:%M:%S")
-    match original.body, fix.body:
-        case _ if fix.action == "insert_after":
-            return phrase("correction.blow_inserted", at=at)
-        case PitBegun(design=old), PitBegun(design=new):
-            return phrase("correction.renumbered", old=old.plan.pit, new=new.plan.pit)
-        case LevelShot(readings_m=was), LevelShot(readings_m=now):
-            return phrase("correction.readings", old=_listed(was), new=_listed(now))
-        case LevelSetUp(benchmark=before), LevelSetUp(benchmark=after) if before and after:
-            return phrase("correction.backsight", old=before.backsight_m, new=after.backsight_m)
-        case ShiftOpened() as typed, ShiftOpened() as meant:
-            changes = field_changes(dict(typed), dict(meant)) or phrase("header.as_first")
-            return phrase(
-                "header.of_shift", at=marked(original.time, original.time_doubtful), changes=changes
-            )
-    kind = "blow" if isinstance(original.body, Correction) else original.body.kind
-    return phrase("correction.voided", what=phrase(f"correction.a_{kind}"), at=at)
-
-
-def _listed(readings_m: tuple[float, ...]) -> tuple[Phrase, ...]:
-    return tuple(phrase("correction.reading", value=reading) for reading in readings_m)
+    return end

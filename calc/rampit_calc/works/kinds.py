@@ -18,7 +18,7 @@ from rampit_schemas.records.job import Alarm
 from rampit_schemas.records.pits import PitApproved, PitBegun
 from rampit_schemas.works.advice import Advice, AdviceReason, Forecast
 from rampit_schemas.works.design import PitDesign, PlannedPit, pit_key
-from rampit_schemas.works.pit import Check, Pit
+from rampit_schemas.works.pit import GIVEN_UP, Check, Pit
 from rampit_schemas.works.trial import Reference
 
 RULES: tuple[WorkRules, ...] = (PIT_RULES,)
@@ -54,7 +54,7 @@ def _checked(records: Sequence[Record], job: JobFacts) -> Pit:
     pit = fold_records(records, rules.steps)
     pit.work = rules.spec.name
     correct_header(pit, next(r.body.design for r in records if isinstance(r.body, PitBegun)), job.headers)
-    if pit.status == "backfilled":  # its number has passed to another pit, with the row and the tests
+    if pit.status in GIVEN_UP:  # its number has passed to another pit, with the row and the tests
         job = NO_JOB
     pit.scheduled, pit.tests = job.schedule.get(key := pit_key(pit.number)), list(job.tests.get(key, ()))
     pit.checks = [*rules.checks(pit), *schedule_checks(pit, job)]

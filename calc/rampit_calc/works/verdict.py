@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from rampit_schemas.records.pits import Verdict
-from rampit_schemas.works.pit import Check, Pit, PitState
+from rampit_schemas.works.pit import GIVEN_UP, Check, Pit, PitState
 
 _WORST_FIRST: tuple[Verdict, ...] = ("deviates", "not_checked", "conforms")
 
@@ -27,7 +27,7 @@ def verdict_by(checks: Iterable[Check], pit: Pit) -> Verdict:
 def state_of(pit: Pit) -> PitState:
     """The designer's approval covers what it names, but not what nobody measured."""
     if pit.status != "done":
-        return "abandoned" if pit.status == "backfilled" else pit.status
+        return "abandoned" if pit.status in ("backfilled", "cancelled") else pit.status
     unapproved = worst(check.verdict for check in pit.findings if not check.approved)
     return "approved" if pit.findings and unapproved == "conforms" else unapproved
 
@@ -54,6 +54,6 @@ def judge(pit: Pit) -> Judgement:
         pit.verdict,
         verdict,
         pit.state,
-        deviates=pit.status == "abandoned" or (deviates and pit.status != "backfilled"),
+        deviates=pit.status == "abandoned" or (deviates and pit.status not in GIVEN_UP),
         questioned=pit.status == "done" and any(not check.approved for check in added),
     )

@@ -2,8 +2,8 @@
 
 from statistics import fmean
 
-from rampit_calc.works.pit.depth_tracker import LARGEST_RISE_M, LARGEST_SET_M
 from rampit_calc.works.pit.levelling import agreement_m
+from rampit_calc.works.pit.queries import judge_shot
 from rampit_daemon.commands.context import handle, open_pit
 from rampit_daemon.recording.transactions import CommandContext, RigTransaction
 from rampit_schemas.api.commands import AskShot, Hold, SetUpLevel, TakeShot, TypeDepth
@@ -11,12 +11,7 @@ from rampit_schemas.errors import QueriedError, RefusedError
 from rampit_schemas.records.blows import LONGEST_STAFF_M, DepthTyped, LevelShot
 from rampit_schemas.records.job import Benchmark, LevelSetUp
 from rampit_schemas.records.pits import HoldSet, ShotAsked
-from rampit_schemas.works.pit import Pit, PitShot
-
-_FAR_FROM_SENSORS_M = 0.09  # under the decimetre by which a staff is most often misread
-_FAR_PAST_DESIGN_M = 0.5
-_FAR_FROM_FLOOR_LEVEL_M = 0.3
-_TOPPLING_DEG = 15.0
+from rampit_schemas.works.pit import Pit
 
 
 @handle.register
@@ -76,51 +71,6 @@ def hold(command: Hold, tx: RigTransaction) -> None:
     pit = open_pit(tx)
     if command.on != (pit.held if command.on else pit.held or pit.shot_due):
         tx.write(HoldSet(on=command.on), pit=pit.id)
-
-
-def judge_shot(pit: Pit, seq: int, confirmed: bool) -> None:
-    shot = next(shot for shot in pit.shots if shot.seq == seq)
-    if shot.on == "rammer" and shot.depth_m is None:
-        raise RefusedError("refused.no_level_zero")
-    if confirmed:
-        return
-    if (shot.tilt_deg or 0.0) > _TOPPLING_DEG:
-        raise QueriedError("refused.points_disagree", spread_m=max(shot.readings_m) - min(shot.readings_m))
-    if shot.on in ("zero", "floor"):
-        _query_floor(pit)
-    elif shot.depth_m is not None:
-        _query_depth(pit, shot, shot.depth_m)
-
-
-def _query_floor(pit: Pit) -> None:
-    given_m, shot_m = pit.design.plan.floor_level_m, pit.floor_level_m
-    if given_m is not None and shot_m is not None and abs(shot_m - given_m) > _FAR_FROM_FLOOR_LEVEL_M:
-        raise QueriedError("refused.floor_differs", shot_m=shot_m, given_m=given_m)
-
-
-def _query_depth(pit: Pit, shot: PitShot, depth_m: float) -> None:
-    if depth_m < 0:
-        raise QueriedError("refused.negative_depth", depth_m=depth_m)
-    if pit.design_depth_m and depth_m > pit.design_depth_m + _FAR_PAST_DESIGN_M:
-        raise QueriedError("refused.too_deep", depth_m=depth_m, design_m=pit.design_depth_m)
-    if abs(shot.disagreement_m or 0.0) > _FAR_FROM_SENSORS_M:
-        sensors_m = depth_m + (shot.disagreement_m or 0.0)
-        raise QueriedError("refused.far_from_sensors", depth_m=depth_m, sensors_m=sensors_m)
-    if known := _known_before(pit, shot):
-        before_m, blows = known
-        if not -LARGEST_RISE_M <= depth_m - before_m <= blows * LARGEST_SET_M:
-            raise QueriedError("refused.depth_leapt", depth_m=depth_m, before_m=before_m)
-
-
-def _known_before(pit: Pit, shot: PitShot) -> tuple[float, int] | None:
-    """The stage's last known depth before the shot's blow, and how many blows back it lies."""
-    for stage in pit.stages:
-        depths_m = [stage.start_depth_m]
-        for blow in stage.blows:
-            if blow.number == shot.blow:
-                return next(((d, n) for n, d in enumerate(reversed(depths_m), 1) if d is not None), None)
-            depths_m.append(blow.depth_m)
-    return None
 
 
 def _measured(now: CommandContext) -> tuple[float, ...]:

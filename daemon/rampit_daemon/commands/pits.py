@@ -1,6 +1,6 @@
 """Commands that begin, steer and close a pit, and count its blows by hand."""
 
-from rampit_calc.works.corrections import SHORTEST_CYCLE_S
+from rampit_calc.works.corrections import SHORTEST_CYCLE_S, in_force
 from rampit_calc.works.kinds import design_pit, first_edition_checks, stage_end
 from rampit_calc.works.pit.planning import pick
 from rampit_calc.works.verdict import worst
@@ -25,7 +25,7 @@ from rampit_schemas.records.pits import PitClosed, RammedAgain, RammerChanged, S
 from rampit_schemas.texts import phrase
 from rampit_schemas.works.design import PASSES, PlannedPit, StageKind, StageRule, pit_key
 from rampit_schemas.works.kinds import WORK_NAMED, refuse_foreign
-from rampit_schemas.works.pit import Pit, Status
+from rampit_schemas.works.pit import GIVEN_UP, Pit, Status
 from rampit_schemas.works.pit_phrases import check_phrase
 
 _DESIGN_KEYS = {"depth_m", "floor_level_m", "kind", "rammer", "stone_m3"}
@@ -35,6 +35,7 @@ _CAN_BECOME: dict[Status, tuple[Status, ...]] = {
     "done": ("abandoned", "backfilled"),
     "abandoned": ("backfilled",),
     "backfilled": (),
+    "cancelled": (),
 }
 
 
@@ -55,7 +56,7 @@ def begin_pit(command: BeginPit, tx: RigTransaction) -> None:
 
 
 def refuse_if_taken(earlier: PitSummary | None) -> None:
-    if earlier and earlier.status != "backfilled":
+    if earlier and earlier.status not in GIVEN_UP:
         raise RefusedError("refused.number_taken", pit=earlier.plan.pit)
 
 
@@ -212,6 +213,6 @@ def assign_blows(command: AssignBlows, tx: RigTransaction) -> None:
     for seq in sorted(set(command.blows)):
         if seq not in strays:
             raise RefusedError("refused.not_stray", seq=seq)
-        if any(said.pit == pit.id for said in tx.chain.about(seq)):
+        if any(said.pit == pit.id for said in in_force(tx.chain.about(seq))):
             raise RefusedError("refused.struck_out_there", seq=seq, pit=pit.number)
         tx.write(BlowAssigned(), pit=pit.id, ref=seq)

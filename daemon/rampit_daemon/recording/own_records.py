@@ -45,7 +45,7 @@ def end_run(take_evidence: Callable[[], bytes], tx: RigTransaction) -> None:
     blow, run = _awaited_blow(tx), tx.chain.latest("run_begun")
     if blow and run and blow.seq > run.seq:
         ended = RunEnded(evidence=tx.keep_trace(take_evidence()))
-        tx.write(ended, pit=blow.pit, ref=blow.seq, origin="daemon")
+        tx.write(ended, pit=_pit_of(blow, tx), ref=blow.seq, origin="daemon")
     else:
         tx.write(RunEnded(), origin="daemon")
 
@@ -92,7 +92,7 @@ def record_pick_up(pick_up: PickUp, evidence: bytes | None, tx: RigTransaction) 
     )
     if blow.pit is None and (pit := tx.state.pit) and _deepened(pit, blow, measured, tx):
         tx.write(StruckAfterClosing(blow=blow.seq), pit=pit.id, origin="daemon")
-    tx.write(measured, pit=blow.pit, ref=blow.seq, origin="sensor")
+    tx.write(measured, pit=_pit_of(blow, tx), ref=blow.seq, origin="sensor")
 
 
 def _deepened(pit: Pit, stray: Record, measured: SetMeasured, tx: RigTransaction) -> bool:
@@ -111,7 +111,7 @@ def _deepened(pit: Pit, stray: Record, measured: SetMeasured, tx: RigTransaction
 def give_up_on_set(reason: Unmeasured, tx: RigTransaction) -> None:
     """No pick-up will come for the waiting blow, if there is one; the advice must not wait for ever."""
     if blow := _awaited_blow(tx):
-        tx.write(SetMeasured(reason=reason), pit=blow.pit, ref=blow.seq, origin="daemon")
+        tx.write(SetMeasured(reason=reason), pit=_pit_of(blow, tx), ref=blow.seq, origin="daemon")
 
 
 def give_up_on_bottom(tx: RigTransaction) -> None:
@@ -165,6 +165,11 @@ def _tell_of_pits(chain: ChainSaved, tx: RigTransaction) -> None:
 def _awaited_blow(tx: RigTransaction) -> Record | None:
     answer = tx.chain.latest("set_measured")
     return tx.chain.latest("blow", origin="sensor", after=(answer and answer.ref) or 0)
+
+
+def _pit_of(blow: Record, tx: RigTransaction) -> int | None:
+    """It may have been moved while the rammer lay. What is said of a stray stays outside the pits."""
+    return tx.chain.pit_of(blow) if blow.pit else None
 
 
 def _open_pit_id(tx: RigTransaction) -> int | None:

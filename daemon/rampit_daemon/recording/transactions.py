@@ -9,6 +9,7 @@ from rampit_daemon.recording.buffered_writer import BufferedWriter
 from rampit_daemon.state.bookmark import recall_work_list
 from rampit_daemon.state.clock import ShiftClock, restore_setting
 from rampit_daemon.state.site_state import SiteState, read_site_state, state_after
+from rampit_journal.read.chain import TYPED
 from rampit_journal.read.register import pits_reached
 from rampit_journal.write.writer import ChainTransaction, JournalWriter
 from rampit_schemas.api.answers import Phase, State
@@ -53,7 +54,10 @@ class RigTransaction:
     def write(
         self, body: Body, *, pit: int | None = None, ref: int | None = None, origin: Origin = "typed"
     ) -> Record:
-        return self.chain.append(Draft(body, origin, pit, ref))
+        record = self.chain.append(Draft(body, origin, pit, ref))
+        if origin in TYPED:
+            self.chain.go_on_from(record)
+        return record
 
     def keep_trace(self, data: bytes) -> str | None:
         """The name under which a blow's raw samples are kept, or None if their room is needed for blows."""

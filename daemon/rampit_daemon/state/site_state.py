@@ -18,7 +18,7 @@ from rampit_schemas.records.blows import Blow
 from rampit_schemas.records.pits import Verdict
 from rampit_schemas.records.traits import Trait
 from rampit_schemas.works.design import PlannedPit, pit_key
-from rampit_schemas.works.pit import Pit, PitTest, RaisedAlarm
+from rampit_schemas.works.pit import GIVEN_UP, Pit, PitTest, RaisedAlarm
 from rampit_schemas.works.trial import Reference
 
 Curve = tuple[tuple[int, float], ...]
@@ -53,7 +53,7 @@ class ScheduledPits(Mapping[str, PlannedPit]):
 class WorkList:
     """The pits to be rammed and those begun.
 
-    `begun` is by `pit_key`: the attempt that stands, or else the last one that was backfilled.
+    `begun` is by `pit_key`: the attempt that stands, or else the last one that gave its number up.
     `late_verdicts` are worked out off the write thread, for pits that the register leaves unjudged.
     """
 
@@ -72,7 +72,7 @@ class WorkList:
         tests: Mapping[str, Sequence[PitTest]] = NO_JOB.tests,
         headers: Sequence[Record] = (),
     ) -> Self:
-        attempts = sorted(register.values(), key=lambda summary: summary.status != "backfilled")
+        attempts = sorted(register.values(), key=lambda summary: summary.status not in GIVEN_UP)
         return cls(schedule, register, {summary.key: summary for summary in attempts}, tests, tuple(headers))
 
     @property
@@ -100,7 +100,7 @@ class WorkList:
         last = next(reversed(self.register.values()), None)
         start = keys.index(last.key) if last and last.key in self.schedule else 0
         for key in keys[start:] + keys[:start]:
-            if key not in self.begun or self.begun[key].status == "backfilled":
+            if key not in self.begun or self.begun[key].status in GIVEN_UP:
                 return self.schedule[key]
         return None
 
@@ -116,7 +116,7 @@ class WorkList:
 
     def _alone_stands(self, summary: PitSummary) -> bool:
         """The usual change, which calls for no look at the other pits."""
-        return summary.status != "backfilled" and self.begun.get(summary.key) is self.register.get(summary.id)
+        return summary.status not in GIVEN_UP and self.begun.get(summary.key) is self.register.get(summary.id)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -238,7 +238,7 @@ def _pit_in_hand(chain: Chain, folded: list[Pit]) -> Pit | None:
 
 
 def _set_up(chain: Chain) -> SetUp | None:
-    if (record := chain.latest("level_set_up")) is None:
+    if (record := chain.latest_standing("level_set_up")) is None:
         return None
     body = chain.as_corrected(record)
     assert isinstance(body, job.LevelSetUp)

@@ -9,13 +9,13 @@ from itertools import count, groupby
 
 from sqlalchemy import Connection, select
 
-from rampit_journal.store.rows import branch_id, fork_of, record_of, records, trunk_of
+from rampit_journal.store.rows import branch_id, fork_of, hash_at, record_of, records, trunk_of
 from rampit_schemas.records import Correction, Record, kinds_with
 from rampit_schemas.records.office import Addendum, AddendumWithdrawn, ForkAdmitted
 from rampit_schemas.records.traits import Trait
 
 OFFICE_KINDS = kinds_with(Trait.DECISION)
-_BEYOND_ANY_CHAIN = 2**52
+OFFICE_SEQS = 2**52  # from here on, beyond any chain, a pit's addenda are numbered
 _SAID = select(records).where(records.c.kind.in_(OFFICE_KINDS))
 
 
@@ -54,12 +54,29 @@ class OfficeDecisions:
 
     def as_own(self, begun: Record) -> Iterator[Record]:
         """The pit's addenda as if they were its last records, each withdrawn one with a correction."""
-        for seq, record in zip(count(_BEYOND_ANY_CHAIN, 2), self._addenda.get(begun.hash, ())):
-            assert isinstance(record.body, Addendum)
-            yield replace(record, seq=seq, pit=begun.seq, body=record.body.body)
+        for seq, record in self.numbered(begun).items():
+            added = record.body
+            assert isinstance(added, Addendum)
+            if (mark := added.rests_on) and hash_at(self._connection, begun.chain, mark.seq) != mark.hash:
+                continue
+            yield replace(record, seq=seq, pit=begun.seq, ref=added.ref, body=added.body)
             if (undone := self._withdrawals.get(record.hash)) and isinstance(undone.body, AddendumWithdrawn):
-                void = Correction(action="void", author=undone.body.author, reason=undone.body.reason)
-                yield replace(undone, seq=seq + 1, pit=begun.seq, ref=seq, body=void)
+                fix, ref = (
+                    Correction(action="void", author=undone.body.author, reason=undone.body.reason),
+                    seq,
+                )
+                if isinstance(added.body, Correction):
+                    fix, ref = fix.model_copy(update={"action": "undo", "undoes": seq}), added.ref or 0
+                yield replace(undone, seq=seq + 1, pit=begun.seq, ref=ref or None, body=fix)
+
+    def numbered(self, begun: Record) -> dict[int, Record]:
+        """All the pit's addenda, by the `seq` that each has among its records."""
+        return dict(zip(count(OFFICE_SEQS, 2), self._addenda.get(begun.hash, ())))
+
+    def suppose(self, begun: Record, addendum: Addendum) -> int:
+        """Reads on as if it had been written, and gives its `seq` in the pit."""
+        self._addenda[begun.hash].append(replace(begun, hash="", body=addendum))
+        return max(self.numbered(begun))
 
     @cached_property
     def _said(self) -> list[Record]:

@@ -7,15 +7,19 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, Result, Select, bindparam, func, select
 
+from rampit_calc.works.corrections import in_force, in_order
 from rampit_calc.works.job import JobFacts
 from rampit_calc.works.kinds import fold_pit
-from rampit_journal.exchange.decisions import OfficeDecisions
+from rampit_calc.works.moves import as_moved, moves_among, pits_after_moves
+from rampit_journal.exchange.decisions import OFFICE_SEQS, OfficeDecisions
 from rampit_journal.store.rows import evidence, record_of, records
 from rampit_schemas.records import Body, Correction, Origin, Record, kinds_with
 from rampit_schemas.records.blows import Blow, BlowAssigned
 from rampit_schemas.records.job import ChainBegun, ChainMoved, ChainRole
 from rampit_schemas.records.traits import Trait
 from rampit_schemas.works.pit import Pit
+
+TYPED: tuple[Origin, ...] = ("typed", "level")  # written at a person's command
 
 # A chain's queries. They are built once, since building one takes longer than running it.
 #
@@ -40,6 +44,13 @@ SEQS_OF = _where(_c.kind == bindparam("kind")).with_only_columns(_c.seq)
 HASHES_OF = SEQS_OF.with_only_columns(_c.hash)
 ABOUT = _where(_c.ref == bindparam("seq"))
 SAID_OUTSIDE_PITS = _where(_c.ref.in_(_SEQS), func.coalesce(_c.pit, 0) == 0)
+ABOUT_ANY = _where(_c.ref.in_(_SEQS))
+_IS_CORRECTION = _c.kind.concat("") == "correction"
+CORRECTIONS_OUTSIDE = ABOUT.where(_IS_CORRECTION, func.coalesce(_c.pit, 0) == 0)
+CORRECTIONS_OF_PIT = _where(_c.pit == bindparam("pit"), _IS_CORRECTION)
+_LAST = _where(_c.seq < bindparam("before")).order_by(_c.seq.desc()).limit(1)
+LAST_TYPED = _LAST.where(_c.origin.in_(TYPED))
+LAST_OF_KIND = _LAST.where(_c.kind == bindparam("kind"))
 WRITTEN_FOR = _where(_c.request == bindparam("request"))
 OF_PIT = _where(_c.pit == bindparam("pit"))
 LAST_SEQ_OF_PITS = _where(_c.pit > 0).with_only_columns(_c.pit, func.max(_c.seq)).group_by(_c.pit)
@@ -59,13 +70,18 @@ def latest(*columns: str) -> Select[Any]:
     return _where(_c.seq > bindparam("after"), *equal).order_by(_c.seq.desc()).limit(1)
 
 
+def request_of(record: Record) -> str:
+    """What the later records of its command bear. No command's own id can be like that."""
+    return record.request or f"+{record.seq}"
+
+
 def strikes_out(record: Record) -> bool:
     return isinstance(record.body, Correction) and record.body.action == "void"
 
 
 def _last_words(said: list[Record]) -> dict[int | None, Record]:
     """For each blow, the latest record that assigns it or strikes it out."""
-    return {r.ref: r for r in said if isinstance(r.body, BlowAssigned) or strikes_out(r)}
+    return {r.ref: r for r in in_force(said) if isinstance(r.body, BlowAssigned) or strikes_out(r)}
 
 
 def _is_stray(last_word: Record | None) -> bool:
@@ -142,27 +158,49 @@ class Chain:
 
     def as_corrected(self, record: Record) -> Body:
         """The body of a shift or a level set-up, which can be replaced but not struck out."""
-        fix = self.latest("correction", about=record.seq)
-        return (fix.body.body if fix and isinstance(fix.body, Correction) else None) or record.body
+        return in_order([record, *self._corrections_outside(record.seq)])[0][0].body
 
     def written_for(self, request: str) -> list[Record]:
         return self._fetch(WRITTEN_FOR, request=request)
 
+    def written_with(self, record: Record) -> list[Record]:
+        """All the records of its command. Release 0.1.0 marked them only if the command had an id."""
+        request = request_of(record)
+        first = self.record(int(request[1:])) if request.startswith("+") else None
+        return [*filter(None, [first]), *self.written_for(request)]
+
+    def last_typed(self, before: int | None = None) -> Record | None:
+        return next(iter(self._fetch(LAST_TYPED, before=before or OFFICE_SEQS)), None)
+
+    def latest_standing(self, kind: str, before: int | None = None) -> Record | None:
+        """The last of its kind that was not undone."""
+        for record in self._fetch(LAST_OF_KIND, kind=kind, before=before or OFFICE_SEQS):
+            undone = record not in in_force([record, *self._corrections_outside(record.seq)])
+            return self.latest_standing(kind, record.seq) if undone else record
+        return None
+
+    def _corrections_outside(self, seq: int) -> list[Record]:
+        return self._fetch(CORRECTIONS_OUTSIDE, seq=seq)
+
     def pit_records(self, pit_id: int) -> list[Record]:
         """Its records in this chain, then the offices' addenda to it."""
-        found = self._records_here(pit_id)
-        begun = next((record for record in found if record.seq == pit_id), None)
-        return [*found, *self.decisions.as_own(begun)] if begun else found
-
-    def _records_here(self, pit_id: int) -> list[Record]:
-        """The pit's own, those outside any pit that they refer to, and what was said about those."""
         own = self._fetch(OF_PIT, pit=pit_id)
-        outside = {record.ref for record in own if record.ref} - {record.seq for record in own}
-        if not outside:
-            return own
-        referred = self._fetch(RECORDS, seqs=list(outside))
-        said = self._fetch(SAID_OUTSIDE_PITS, seqs=list(outside))
-        return sorted([*own, *referred, *said], key=lambda record: record.seq)
+        begun = next((record for record in own if record.seq == pit_id), None)
+        added = list(self.decisions.as_own(begun)) if begun else []
+        if not (begun and (moves := moves_among([*own, *added]))):
+            return [*self._with_referred(own, added), *added]
+        named = sorted({seq for move in moves for seq in move.records})
+        picked_up = (r for r in self._fetch(ABOUT_ANY, seqs=named) if Trait.EVIDENCE in r.body.traits)
+        found = self._with_referred([*own, *self._fetch(RECORDS, seqs=named), *picked_up], added)
+        return as_moved([*found, *added], pit_id)
+
+    def _with_referred(self, own: list[Record], added: list[Record]) -> list[Record]:
+        """With those outside them that they refer to, and what was said about those outside any pit."""
+        found = {record.seq: record for record in own}
+        if outside := [*{r.ref for r in (*own, *added) if r.ref and r.ref < OFFICE_SEQS} - found.keys()]:
+            referred = self._fetch(RECORDS, seqs=outside) + self._fetch(SAID_OUTSIDE_PITS, seqs=outside)
+            found |= {record.seq: record for record in referred}
+        return [found[seq] for seq in sorted(found)]
 
     def pit(self, pit_id: int) -> Pit | None:
         found = self.pit_records(pit_id)
@@ -191,11 +229,18 @@ class Chain:
         return [blow for blow in self._fetch(BLOWS_OUTSIDE) if _is_stray(last_words.get(blow.seq))]
 
     def pit_of(self, record: Record) -> int | None:
-        """A stray blow belongs to the pit that it was assigned to, until it is struck out of that."""
+        """The one that it is in now. A stray blow is in the pit that it was assigned to, until struck out."""
+        pit_id = record.pit
         if record.pit is None and isinstance(record.body, Blow):
             word = _last_words(self.about(record.seq)).get(record.seq)
-            return word.pit if word and isinstance(word.body, BlowAssigned) else None
-        return record.pit
+            pit_id = word.pit if word and isinstance(word.body, BlowAssigned) else None
+        passed = set()
+        while pit_id and pit_id not in passed:
+            passed.add(pit_id)
+            said = self._fetch(CORRECTIONS_OF_PIT, pit=pit_id)
+            said += self.decisions.as_own(begun) if (begun := self.record(pit_id)) else ()
+            pit_id = pits_after_moves(said).get(record.seq, pit_id)
+        return pit_id
 
     def open_alarms(self) -> list[Record]:
         return self._fetch(OPEN_ALARMS)

@@ -12,7 +12,7 @@ from rampit_journal.store.rows import trunk_of
 from rampit_schemas.records import Record
 from rampit_schemas.records.office import Claim, ConflictSettled
 from rampit_schemas.works.design import pit_key
-from rampit_schemas.works.pit import Pit
+from rampit_schemas.works.pit import GIVEN_UP, Pit
 
 
 @dataclass(frozen=True)
@@ -64,11 +64,11 @@ class PitIndex:
 
     @cached_property
     def claims(self) -> dict[str, list[RigPit]]:
-        """By `pit_key`. A backfilled pit has given its number up."""
+        """By `pit_key`. A backfilled or cancelled pit has given its number up."""
         claims = defaultdict(list)
         for chain, register in self.registers.items():
             for summary in register.values():
-                if summary.status != "backfilled":
+                if summary.status not in GIVEN_UP:
                     claims[summary.key].append(RigPit(chain, summary))
         return dict(claims)
 

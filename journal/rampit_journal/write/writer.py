@@ -14,7 +14,7 @@ from sqlalchemy import Connection, Engine, insert, select
 
 from rampit_journal.errors import JournalInUseError
 from rampit_journal.migrations import upgrade
-from rampit_journal.read.chain import Chain
+from rampit_journal.read.chain import Chain, request_of
 from rampit_journal.read.reader import Journal, snapshot
 from rampit_journal.store.location import Store
 from rampit_journal.store.rows import evidence, hash_of, record_of, records
@@ -83,6 +83,10 @@ class ChainTransaction(Chain):
         self._seq, self._hash = record.seq, record.hash
         self.written.append(record)
         return record
+
+    def go_on_from(self, first: Record) -> None:
+        """Marks what follows as written with this record, if the command has no id that does so."""
+        self._request = self._request or request_of(first)
 
     def keep_evidence(self, data: bytes) -> str:
         digest = hashlib.sha256(data).hexdigest()

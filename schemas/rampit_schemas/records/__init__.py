@@ -2,34 +2,19 @@
 
 from dataclasses import dataclass
 from datetime import datetime
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
-from rampit_schemas.base import FilledLine
 from rampit_schemas.records import office
-from rampit_schemas.records.traits import RecordBody, Trait, bodies_in, union_of
+from rampit_schemas.records.corrections import Correctable as Correctable
+from rampit_schemas.records.corrections import Correction as Correction
+from rampit_schemas.records.corrections import OwnBody
+from rampit_schemas.records.traits import RecordBody, Trait, bodies_in
 
 Origin = Literal["sensor", "level", "typed", "daemon"]
 
-if TYPE_CHECKING:
-    Correctable = office.OwnBody
-else:
-    Correctable = union_of(office.OwnBody, Trait.CORRECTABLE)
-
-
-class Correction(RecordBody):
-    """Puts right the record `ref`, which stays in the journal. The latest correction of a record holds."""
-
-    traits = Trait.AMENDS | Trait.STANDS_ALONE
-    kind: Literal["correction"] = "correction"
-    action: Literal["void", "replace", "insert_after"]
-    body: Annotated[Correctable, Field(discriminator="kind")] | None = None
-    author: FilledLine
-    reason: FilledLine
-
-
-_Any = office.OwnBody | office.Body | Correction
+_Any = OwnBody | office.Body | Correction
 Body = Annotated[_Any, Field(discriminator="kind")]
 KINDS: dict[str, type[RecordBody]] = {body.model_fields["kind"].default: body for body in bodies_in(_Any)}
 

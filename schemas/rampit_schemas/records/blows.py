@@ -74,7 +74,7 @@ class LevelShot(RecordBody):
 class DepthTyped(RecordBody):
     """The bottom's depth below the floor, taken by tape or worked out by hand."""
 
-    traits = Trait.WORK | Trait.DETAIL | Trait.VOIDABLE
+    traits = Trait.WORK | Trait.DETAIL | Trait.CORRECTABLE | Trait.VOIDABLE
     kind: Literal["depth_typed"] = "depth_typed"
     depth_m: float
 

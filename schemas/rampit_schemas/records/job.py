@@ -153,7 +153,7 @@ class Benchmark(Model):
 class LevelSetUp(RecordBody):
     """The level stands in a new place."""
 
-    traits = Trait.NO_PIT | Trait.CORRECTABLE | Trait.MOVES_STAFF
+    traits = Trait.NO_PIT | Trait.CORRECTABLE | Trait.MOVES_STAFF | Trait.UNDOABLE
     kind: Literal["level_set_up"] = "level_set_up"
     benchmark: Benchmark | None = None
 
@@ -244,7 +244,7 @@ class Alarm(RecordBody):
 
 
 class AlarmAcknowledged(RecordBody):
-    traits = Trait.REMARK | Trait.DETAIL | Trait.STANDS_ALONE
+    traits = Trait.REMARK | Trait.DETAIL | Trait.STANDS_ALONE | Trait.PASSING
     kind: Literal["alarm_acknowledged"] = "alarm_acknowledged"
     author: FilledLine
 

@@ -5,11 +5,8 @@ from typing import TYPE_CHECKING, Annotated, Literal
 from pydantic import Field, StringConstraints
 
 from rampit_schemas.base import FilledLine, Model, Name
-from rampit_schemas.records import blows, header, job, pits, upkeep
+from rampit_schemas.records.corrections import Correction, OwnBody
 from rampit_schemas.records.traits import RecordBody, Trait, union_of
-
-# Every kind that speaks of its own chain. A new module of records is named here.
-OwnBody = blows.Body | pits.Body | job.Body | header.Body | upkeep.Body
 
 if TYPE_CHECKING:
     Late = OwnBody
@@ -28,12 +25,17 @@ class Mark(Model):
 
 
 class Addendum(RecordBody):
-    """Adds `body` to the pit that the record `pit` began."""
+    """Adds `body` to the pit that the record `pit` began.
+
+    A correction has its `ref` here, and holds only in a chain that has `rests_on`, the last record it names.
+    """
 
     traits = Trait.NO_PIT | Trait.DECISION
     kind: Literal["addendum"] = "addendum"
     pit: Mark
-    body: Annotated[Late, Field(discriminator="kind")]
+    body: Annotated[Late | Correction, Field(discriminator="kind")]
+    ref: int | None = None
+    rests_on: Mark | None = None
 
 
 class AddendumWithdrawn(RecordBody):

@@ -34,7 +34,7 @@ class StageBegun(RecordBody):
 
 
 class RammerChanged(RecordBody):
-    traits = Trait.WORK | Trait.DETAIL | Trait.MOVES_STAFF
+    traits = Trait.WORK | Trait.DETAIL | Trait.MOVES_STAFF | Trait.CORRECTABLE | Trait.VOIDABLE
     kind: Literal["rammer_changed"] = "rammer_changed"
     name: Name
     rammer: Stored[Rammer]
@@ -43,14 +43,14 @@ class RammerChanged(RecordBody):
 class ShotAsked(RecordBody):
     """The foreman wants the rammer left lying after the next blow."""
 
-    traits = Trait.WORK | Trait.DETAIL
+    traits = Trait.WORK | Trait.DETAIL | Trait.PASSING
     kind: Literal["shot_asked"] = "shot_asked"
 
 
 class HoldSet(RecordBody):
     """Lifting a hold also waives a level shot that was due."""
 
-    traits = Trait.WORK | Trait.DETAIL
+    traits = Trait.WORK | Trait.DETAIL | Trait.PASSING
     kind: Literal["hold_set"] = "hold_set"
     on: bool
 
@@ -94,7 +94,10 @@ class Surveyed(RecordBody):
 
 
 class PitClosed(RecordBody):
-    """`verdict` is the one shown then, by the `rules` named. Later records or rules can change it."""
+    """`verdict` is the one shown then, by the `rules` named. Later records or rules can change it.
+
+    One that comes with a move of blows dates from the record `ref`.
+    """
 
     traits = Trait.CLOSES | Trait.OF_A_RUN
     kind: Literal["pit_closed"] = "pit_closed"
@@ -107,9 +110,16 @@ class PitClosed(RecordBody):
 class PitResumed(RecordBody):
     """With `handover`, it was left only for a change of shift, and this is still the same standing."""
 
-    traits = Trait.RESUMES | Trait.MOVES_STAFF
+    traits = Trait.RESUMES | Trait.MOVES_STAFF | Trait.CORRECTABLE
     kind: Literal["pit_resumed"] = "pit_resumed"
     handover: bool = False
+
+
+class PitInHand(RecordBody):
+    """Says that a correction has left this pit the open one. It changes nothing in the pit."""
+
+    traits = Trait.RESUMES | Trait.MOVES_STAFF
+    kind: Literal["pit_in_hand"] = "pit_in_hand"
 
 
 class ShiftJoined(RecordBody):
@@ -189,6 +199,7 @@ Body = (
     | Surveyed
     | PitClosed
     | PitResumed
+    | PitInHand
     | ShiftJoined
     | RammedAgain
     | PitApproved

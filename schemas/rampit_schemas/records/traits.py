@@ -27,6 +27,8 @@ class Trait(Flag):
     LATE = auto()  # an office may add it to a rig's pit; it must be a REMARK
     CORRECTABLE = auto()  # a correction may carry it
     VOIDABLE = auto()  # like an entry, it can be struck out
+    UNDOABLE = auto()  # like what is typed about a pit, it can be undone
+    PASSING = auto()  # it has had its effect at once, so an undo goes on to the entry before it
     EVIDENCE = auto()  # its field `evidence` names raw samples, which travel with it
     DECISION = auto()  # an office's word on another chain, which a rig may not write
     LATEST_HOLDS = auto()  # among all chains, by time

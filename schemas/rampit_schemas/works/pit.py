@@ -20,7 +20,8 @@ from rampit_schemas.works.control_tests import ControlPoint, ControlSample
 from rampit_schemas.works.design import PASSES, PitDesign, PlannedPit, Rammer, StageKind, StageRule
 from rampit_schemas.works.trial import LoadTest, Shaft
 
-Status = Literal["open"] | Outcome
+Status = Literal["open"] | Outcome | Literal["cancelled"]
+GIVEN_UP: tuple[Status, ...] = ("backfilled", "cancelled")  # such a pit has given its number up
 DepthSource = Literal["sensor", "level", "typed"]
 Unknown = Unmeasured | Literal["awaited", "by_hand", "not_seated", "no_zero", "jump"]
 PitState = Verdict | Literal["approved", "abandoned", "open", "left"]

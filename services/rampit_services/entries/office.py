@@ -10,16 +10,19 @@ from rampit_calc.late import JobView, entries_for
 from rampit_calc.works.control_tests import CONTROL_KINDS
 from rampit_calc.works.header import JOB_HEADER
 from rampit_journal import Journal
+from rampit_journal.correcting.context import CorrectionContext, correct
+from rampit_journal.read.chain import request_of
 from rampit_journal.read.headers import headers_given
 from rampit_journal.read.pit_index import PitIndex, RigPit
-from rampit_journal.read.schedules import office_schedule
+from rampit_journal.read.register import PitSummary
+from rampit_journal.read.schedules import office_schedule, schedule_in_force
 from rampit_journal.store.location import store_of
 from rampit_journal.write.office import office_entry, turn
 from rampit_schemas.api import commands
 from rampit_schemas.clock import Clock, SystemClock
 from rampit_schemas.config.folder import SiteFolder
-from rampit_schemas.errors import RampitError
-from rampit_schemas.records import Body, Draft, Record
+from rampit_schemas.errors import RampitError, RefusedError
+from rampit_schemas.records import Body, Correction, Draft, Record
 from rampit_schemas.records.office import Addendum, AddendumWithdrawn, Late
 from rampit_schemas.records.traits import Trait
 from rampit_schemas.works.design import pit_key
@@ -61,7 +64,9 @@ def enter(folder: SiteFolder, decide: Callable[[OfficeTransaction], Sequence[Bod
         if not (bodies := decide(tx := OfficeTransaction(folder, Journal(connection), clock))):
             return []
         chain = office_entry(connection, store, _in_order(tx, bodies))
-        return [chain.append(Draft(body)) for body in bodies]
+        for body in bodies:
+            chain.go_on_from(chain.append(Draft(body)))
+        return list(chain.written[-len(bodies) :])
 
 
 def _in_order(tx: OfficeTransaction, bodies: Sequence[Body]) -> Clock:
@@ -100,10 +105,53 @@ def late_bodies(command: commands.BaseCommand, number: str, tx: OfficeTransactio
 def withdrawals(number: str, kind: str, signed: commands.Signed, tx: OfficeTransaction) -> list[Body]:
     """Of every addendum of this kind to the pit."""
     said = tx.journal.addenda(_numbered(number, tx.index).begun())
-    marks = [r.mark for r in said if isinstance(r.body, Addendum) and r.body.body.kind == kind]
-    if not marks:
+    if not (found := [r for r in said if isinstance(r.body, Addendum) and r.body.body.kind == kind]):
         raise RampitError("office.nothing_to_withdraw", pit=number)
+    return _withdrawn(found, signed, tx)
+
+
+def _withdrawn(addenda: list[Record], signed: commands.Signed, tx: OfficeTransaction) -> list[Body]:
+    """A correction goes with all that its command wrote, as the two sides of a move do."""
+    fixes = (r for r in addenda if isinstance(r.body, Addendum) and isinstance(r.body.body, Correction))
+    entries = {(record.chain, request_of(record)) for record in fixes}
+    mates = (r for r in tx.journal.of_kinds("addendum") if (r.chain, request_of(r)) in entries)
+    marks = dict.fromkeys(record.mark for record in (*addenda, *mates))
     return [AddendumWithdrawn(addendum=mark, author=signed.author, reason=signed.reason) for mark in marks]
+
+
+def correction_bodies(command: commands.Signed, number: str, tx: OfficeTransaction) -> list[Body]:
+    """Each correction becomes an addendum. To strike out what an office added is to withdraw it."""
+    rammed = _numbered(number, tx.index)
+    chain, bodies = rammed.chain, list[Body]()
+
+    def holder(key: str) -> tuple[str, PitSummary] | None:
+        claims = sorted(tx.index.claims.get(key, ()), key=lambda claim: claim.chain is not chain)
+        return (claims[0].chain.id, claims[0].summary) if claims else None
+
+    def append(draft: Draft) -> int:
+        fix = draft.body
+        assert isinstance(fix, Correction)
+        if draft.pit is None:
+            raise RefusedError("correcting.not_of_pit", seq=draft.ref, pit=number)
+        named = (draft.pit, draft.ref, fix.after, *(fix.move.records if fix.move else ()))
+        begun, last = chain.record(draft.pit), chain.record(max(filter(None, named)))
+        assert begun
+        assert last
+        bodies.append(addendum := Addendum(pit=begun.mark, body=fix, ref=draft.ref, rests_on=last.mark))
+        return chain.decisions.suppose(begun, addendum)
+
+    if isinstance(command, commands.VoidRecords):
+        added, standing = chain.decisions.numbered(rammed.begun()), tx.journal.addenda(rammed.begun())
+        if gone := [seq for seq in command.records if seq in added and added[seq] not in standing]:
+            raise RefusedError("refused.already_void", seq=gone[0])
+        bodies += _withdrawn([added[seq] for seq in command.records if seq in added], command, tx)
+        command = command.model_copy(update={"records": tuple(set(command.records) - added.keys())})
+    schedule = partial(schedule_in_force, tx.journal)
+    context = CorrectionContext(
+        chain, command, rammed.summary.id, tx.folder.site, schedule, holder, append, at_rig=False
+    )
+    correct(command, context)
+    return bodies
 
 
 def _numbered(number: str, index: PitIndex) -> RigPit:

@@ -12,18 +12,20 @@ from typing import cast
 
 from rampit_calc.late import may_come_late
 from rampit_journal import Chain, Journal
+from rampit_journal.correcting.context import is_correction
 from rampit_journal.errors import JournalInUseError
 from rampit_journal.read.register import read_register
 from rampit_journal.store.location import store_of
 from rampit_journal.write.writer import sole_writer
 from rampit_reports.source import read_site
 from rampit_schemas.api.answers import Receipt
-from rampit_schemas.api.commands import Command, CorrectHeader, PitCommand
+from rampit_schemas.api.commands import Command, CorrectHeader, PitCommand, Signed
 from rampit_schemas.config.folder import SiteFolder
 from rampit_schemas.errors import RampitError
 from rampit_schemas.records import Body, Record
 from rampit_schemas.works.design import pit_key
-from rampit_services.entries.office import OfficeTransaction, enter, late_bodies
+from rampit_schemas.works.pit import GIVEN_UP
+from rampit_services.entries.office import OfficeTransaction, correction_bodies, enter, late_bodies
 
 _ANSWER_S = 120.0  # a schedule may hold 100,000 pits
 
@@ -65,9 +67,13 @@ class CommandSender:
         return self._send_to_rig(command)
 
     def send_for_pit(self, number: str, command: PitCommand) -> Sequence[Record]:
+        """A correction that names a record is refused unless the record is this pit's."""
         with read_site(self.folder.path) as journal:
             chain = home_chain(self.folder, journal)
-            ids = {pit.key: pit.id for pit in read_register(chain).values()} if chain else {}
+            pits = read_register(chain).values() if chain else ()
+            ids = {pit.key: pit.id for pit in sorted(pits, key=lambda pit: pit.status not in GIVEN_UP)}
+        if chain is None and isinstance(command, Signed) and is_correction(command):
+            return enter(self.folder, partial(correction_bodies, command, number))
         if chain is None:
             return enter(self.folder, partial(late_bodies, command, number))
         if pit_key(number) not in ids:

@@ -49,6 +49,7 @@ def a_pit():
     told.ram(0.48).tape(0.48)
     told.write(body("bottom_found", bottom_m=9.52), origin="sensor")
     told.write(body("shift_joined"))
+    told.write(body("pit_in_hand"))
     told.finish()
     told.write(body("rammed_again", answers=["0" * 64], **SIGNED))
     told.close()

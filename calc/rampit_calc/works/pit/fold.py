@@ -9,7 +9,8 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
-from rampit_calc.works.corrections import amendments, corrected
+from rampit_calc.works.amendments import amendments
+from rampit_calc.works.corrections import corrected, is_cancelled
 from rampit_calc.works.pit.depths import DepthFold
 from rampit_calc.works.pit.ramming_again import reopening, supersede
 from rampit_schemas.clock import WATCH_SLACK_S
@@ -89,7 +90,7 @@ class PitFold:
         pit.status, pit.closing_reason = body.outcome, body.reason
         if record.origin == "daemon":  # in the place of one that is lost, with its time
             pit.closed, pit.closed_doubtful = None, False
-        elif pit.closed is None:
+        elif pit.closed is None or record.ref:
             pit.closed, pit.closed_doubtful = record.time, record.time_doubtful
 
     def resumed(self, record: Record, body: pits.PitResumed) -> None:
@@ -226,6 +227,7 @@ STEPS: Mapping[type, Step] = {
     pits.Surveyed: PitFold.surveyed,
     pits.PitClosed: PitFold.closed,
     pits.PitResumed: PitFold.resumed,
+    pits.PitInHand: no_effect,
     pits.RammedAgain: PitFold.rammed_again,
     pits.ShiftJoined: PitFold.shift_joined,
     pits.PitApproved: kept_as("approval"),
@@ -252,6 +254,8 @@ def fold_records(records: Sequence[Record], steps: Mapping[type, Step]) -> Pit:
     for record in effective:
         steps.get(type(record.body), no_effect)(fold, record, record.body)
     pit = fold.finish()
+    if is_cancelled(records, pit.id):
+        pit.status = "cancelled"
     pit.entries = [record for record in effective if record.body.kind in ENTRY_KINDS]
     pit.amendments = amendments(records)
     pit.simulated = any(record.simulated for record in records)
