@@ -14,6 +14,7 @@ from rampit_calc.works.control_tests import (
 )
 from rampit_calc.works.history import decision_words
 from rampit_calc.works.verdict import worst
+from rampit_journal.read.pit_index import PitIndex
 from rampit_schemas.clock import marked
 from rampit_schemas.records import Record
 from rampit_schemas.records.job import DensityTested, RefusalTested
@@ -55,18 +56,26 @@ class ControlTest:
     withdrawn: bool
 
 
-def controls_in_force(records: Iterable[Record]) -> tuple[ControlTest, ...]:
-    """Every report, the withdrawn too. `records` are all chains' of `CONTROL_KINDS`, in time order."""
+def controls_in_force(records: Iterable[Record], index: PitIndex | None = None) -> tuple[ControlTest, ...]:
+    """Every report, the withdrawn too. `records` are all chains' of `CONTROL_KINDS`, in time order.
+
+    With an `index`, a failure that was approved with its pit counts as approved.
+    """
     entries, by_name = control_entries(records), defaultdict(list)
     for entry in entries:
         by_name[entry.name].append(entry)
-    return tuple(_report(own, entries) for own in by_name.values())
+    return tuple(_report(own, entries, index) for own in by_name.values())
 
 
-def _report(own: list[ControlEntry], entries: Sequence[ControlEntry]) -> ControlTest:
+def _report(own: list[ControlEntry], entries: Sequence[ControlEntry], index: PitIndex | None) -> ControlTest:
     last = next((entry for entry in own if entry.in_force), own[-1])
     test, tests = last.test, [test for entry in own for test in entry.results.values()]
-    left: list[Verdict] = ["deviates" for t in tests if _fails(t) and not t.approval]
+    failed = {key: t for key, t in last.results.items() if _fails(t) and not t.approval}
+    with_pits = [
+        t.measured[0].place for key, t in failed.items() if index and _approved_with_pit(key, t, index)
+    ]
+    left: list[Verdict] = ["deviates"] if len(failed) > len(with_pits) else []
+    approved = [phrase("acceptance.places_approved", places=", ".join(with_pits))] if with_pits else []
     if any(t.state == "dropped" for t in tests) or (last.in_force and lacks_coverage(last, entries)):
         left.append("not_checked")
     found, verdict, title = _found(last), worst(left), report_title(test.kind, test.report)
@@ -87,13 +96,18 @@ def _report(own: list[ControlEntry], entries: Sequence[ControlEntry]) -> Control
         figures=tuple(_density_figures(test) if isinstance(test, DensityTested) else _refusal_figures(test)),
         allowed=_allowed(test),
         results=tuple(results),
-        replaced=tuple(_history(own, last)),
+        replaced=(*_history(own, last), *approved),
         withdrawn=last.withdrawn,
     )
 
 
 def _fails(test: PitTest) -> bool:
     return test.state == "holds" and test.verdict == "deviates"
+
+
+def _approved_with_pit(key: str, test: PitTest, index: PitIndex) -> bool:
+    approvals = rammed.pit().approvals if (rammed := index.standing.get(key)) else []
+    return any(found.entry == test.entry for approval in approvals for found in approval.findings or ())
 
 
 def _found(entry: ControlEntry) -> Verdict:

@@ -2,9 +2,11 @@
 
 import pytest
 
+from rampit_calc.works.kinds import journal_row
 from rampit_schemas.api import commands as do
 from rampit_schemas.errors import RefusedError
-from tests.daemon.steps import finish, journal
+from rampit_simulators import RigSpec
+from tests.daemon.steps import finish
 from tests.rigs import simulated_site
 
 HOUR_S = 3600
@@ -50,7 +52,7 @@ async def test_a_pit_that_is_handed_over_keeps_its_standing_and_its_zero(site, r
     assert (pit.blows[2].cycle_s, pit.gaps) == (None, [])
     warnings = (*pit.alarms, *(await site.remote.state()).alarms)
     assert "left_unfinished" not in [raised.alarm.code for raised in warnings]
-    assert "from Day to Night" in str(await journal(site))
+    assert "from Day to Night" in "; ".join(remark.render("en") for remark in journal_row(pit).remarks)
 
 
 async def test_closing_a_shift_over_an_open_pit_names_the_way(site):
@@ -116,7 +118,7 @@ async def test_a_shift_that_is_opened_late_is_the_pits_first(site):
 @pytest.mark.lengthy
 @pytest.mark.parametrize("between", ["nothing", "restart", "blow"])
 async def test_the_sensors_carry_the_depth_over_a_change_of_shift(tmp_path, between):
-    async with simulated_site(tmp_path) as site:
+    async with simulated_site(tmp_path, RigSpec(poll_hz=20)) as site:
         site.edit(shots={"after_last_blow": False})
         await open_shift(site, "Day")
         await site.wait(3)
@@ -128,7 +130,6 @@ async def test_the_sensors_carry_the_depth_over_a_change_of_shift(tmp_path, betw
         await leave(site)
         if between == "restart":
             await site.stop()
-            await site.wait(30)
             await site.start()
             await site.wait(3)
         if between == "blow":

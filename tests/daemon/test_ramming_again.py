@@ -5,6 +5,7 @@ import pytest
 from rampit_schemas.api import commands as do
 from rampit_schemas.errors import RefusedError
 from rampit_schemas.records.pits import BottomPoint
+from rampit_simulators import RigSpec
 from tests.daemon.steps import SIGNED, finish, ram
 from tests.rigs import simulated_site
 
@@ -77,6 +78,17 @@ async def test_a_survey_of_the_earlier_bottom_is_set_aside_and_not_taken_again(s
     assert [entry.body.point for entry in pit.entries] == [old, new]
 
 
+async def test_fill_that_stays_above_the_design_bottom_deviates(site):
+    await ram(site, depths_m=(0.5, 0.9, 1.2))
+    await finish(site)
+    await site.send(do.RamAgain(volume_m3=0.5, **SIGNED))
+    await site.send(do.TypeDepth(depth_m=0.75, confirmed=True))
+    for depth_m in (0.85, 0.9, 0.905, 0.91):
+        await site.blow(depth_m)
+    pit = await finish(site, "it would go no deeper")
+    assert [(c.rule, c.stage, c.measured) for c in pit.findings] == [("depth", 3, pytest.approx(-0.29))]
+
+
 async def test_a_missing_turn_is_added_and_supersedes_no_other(site):
     await ram(site, depths_m=(0.5, 0.9, 1.2), kind="star")
     await site.send(do.BeginStage())
@@ -112,7 +124,7 @@ async def test_what_cannot_be_rammed_again_is_refused(site):
 
 @pytest.mark.lengthy
 async def test_a_crew_gets_from_a_failed_density_to_a_pit_that_conforms(tmp_path):
-    async with simulated_site(tmp_path) as site:
+    async with simulated_site(tmp_path, RigSpec(poll_hz=20)) as site:
         await site.work(2)
         first = site.pits()[0]
         await site.send(densities("1", first.number, 1.55))

@@ -22,8 +22,7 @@ def mark_approved(pit: Pit) -> None:
     named = {_identity(finding) for approval in pit.approvals for finding in approval.findings or ()}
 
     def is_approved(check: Check) -> bool:
-        test = _test_of(check, pit)
-        return _identity(_finding(check, pit)) in named or bool(test and test.approval)
+        return _identity(_finding(check, pit)) in named
 
     for checks in (pit.checks, pit.wider_checks, pit.test_checks, pit.added_checks):
         checks[:] = [
@@ -33,7 +32,9 @@ def mark_approved(pit: Pit) -> None:
 
 def _test_of(check: Check, pit: Pit) -> PitTest | None:
     tests = reversed(pit.tests) if check.rule == "control" else ()
-    return next((test for test in tests if test.report == check.about), None)
+    return next(
+        (t for t in tests if (t.report, t.state, t.verdict) == (check.about, "holds", "deviates")), None
+    )
 
 
 def _finding(check: Check, pit: Pit) -> Finding:

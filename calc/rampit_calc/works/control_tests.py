@@ -161,7 +161,7 @@ def test_checks(pit: Pit) -> list[Check]:
         ):
             checks.append(Check("control", "not_checked", about=test.report))
         elif test.state == "holds":
-            checks.append(Check("control", test.verdict, about=test.report))
+            checks.append(Check("control", test.verdict, about=test.report, approved=bool(test.approval)))
     return checks
 
 

@@ -22,7 +22,7 @@ Day = tuple[date, bool]  # by the rig's clock, and whether that was in doubt
 _PITS_A_QUERY = 500
 _UNREAD = Trait.DETAIL | Trait.NO_PIT | Trait.UPKEEP
 _KINDS = kinds_without(_UNREAD)
-_NEED_WHOLE_FOLD = kinds_without(_UNREAD | Trait.TURNS | Trait.REMARK)
+_NEED_WHOLE_FOLD = (*kinds_without(_UNREAD | Trait.TURNS | Trait.REMARK), "shift_joined")
 
 _c = records.c
 _OF_CHAIN = _c.chain == bindparam("chain")

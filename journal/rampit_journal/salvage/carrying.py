@@ -33,7 +33,10 @@ BLANKS: dict[str | None, Body] = {
 LOST = RecordLost()
 _BEGINS = kinds_with(Trait.BEGINS)
 _NAMING = "SELECT pit, body FROM records WHERE chain = ? AND pit = ? AND pit IN (seq, ref) ORDER BY seq"
-_RESTS_ON = {**dict.fromkeys((*_BEGINS, "shift_closed"), "shift_opened"), "level_shot": "level_set_up"}
+_RESTS_ON = {
+    **dict.fromkeys((*_BEGINS, "shift_joined", "shift_closed"), "shift_opened"),
+    "level_shot": "level_set_up",
+}
 
 
 class ChainSplice:

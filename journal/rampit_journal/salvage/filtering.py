@@ -77,7 +77,7 @@ class DoubtFinder:
     def doubts(self, pits: set[int]) -> Doubts:
         for clue in self._clues.values():
             yield from ((pit, _lack_of(clue.kind)) for pit in clue.about & pits)
-        for kind in _BEGINS:
+        for kind in (*_BEGINS, "shift_joined"):
             yield from ((pit, "shift") for pit, ref in self._resting(kind) if ref in self._clues)
         yield from ((pit, "correction") for pit, ref in self._resting("blow_assigned") if ref in self.unsure)
         for pit in {pit for pit, ref in self._resting("level_shot") if ref in self.unsure}:

@@ -134,7 +134,7 @@ def wording_context(journal: Journal, index: PitIndex, summaries: dict[str, Chai
     overview = _overview(journal, index, summaries)
     tests = in_time_order(test for summary in summaries.values() for test in summary.tests)
     return ExportContext(
-        lang="en", overview=overview, controls=controls_in_force(tests),
+        lang="en", overview=overview, controls=controls_in_force(tests, index),
         site=None, pits=overview.pits, unrammed=(), trials=(), adoption=None, reference=None, findings=(),
     )  # fmt: skip
 

@@ -50,7 +50,7 @@ def read_context(
         else None,
         waiver=waiver.body if waiver and isinstance(waiver.body, TrialWaived) else None,
         shifts=shifts,
-        controls=controls_in_force(journal.of_kinds(*CONTROL_KINDS)),
+        controls=controls_in_force(journal.of_kinds(*CONTROL_KINDS), index),
         records_lost=sum(chain.lost for chain in chains_with_losses(journal)),
         findings=(*_alterations(site), *overview.notices),
         objections=objections,

@@ -191,7 +191,8 @@ def test_a_withdrawal_is_of_one_kind_of_test_and_leaves_its_history(lab):
     assert (lab.at("A"), lab.at("B"), lab.objections) == ({"1": "conforms"}, {}, {})
     assert "on record: none" in refusal_of(lambda: lab.send(withdraw))
     gone = controls_in_force(lab.records)[0]
-    assert gone.withdrawn and gone.replaced[0].render("en").endswith("Engineer, another site")
+    assert gone.withdrawn
+    assert gone.replaced[0].render("en").endswith("Engineer, another site")
 
 
 def test_a_decision_holds_though_its_clock_was_behind(lab):

@@ -86,13 +86,17 @@ def _filled(pit: Pit) -> Check:
 
 
 def _last_bottom(pit: Pit) -> Iterator[Check]:
-    """Neither the last portion nor the finishing may take the bottom below the design's."""
+    """Neither the last portion nor the finishing may take the bottom below the design's.
+
+    Fill may stay above it only where the design has fill.
+    """
     finishing = list(takewhile(lambda stage: stage.kind == "finish", reversed(pit.stages)))[::-1]
     place = len(pit.stages) - len(finishing)
     if not place or pit.design_depth_m is None or (rammed := pit.stages[place - 1]).depth_m is None:
         return
     depth = depth_check(pit, rammed, place)
-    if rammed.kind == "portion" and depth.verdict == "deviates" and (depth.measured or 0.0) > 0:
+    may_stay = any(rule.kind == "portion" for rule in pit.design.stages) and (depth.measured or 0.0) < 0
+    if rammed.kind == "portion" and depth.verdict == "deviates" and not may_stay:
         yield depth
     bottom_m, unseen = rammed.depth_m, 0.0
     working_kj = pit.rammer.energy_kj(working_drop_m(rammed, pit.rammer))
