@@ -95,7 +95,8 @@ async def test_a_doubtful_shot_is_queried_and_taken_only_when_confirmed(site, re
     await site.blow()
     await refused(site, do.TakeShot(readings_m=readings_m), key, QueriedError)
     await site.send(do.TakeShot(readings_m=readings_m, confirmed=True))
-    assert (await site.pit()).depth_m == pytest.approx(sum(readings_m) / len(readings_m) - 1.0)
+    pit, depth_m = await site.pit(), pytest.approx(sum(readings_m) / len(readings_m) - 1.0)
+    assert (pit.shots[-1].depth_m, pit.depth_m) == (depth_m, None if key == "negative_depth" else depth_m)
 
 
 async def test_a_command_sent_again_is_done_once_even_after_a_restart(tmp_path):

@@ -53,7 +53,7 @@ async def test_a_queried_reading_waits_only_for_its_confirmation(site, level, th
     if then == "point":
         await site.remote.measure_staff()
     await site.send(do.TakeShot(confirmed=then == "confirm"))
-    assert (await site.pit()).depth_m == pytest.approx(depth_m)
+    assert (await site.pit()).shots[-1].depth_m == pytest.approx(depth_m)
 
 
 async def test_the_advice_is_to_hold_between_the_points_of_a_shot(site, level):

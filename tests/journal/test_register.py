@@ -1,22 +1,26 @@
 """The short cuts to a list of pits must give what folding every pit gives."""
 
 import shutil
+from dataclasses import replace
 from pathlib import Path
-from typing import get_args
 
 import pytest
 
 from rampit.demo.job import write_site
+from rampit_calc.works.control_tests import density_limits
 from rampit_calc.works.kinds import design_pit
 from rampit_daemon.state import bookmark
 from rampit_daemon.state.site_state import ScheduledPits, WorkList, read_site_state, state_after
+from rampit_journal import Journal
 from rampit_journal.read import cache
-from rampit_journal.read.cache import rules_id
-from rampit_journal.read.register import REMARKS, read_register, summary_of
+from rampit_journal.read.cache import VerdictCache, rules_id
+from rampit_journal.read.register import REMARKS, pits_reached, read_register, summary_of
 from rampit_journal.write.writer import write_journal
 from rampit_schemas.config.folder import SiteFolder
 from rampit_schemas.config.rig import RigConfig
-from rampit_schemas.records import Correction, Draft, blows, job, office, pits
+from rampit_schemas.records import Correction, Draft, blows, job, kinds_with, pits
+from rampit_schemas.records.traits import Trait
+from rampit_schemas.works.control_tests import ControlSample
 from rampit_schemas.works.design import PlannedPit, StageRule
 from rampit_schemas.works.trial import LoadReading, LoadTest
 from rampit_simulators import SimulatedClock
@@ -37,14 +41,18 @@ class History:
 
     def write(self, body, pit=None, ref=None, origin="typed"):
         seq = self.entry.append(Draft(body, origin, pit, ref)).seq
-        folds = list(self.entry.pits())
+        earlier, self.entry.job = self.entry.job, Journal(self.entry.connection).job
+        reached, folds = pits_reached(self.register, earlier, self.entry.job), list(self.entry.pits())
         folded = {pit.id: summary_of(pit) for pit in folds}
-        assert list(read_register(self.entry).items()) == list(folded.items())
-        assert list(read_register(self.entry, self.register, self.seq).items()) == list(folded.items())
+        assert list(read_register(self.entry, verdicts=VerdictCache()).items()) == list(folded.items())
+        assert list(
+            read_register(self.entry, self.register, self.seq, VerdictCache(), reached).items()
+        ) == list(folded.items())
         assert [listed.plan for listed in folded.values()] == [pit.design.plan for pit in folds]
         changed = [pit for pit in folds if pit not in self.folds]
-        self.site_state = state_after(self.site_state, self.entry, self.entry.written[-1:], changed)
-        work_list = WorkList.of(ScheduledPits().revised(self.entry.written), folded)
+        told = self.site_state.work_list.with_job(self.entry, written := self.entry.written[-1:])
+        self.site_state = state_after(replace(self.site_state, work_list=told), self.entry, written, changed)
+        work_list = WorkList.of(ScheduledPits().revised(self.entry.written), folded, self.entry.job.tests)
         assert self.site_state == read_site_state(self.entry, work_list)
         self.register, self.seq, self.folds = folded, seq, folds
         return seq
@@ -84,27 +92,54 @@ def history(tmp_path):
         yield History(entry, folder)
 
 
-def test_remarks_leave_a_closed_pit_as_it_was_and_it_is_not_folded(history, monkeypatch):
+def test_details_leave_a_closed_pit_as_it_was_and_it_is_not_folded(history, monkeypatch):
     pit, _ = history.ram("1")
     before = history.register[pit]
-    remarks = [
+    details = [
         job.Alarm(code="pull_high", about=pit),
         job.AlarmAcknowledged(author="Foreman"),
-        pits.CentreMeasured(north_m=0.4, east_m=0, measured_from="mark"),
         pits.Concreted(time=MORNING),
         pits.LoadTested(test=LOAD_TEST),
-        pits.MoistureNoted(moisture_pct=40),
         job.Note(text="cracked"),
-        pits.PitApproved(designer="Designer", document="Letter 1"),
         pits.ShaftSampled(shaft=SHAFT),
-        pits.Surveyed(point=pits.BottomPoint(point="1", level_m=97, north_m=1, east_m=1), source=""),
     ]
-    assert tuple(body.kind for body in remarks) == REMARKS
-    assert set(get_args(office.Late)) <= set(map(type, remarks))  # so an office's addenda need no look
-    for body in remarks:
+    assert {body.kind for body in details} == {*REMARKS} & {*kinds_with(Trait.DETAIL)}
+    for body in details:
         history.write(body, pit)
     monkeypatch.delattr("rampit_journal.read.chain.fold_pit")
-    assert read_register(history.entry) == {pit: before}
+    monkeypatch.delattr("rampit_journal.read.register.fold_pit")
+    assert read_register(history.entry, verdicts=VerdictCache()) == {pit: before}
+
+
+@pytest.mark.parametrize(
+    "evidence",
+    [
+        pits.CentreMeasured(north_m=0.4, east_m=0, measured_from="mark"),
+        pits.MoistureNoted(moisture_pct=40),
+        pits.Surveyed(point=pits.BottomPoint(point="1", level_m=99.2), source=""),
+    ],
+)
+def test_evidence_after_closing_changes_the_verdict_and_an_approval_the_state(history, evidence):
+    pit, _ = history.ram("1")
+    history.write(evidence, pit)
+    assert history.register[pit].judgement[:3] == ("deviates", "deviates", "deviates")
+    history.write(pits.PitApproved(designer="Designer", document="Letter 1"), pit)
+    assert history.register[pit].judgement[:3] == ("deviates", "deviates", "approved")
+
+
+def test_the_schedule_and_the_control_tests_reach_pits_closed_before_them(history, marked):
+    def after(body):
+        history.write(body)
+        assert recalled(history) == history.register
+        return [pit.verdict for pit in history.register.values()]
+
+    history.ram("2")
+    assert after(job.ScheduleRevised(pits=[PlannedPit(pit="2")])) == ["not_checked", "conforms"]
+    assert after(job.ScheduleRevised(pits=[PlannedPit(pit="k-1", depth_m=1.2)])) == ["conforms", "conforms"]
+    assert after(job.ScheduleRevised(pits=[PlannedPit(pit="2", depth_m=1.5)])) == ["conforms", "not_checked"]
+    loose = ControlSample(place="К-1", below_bottom_m=0.3, dry_density_t_m3=1.5)
+    test = job.DensityTested(report="7", limits=density_limits(1.7, None), samples=[loose])
+    assert after(test) == ["deviates", "not_checked"]
 
 
 def test_a_correction_after_closing_changes_the_verdict(history):

@@ -1,5 +1,7 @@
 """The verdict. A missing measurement is never a pass."""
 
+from itertools import accumulate
+
 import pytest
 
 from rampit_schemas.records.pits import (
@@ -23,20 +25,50 @@ def wider(pit):
 
 
 @pytest.mark.parametrize(
-    ("design_m", "last_m", "verdict", "allowed_m"),
+    ("sets_mm", "miss_mm", "verdict", "allowed_mm"),
     [
-        (1.23, 1.18, "conforms", 0.05),
-        (1.232, 1.18, "deviates", 0.05),
-        (1.13, 1.18, "conforms", 0.05),
-        (1.128, 1.18, "deviates", 0.05),
-        (1.15, 1.22, "conforms", 0.08),  # within the set of the last blow
-        (1.13, 1.22, "deviates", 0.08),
+        ((40, 40, 40), -50, "conforms", 50),
+        ((40, 40, 40), -52, "deviates", 50),
+        ((40, 40, 40), 50, "conforms", 50),
+        ((40, 40, 40), 52, "deviates", 50),
+        ((80, 80, 70), 80, "conforms", 80),
+        ((80, 80, 70), 82, "deviates", 80),
+        ((80, 80, 20), -70, "conforms", 80),
+        ((40, 40, 150), 60, "deviates", 50),
+        ((130, 130, 130), 100, "conforms", 100),
+        ((130, 130, 130), 102, "deviates", 100),
     ],
 )
-def test_depth_is_within_5_cm_or_the_last_set(design_m, last_m, verdict, allowed_m):
-    pit = Story(depth_m=design_m).ram(*TO_DEPTH[:11], last_m).finish()
+def test_depth_is_within_5_cm_or_a_typical_set_up_to_10_cm(sets_mm, miss_mm, verdict, allowed_mm):
+    depths_m = [mm / 1000 for mm in accumulate((200, 150, 140, *sets_mm))]
+    pit = Story(depth_m=depths_m[-1] - miss_mm / 1000).ram(*depths_m).finish()
     assert pit.verdict == verdict
-    assert (pit.checks[0].measured, pit.checks[0].allowed) == pytest.approx((last_m - design_m, allowed_m))
+    assert (pit.checks[0].measured, pit.checks[0].allowed) == pytest.approx(
+        (miss_mm / 1000, allowed_mm / 1000)
+    )
+
+
+@pytest.mark.parametrize(
+    ("series", "allowed_m"),
+    [
+        ([(1, 0.6), (1, 1.12)], 0.05),  # two sets say nothing of a typical one
+        ([(12, 1.12)], 0.05),
+        ([(4, 0.52), (4, 0.88), (4, 1.12)], 0.06),  # means of 130, 90 and 60 mm
+    ],
+)
+def test_readings_by_hand_widen_the_allowance_only_by_the_least_of_three(series, allowed_m):
+    story = Story(sensing=False)
+    for blows, depth_m in series:
+        story.by_hand(blows, 6.0)
+        story.tape(depth_m)
+    story.stage(dug_out=True)
+    assert faults(story.close()) == {"depth": "deviates"}
+    assert story.pit.checks[0].allowed == pytest.approx(allowed_m)
+
+
+def test_a_sites_own_wider_tolerance_stands():
+    story = Story(site_with(limits={"depth_m": 0.15}), depth_m=1.34).ram(*TO_DEPTH)
+    assert story.finish().verdict == "conforms"
 
 
 def test_an_open_pit_has_not_failed_what_is_still_to_come():
@@ -59,11 +91,11 @@ def test_a_pit_with_no_blows_or_no_finishing_is_not_checked():
     assert faults(story.close()) == {"finishing": "not_checked"}
 
 
-def test_the_level_has_the_last_word():
+def test_the_level_gives_the_depth_and_the_sensors_are_not_forgotten():
     story = Story()
     story.shot(1.0)
     story.ram(*TO_DEPTH).shot(2.28)
-    assert faults(story.finish()) == {"depth": "deviates"}
+    assert faults(story.finish()) == {"depth": "deviates", "sensors": "not_checked"}
 
 
 def test_every_pass_must_be_in_tolerance():
@@ -124,16 +156,17 @@ def test_a_surveyed_centre_is_judged_against_the_design_if_that_has_a_place():
         story = Story(**plan).ram(*TO_DEPTH)
         story.finish()
         story.write(Surveyed(point=point, source="built.csv"))
-        assert (wider(story.pit)["centre"], story.pit.verdict) == (verdict, "conforms")
+        assert (wider(story.pit)["centre"], story.pit.verdict) == (verdict, verdict if plan else "conforms")
         assert (story.pit.bottom_level_m, story.pit.depth_m) == pytest.approx((98.7, 1.2))
 
 
-def test_wider_rules_are_judged_apart():
-    assert set(wider(Story().pit).values()) == {"not_checked"}
+def test_a_wider_rule_counts_when_it_is_broken_and_is_owed_when_it_is_not_measured():
+    plain = Story().ram(*TO_DEPTH).finish()
+    assert (plain.verdict, plain.owed) == ("conforms", plain.wider_checks)
     shift = {"air_c": -3, "floor_prepared": True, "moisture_pct": 15}
     story = Story(site_with(ground={"optimum_moisture_pct": 17}), shift=shift).ram(*TO_DEPTH)
     story.write(CentreMeasured(north_m=0.03, east_m=0.04, measured_from="design"))
-    assert story.finish().verdict == "conforms"
+    assert story.finish().verdict == "deviates"
     assert wider(story.pit) == {
         "centre": "conforms",
         "moisture": "conforms",

@@ -53,7 +53,7 @@ def test_pile():
     story = next_pass(rammed("pile"), 0.65, [0.65 + 0.02 * blow for blow in range(1, 25)])
     assert story.says == ("last", "short_of_count")
     assert story.ram(1.15).says == ("stop", "count_reached")
-    assert story.finish().verdict == "conforms"
+    assert [check.rule for check in story.finish().findings] == ["filled"]
 
 
 def test_compaction():

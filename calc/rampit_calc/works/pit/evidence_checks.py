@@ -72,7 +72,9 @@ def _readings(pit: Pit) -> Iterator[Check]:
 
 def _sensors(pit: Pit, surveys: list[Check]) -> Iterator[Check]:
     """The sensors cannot be withdrawn, so two other sources that agree outvote them."""
-    shots = {shot.blow or -shot.seq: shot for shot in pit.shots if shot.disagreement_m is not None}.values()
+    gaps = {blow.number for blow in pit.blows if blow.sank_unseen}  # the two did not measure one bottom
+    compared = (shot for shot in pit.shots if shot.disagreement_m is not None and shot.blow not in gaps)
+    shots = {shot.blow or -shot.seq: shot for shot in compared}.values()
     checks = [_agree("sensors", s.disagreement_m or 0.0, _allowed_m(pit, s.sigma_m), s.blow) for s in shots]
     confirmed = _last_confirmed_blow(pit, surveys)
     for shot, check, later in zip(shots, checks, [*checks[1:], None], strict=False):

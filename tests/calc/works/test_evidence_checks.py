@@ -1,0 +1,174 @@
+"""A pit conforms only while all its evidence agrees. The staff reads 1 m at depth zero."""
+
+import pytest
+
+from rampit_schemas.records.blows import LevelShot
+from rampit_schemas.records.pits import BottomPoint, Surveyed
+from tests.calc.story import TO_DEPTH, Story
+
+UNCHECKED, BAD = "not_checked", "deviates"
+
+
+def found(story):
+    return {check.rule: check.verdict for check in story.pit.findings}
+
+
+def dug_out(story):
+    story.stage(dug_out=True)
+    story.close()
+    return story
+
+
+def by_level(*zeros_m, last_m=2.2, **plan):
+    story = Story(sensing=False, **plan)
+    story.zeros = [story.shot(zero_m) for zero_m in zeros_m]
+    story.by_hand(12)
+    story.shot(last_m)
+    return story
+
+
+def survey(story, level_m):
+    return story.write(Surveyed(point=BottomPoint(point="7", level_m=level_m), source=""))
+
+
+def test_a_zero_that_is_repeated_and_agrees_is_a_check_and_moves_nothing():
+    pit = dug_out(by_level(1.0, 1.015)).pit
+    assert (pit.verdict, pit.depth_m) == ("conforms", pytest.approx(1.2))
+    assert [check.measured for check in pit.checks if check.rule == "zero"] == pytest.approx([0.015])
+
+
+@pytest.mark.parametrize(("wrong", "verdict"), [(0, "conforms"), (1, BAD)])
+def test_a_second_zero_that_differs_is_in_doubt_until_one_is_withdrawn(wrong, verdict):
+    story = dug_out(by_level(1.2, 1.0))
+    assert found(story) == {"zero": UNCHECKED}
+    story.correct(story.zeros[wrong], "void")
+    assert story.pit.verdict == verdict
+
+
+@pytest.mark.parametrize(("floor_m", "faults"), [(2.51, {}), (2.46, {"zero": UNCHECKED})])
+def test_a_shot_on_the_floor_checks_the_zero(floor_m, faults):
+    story = by_level(1.0)
+    story.shot(floor_m, on="floor")
+    assert found(dug_out(story)) == faults
+
+
+@pytest.mark.parametrize(("zero_m", "faults"), [(1.04, {}), (1.1, {"floor": UNCHECKED})])
+def test_a_benchmark_and_the_floors_level_check_the_zero(zero_m, faults):
+    story = Story(sensing=False, floor_level_m=100.0)
+    story.set_up(101.0, 1.5)
+    story.shot(zero_m)
+    story.by_hand(12)
+    story.shot(zero_m + 1.2)
+    assert found(dug_out(story)) == faults
+
+
+def test_a_zero_that_puts_the_bottom_above_the_floor_gives_no_depth():
+    story = dug_out(by_level(1.0))
+    story.correct(story.zeros[0], "replace", LevelShot(readings_m=(3.0,)))
+    assert (story.pit.depth_m, found(story)) == (None, {"depth": UNCHECKED, "above_floor": UNCHECKED})
+
+
+@pytest.mark.parametrize(("shot_m", "faults"), [(2.225, {}), (2.1, {"readings": UNCHECKED})])
+def test_a_tape_does_not_hide_the_shot_before_it(shot_m, faults):
+    story = by_level(1.0, last_m=shot_m)
+    story.tape(1.2)
+    assert found(dug_out(story)) == faults
+
+
+def test_a_bottom_does_not_rise_under_blows():
+    story = by_level(1.0, last_m=2.4)
+    story.by_hand()
+    story.shot(2.2)
+    assert found(dug_out(story)) == {"rise": UNCHECKED}
+
+
+@pytest.mark.parametrize(
+    "take", [lambda s: s.shot(2.2), lambda s: s.tape(1.2), lambda s: [s.shot(2.2), s.shot(2.2)]]
+)
+def test_one_source_does_not_hide_the_sensors(take):
+    story = Story()
+    story.shot(1.0)
+    take(story.ram(*TO_DEPTH[:10]))
+    assert found(dug_out(story)) == {"sensors": UNCHECKED}
+
+
+def test_a_shot_and_a_tape_that_agree_outvote_the_sensors():
+    story = Story()
+    story.shot(1.0)
+    story.ram(*TO_DEPTH[:10]).shot(2.2)
+    story.tape(1.21)
+    assert dug_out(story).pit.verdict == "conforms"
+    assert [check.measured for check in story.pit.checks if check.rule == "outvoted"] == pytest.approx(
+        [-0.13]
+    )
+
+
+def test_a_misread_shot_is_not_taken_for_a_slipped_rope():
+    story = Story(kind="cross")
+    story.shot(1.0)
+    story.ram(*TO_DEPTH[:10]).shot(2.2)
+    story.stage()
+    story.set_down(0.0)
+    story.ram(*TO_DEPTH).shot(2.2)
+    story.tape(1.2)
+    assert found(dug_out(story)) == {"sensors": UNCHECKED}
+
+
+@pytest.mark.parametrize(
+    ("level_m", "faults"),
+    [
+        (98.79, {}),
+        (98.83, {}),
+        (99.186, {"survey": BAD}),
+        (98.4, {"survey": BAD}),
+        (98.72, {"survey": UNCHECKED}),
+    ],
+)
+def test_a_survey_is_held_against_the_bottom_after_finishing(level_m, faults):
+    story = Story(floor_level_m=100.0).ram(*TO_DEPTH)
+    story.finish()  # at 1.214 m
+    survey(story, level_m)
+    assert found(story) == faults
+
+
+def test_neither_a_tape_nor_a_second_survey_hides_a_survey():
+    story = by_level(1.0, floor_level_m=100.0)
+    story.tape(1.2)
+    high = survey(dug_out(story), 99.2)
+    survey(story, 98.7)  # the loose layer is gone
+    assert found(story) == {"survey": BAD}
+    story.correct(high, "void")
+    assert found(story) == {}
+
+
+def test_with_no_level_for_the_floor_surveys_can_only_check_each_other():
+    story = dug_out(by_level(1.0))
+    survey(story, 99.2)
+    assert found(story) == {}
+    survey(story, 98.8)
+    assert found(story) == {"surveys": UNCHECKED}
+
+
+@pytest.mark.parametrize(
+    ("depths_m", "blow"), [((0.1, 0.2, 0.3, 0.4, 0.5, 1.2), "6"), ((0.9, 1.0, 1.08, 1.14, 1.2), "1")]
+)
+def test_a_set_out_of_all_line_is_for_the_designer(depths_m, blow):
+    story = Story(sensing=False)
+    for depth_m in depths_m:
+        story.by_hand(1, 6.0)
+        story.tape(depth_m)
+    assert [(c.rule, c.verdict, c.about) for c in dug_out(story).pit.findings] == [("leap", BAD, blow)]
+
+
+def test_one_misread_point_does_not_pass_in_the_mean():
+    story = by_level(1.0, last_m=2.19)
+    story.shot(2.15, 2.15, 2.35, 2.15)
+    assert found(dug_out(story)) == {"tilt": BAD}
+
+
+@pytest.mark.parametrize(("light", "faults"), [(2, {}), (3, {"weight": BAD})])
+def test_the_weight_on_the_hook_is_the_rammers(light, faults):
+    story = Story()
+    for place, depth_m in enumerate(TO_DEPTH):
+        story.blow(depth_m, 6.0, lifted_kn=30.0 if place < light else 49.0)
+    assert found(dug_out(story)) == faults

@@ -1,0 +1,122 @@
+"""Portions, piles and finishing. Half a cubic metre stands 0.64 m high on the rammer's base."""
+
+import pytest
+
+from tests.calc.story import TO_DEPTH, Story
+
+UNCHECKED, BAD = "not_checked", "deviates"
+
+
+def found(story):
+    if story.pit.stage.kind != "finish":
+        story.stage("finish", dug_out=True)
+    return {check.rule: check.verdict for check in story.close().findings}
+
+
+def portion(story, top_m, *depths_m, **rule):
+    story.stage("portion", **rule)
+    story.set_down(top_m)
+    return story.ram(*depths_m)
+
+
+@pytest.mark.parametrize(
+    ("top_m", "depths_m", "faults"),
+    [
+        (0.6, (0.85, 1.05, 1.19), {}),
+        (0.6, (0.8, 0.9, 0.909, 0.917), {}),  # refusal
+        (0.6, (0.85,), {"portion": BAD}),
+        (0.6, (0.85, 1.0, 1.05), {"portion": BAD}),
+        (0.6, (1.2,), {"portion": BAD}),  # no blow drives so much stone
+        (0.6, (0.604,), {"portion": BAD}),  # and one proves no refusal
+        (0.6, (0.85, 1.05, 1.2, 1.32), {"depth": BAD}),
+        (1.2, (1.22, 1.24), {"fill": UNCHECKED}),  # the key alone
+    ],
+)
+def test_a_portion_ends_by_its_rule(top_m, depths_m, faults):
+    assert found(portion(Story(kind="widened").ram(*TO_DEPTH), top_m, *depths_m)) == faults
+
+
+@pytest.mark.parametrize(
+    ("blows", "depth_m", "faults"),
+    [
+        (1, None, {"portion": BAD}),
+        (1, 1.2, {"portion": BAD}),
+        (5, None, {"portion": UNCHECKED}),
+        (5, 1.2, {}),
+    ],
+)
+def test_a_portion_by_hand_needs_its_reading(blows, depth_m, faults):
+    story = Story(kind="widened", sensing=False)
+    story.by_hand(12)
+    story.tape(1.2)
+    story.stage()
+    story.by_hand(blows)
+    if depth_m:
+        story.tape(depth_m)
+    assert found(story) == faults
+
+
+def test_a_volume_in_the_wrong_unit_does_not_make_up_the_stone():
+    story = Story(kind="widened", stone_m3=1.5).ram(*TO_DEPTH)
+    assert found(portion(story, 0.6, 0.8, 0.9, 0.909, 0.917, volume_m3=5.0)) == {"fill": UNCHECKED}
+
+
+@pytest.mark.parametrize(("portions", "faults"), [(1, {"filled": BAD}), (2, {"filled": BAD}), (3, {})])
+def test_a_pile_is_filled_to_the_top(portions, faults):
+    story = Story(kind="pile").ram(*TO_DEPTH)
+    for top_m in (0.6, 0.25, -0.1)[:portions]:
+        portion(story, top_m, top_m + 0.15, top_m + 0.23, top_m + 0.24, top_m + 0.248)
+    assert found(story) == faults
+
+
+@pytest.mark.parametrize(
+    ("portions", "top_m", "faults"),
+    [(1, None, {"filled": BAD}), (1, 0.0, {"filled": BAD}), (3, None, {"filled": UNCHECKED}), (3, 0.1, {})],
+)
+def test_a_pile_by_hand_needs_enough_fill_and_a_reading_of_its_top(portions, top_m, faults):
+    story = Story(kind="pile", sensing=False)
+    story.by_hand(12)
+    story.tape(1.2)
+    for _ in range(portions):
+        story.stage("portion")
+        story.by_hand(25)
+    if top_m is not None:
+        story.tape(top_m)
+    assert found(story) == faults
+
+
+@pytest.mark.parametrize(
+    ("design_m", "light_blows", "faults"),
+    [
+        (1.2, 5, {}),
+        (1.2, 7, {"deepening": BAD}),
+        (1.15, 5, {}),
+        (1.24, 9, {}),
+        (1.24, 11, {"deepening": BAD}),
+    ],
+)
+def test_finishing_may_not_go_on_deepening_the_pit(design_m, light_blows, faults):
+    story = Story(depth_m=design_m).ram(*TO_DEPTH)
+    story.stage()
+    assert found(story.ram(*(1.21 + 0.01 * blow for blow in range(light_blows)))) == faults
+
+
+@pytest.mark.parametrize(
+    ("blows", "drop_m", "bottom_m", "faults"),
+    [
+        (4, None, None, {}),
+        (12, None, None, {"deepening": UNCHECKED}),
+        (2, 6.0, None, {"deepening": UNCHECKED}),
+        (12, None, 1.24, {}),
+        (2, 6.0, 1.33, {"deepening": BAD}),
+    ],
+)
+def test_heavy_finishing_by_hand_needs_a_reading(blows, drop_m, bottom_m, faults):
+    story = Story(sensing=False)
+    story.by_hand(12)
+    story.tape(1.2)
+    story.stage()
+    story.by_hand(blows, drop_m)
+    if bottom_m:
+        story.tape(bottom_m)
+    assert found(story) == faults
