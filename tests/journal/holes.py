@@ -28,10 +28,10 @@ def _tell(entry, clock, told, shift, set_up):
 
 def _pit(number):
     """An even one is levelled from the benchmark alone, and an odd one from a zero of its own."""
-    told = story(str(number), floor_level_m=98.5)
+    told = story(str(number), floor_level_m=98.77)
     if number % 2:
         told.shot(1.2)
-    told.ram(0.10, 0.19, 0.27, 0.35, 0.42, 0.48).shot(1.683 if number % 2 else 1.987)
+    told.ram(0.10, 0.19, 0.27, 0.35, 0.42, 0.48).shot(1.683 if number % 2 else 1.717)
     if number < 8:
         told.finish()
     return told

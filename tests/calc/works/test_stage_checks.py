@@ -120,3 +120,27 @@ def test_heavy_finishing_by_hand_needs_a_reading(blows, drop_m, bottom_m, faults
     if bottom_m:
         story.tape(bottom_m)
     assert found(story) == faults
+
+
+def small_portion(volume_m3, depth_m):
+    story = Story(kind="widened", stone_m3=volume_m3, sensing=False)
+    for blows, rammed_m in ((8, 0.96), (1, 1.04), (1, 1.12), (1, 1.2)):
+        story.by_hand(blows, 6.0)
+        story.tape(rammed_m)
+    story.stage()
+    story.by_hand()
+    story.tape(depth_m)
+    return story
+
+
+@pytest.mark.parametrize(("volume_m3", "faults"), [(0.2, {}), (0.3, {"fill": UNCHECKED})])
+def test_one_blow_will_do_for_a_portion_that_the_soils_own_sets_account_for(volume_m3, faults):
+    assert found(small_portion(volume_m3, 1.2)) == faults
+
+
+def test_a_portion_near_its_mark_gets_a_light_blow_and_the_allowance_of_its_pass():
+    story = small_portion(0.2, 1.18)
+    assert (story.says, story.advice.drop_m) == (("last", "short_of_depth"), 1.5)
+    story.by_hand(1, 6.0)
+    story.tape(1.27)
+    assert found(story) == {}

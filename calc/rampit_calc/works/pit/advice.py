@@ -8,6 +8,7 @@ from rampit_calc.works.pit.sets import (
     latest_set_m,
     may_go_unseen,
     next_set_m,
+    pass_of,
     working_drop_m,
 )
 from rampit_schemas.base import G
@@ -71,11 +72,19 @@ def _left_m(pit: Pit) -> float | None:
     return None if target_m is None or depth_m is None else target_m - depth_m
 
 
+def _next_set_m(pit: Pit) -> float | None:
+    """Near its mark, a portion with no measured set sinks much as the pass did there."""
+    stage, set_m = pit.stage, next_set_m(pit.stage, pit.rammer)
+    if set_m is None and stage.kind == "portion" and stage.blows:
+        return latest_set_m(pass_of(pit, stage), pit.rammer)
+    return set_m
+
+
 def _close_enough_m(pit: Pit) -> float:
     """Nearer than this, even the lightest blow would leave the bottom further from its mark."""
     rammer, limits = pit.rammer, pit.design.limits
     lightest = rammer.energy_kj(limits.least_drop_m) / rammer.energy_kj(working_drop_m(pit.stage, rammer))
-    return min(max(_CLOSE_ENOUGH_M, lightest * (next_set_m(pit.stage, rammer) or 0.0) / 2), limits.depth_m)
+    return min(max(_CLOSE_ENOUGH_M, lightest * (_next_set_m(pit) or 0.0) / 2), limits.depth_m)
 
 
 def _next_blow(pit: Pit, sensing_depth: bool) -> Advice:
@@ -99,7 +108,7 @@ def _next_blow(pit: Pit, sensing_depth: bool) -> Advice:
 
 def _last_drop_m(pit: Pit) -> float | None:
     """The drop that would land on the mark, if one blow can. A set goes with the blow's energy."""
-    left_m, set_m, rammer = _left_m(pit), next_set_m(pit.stage, pit.rammer), pit.rammer
+    left_m, set_m, rammer = _left_m(pit), _next_set_m(pit), pit.rammer
     if left_m is None or set_m is None or set_m <= 0 or left_m > set_m + _close_enough_m(pit):
         return None
     working_m = working_drop_m(pit.stage, rammer)

@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 
-from rampit_calc.works.pit.sets import closing_set_m, typical_set_m
+from rampit_calc.works.pit.sets import closing_set_m, pass_of, typical_set_m
 from rampit_calc.works.verdict import worst_of
 from rampit_schemas.records.job import ShiftOpened
 from rampit_schemas.records.pits import CentreMeasured
@@ -19,8 +19,8 @@ _WIDEST_BY_SET_M = 0.10
 
 
 def allowance_m(pit: Pit, stage: Stage) -> float:
-    """The tolerance of the depth, or one blow's set if that is more."""
-    return max(pit.design.limits.depth_m, min(typical_set_m(stage) or 0.0, _WIDEST_BY_SET_M))
+    """The tolerance of the depth, or one blow's set if that is more. Loose fill says nothing of a set."""
+    return max(pit.design.limits.depth_m, min(typical_set_m(pass_of(pit, stage)) or 0.0, _WIDEST_BY_SET_M))
 
 
 def lost_record(pit: Pit) -> list[Check]:

@@ -6,7 +6,7 @@ from statistics import fmean, median
 from typing import NamedTuple
 
 from rampit_calc.curves import CurvePoint, trend_of
-from rampit_schemas.works.design import Rammer
+from rampit_schemas.works.design import PASSES, Rammer
 from rampit_schemas.works.pit import Pit, PitBlow, Stage
 
 FULL_BLOW = 0.8  # of the working energy; a lighter blow's small set is no refusal
@@ -37,6 +37,12 @@ class MeasuredSet(NamedTuple):
 
 def working_drop_m(stage: Stage, rammer: Rammer) -> float:
     return stage.rule.drop_m or (_FINISHING_DROP_M if stage.kind == "finish" else rammer.drop_m)
+
+
+def pass_of(pit: Pit, stage: Stage) -> Stage:
+    """The stage itself, or the last pass before it."""
+    upto = pit.stages[: next(place for place, each in enumerate(pit.stages) if each is stage) + 1]
+    return next((each for each in reversed(upto) if each.kind in PASSES), stage)
 
 
 def strength(blow: PitBlow, stage: Stage) -> float:

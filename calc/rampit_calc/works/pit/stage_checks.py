@@ -5,12 +5,12 @@ from itertools import pairwise, takewhile
 
 from rampit_calc.works.pit.checks import allowance_m, depth_check, in_brief, so_far, within
 from rampit_calc.works.pit.levelling import SAME_SURFACE_M
-from rampit_calc.works.pit.sets import closing_set_m, latest_set_m, strength, working_drop_m
+from rampit_calc.works.pit.sets import closing_set_m, latest_set_m, pass_of, strength, working_drop_m
 from rampit_schemas.records.pits import Verdict
 from rampit_schemas.works.pit import Check, Pit, Stage
 
 _MOST_A_BLOW_M = 0.4  # of loose fill that one blow can drive down
-_SMALL_HEAP_M = 0.1
+_LOOSER = 3.0  # a set in fresh fill, over the soil's
 _LEAST_RISE = 1 / 3  # of the volume over the base: the pit widens upward, and the rammer sinks into fill
 _PILE_TOP_OF_DEPTH, _PILE_TOP_DIAMETERS = 0.25, 2.0
 _BULKING = 1.1  # how much more room fill may take in the hole than in the bucket
@@ -34,8 +34,8 @@ def _heap_m(pit: Pit, volume_m3: float | None) -> float:
 
 
 def _portion(pit: Pit, place: int, before: Stage, stage: Stage) -> Check:
-    heap_m, verdict = _heap_m(pit, stage.rule.volume_m3), _ended(pit, stage)
-    if verdict == "conforms" and not _shows_fill(heap_m, before.depth_m, stage):
+    verdict = _ended(pit, stage)
+    if verdict == "conforms" and not _shows_fill(pit, before.depth_m, stage):
         return Check("fill", "not_checked", stage=place)
     return Check("portion", verdict, None if verdict == "not_checked" else len(stage.blows), stage=place)
 
@@ -58,15 +58,17 @@ def _ended(pit: Pit, stage: Stage) -> Verdict:
     return "not_checked" if None in met else "deviates"
 
 
-def _shows_fill(heap_m: float, bottom_m: float | None, stage: Stage) -> bool:
+def _shows_fill(pit: Pit, bottom_m: float | None, stage: Stage) -> bool:
     """A key that was pressed twice, or a volume in the wrong unit, adds fill that raised nothing."""
+    heap_m, soil_set_m = _heap_m(pit, stage.rule.volume_m3), latest_set_m(pass_of(pit, stage), pit.rammer)
     if bottom_m is not None and stage.start_depth_m is not None:
         return bottom_m - stage.start_depth_m >= _LEAST_RISE * heap_m - SAME_SURFACE_M
     first_m = stage.blows[0].depth_m
     if bottom_m is not None and first_m is not None and first_m < bottom_m - SAME_SURFACE_M:
         return True
-    unmeasured = bottom_m is None or first_m is None
-    return heap_m <= _SMALL_HEAP_M or (len(stage.blows) > 1 and (unmeasured or heap_m <= _MOST_A_BLOW_M))
+    if heap_m <= max(_LOOSER * (soil_set_m or 0.0), pit.design.limits.depth_m) + pit.design.limits.depth_m:
+        return True  # one blow can drive it down, and leave no sign
+    return len(stage.blows) > 1 and (bottom_m is None or first_m is None or heap_m <= _MOST_A_BLOW_M)
 
 
 def _filled(pit: Pit) -> Check:
@@ -107,7 +109,7 @@ def _last_bottom(pit: Pit) -> Iterator[Check]:
                 bottom_m, unseen = blow.depth_after_m, 0.0
     deepest_m = max(rammed.depth_m + pit.design.limits.depth_m, pit.design_depth_m + allowance_m(pit, rammed))
     check = within("deepening", max(bottom_m - rammed.depth_m, 0.0), deepest_m - rammed.depth_m)
-    set_m = latest_set_m(rammed, pit.rammer)
+    set_m = latest_set_m(pass_of(pit, rammed), pit.rammer)
     if check.verdict == "deviates":
         yield check
     elif unseen >= working_kj and (set_m is None or bottom_m + set_m * unseen / working_kj > deepest_m):

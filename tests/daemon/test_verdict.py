@@ -1,0 +1,99 @@
+"""Doubtful commands still succeed. The doubt goes into the verdict, wherever the rig shows it."""
+
+import pytest
+
+from rampit_schemas.api import commands as do
+from rampit_schemas.errors import QueriedError
+from rampit_schemas.records.pits import BottomPoint
+from rampit_schemas.works.control_tests import ControlSample
+from rampit_schemas.works.design import PlannedPit
+from tests.daemon.steps import SIGNED, finish, journal, ram, refused
+from tests.rigs import simulated_site
+
+DESIGNER = {"designer": "Designer", "document": "Letter 12"}
+
+
+async def verdicts(site):
+    """Of the last pit: in the state, the plan, the journal's page, and for a reader of the file."""
+    pit, plan, rows = await site.pit(), await site.remote.plan(), (await journal(site))["rows"]
+    (planned,) = (entry.verdict for entry in plan if entry.pit_id == pit.id)
+    return {pit.verdict, planned, rows[-1]["verdict"], site.pits()[-1].verdict}
+
+
+async def schedule(site, number, **row):
+    await site.send(do.ReviseSchedule(pits=[PlannedPit(pit=number, **row)]))
+
+
+async def test_a_pit_outside_the_schedule_is_not_checked_until_it_has_a_row(site):
+    await schedule(site, "1")
+    await ram(site, "11")
+    await finish(site)
+    assert await verdicts(site) == {"not_checked"}
+    await schedule(site, "11", depth_m=1.2)
+    assert await verdicts(site) == {"conforms"}
+
+
+async def test_a_depth_typed_over_the_schedules_is_not_checked_until_the_two_agree(site):
+    await schedule(site, "1", depth_m=1.5)
+    await ram(site, depth_m=1.2)
+    await finish(site)
+    assert await verdicts(site) == {"not_checked"}
+    await schedule(site, "1", depth_m=1.2)
+    assert await verdicts(site) == {"conforms"}
+
+
+async def test_a_pit_that_only_todays_rules_fail_closes_with_no_reason_as_it_did(site):
+    await ram(site, depths_m=(0.3, 0.5, 1.0))
+    assert (await finish(site)).verdict == "deviates"
+
+
+async def test_only_a_zero_that_differs_is_queried_and_with_both_readings(site):
+    await site.send(do.BeginPit(pit="1"))
+    await site.send(do.TakeShot(readings_m=[1.0]))
+    await site.send(do.TakeShot(readings_m=[1.004]))
+    await refused(site, do.TakeShot(readings_m=[1.1]), "second_zero", QueriedError)
+    with pytest.raises(QueriedError, match=r"1\.000 m, and now as 1\.100 m"):
+        await site.send(do.TakeShot(readings_m=[1.1]))
+    await site.send(do.TakeShot(readings_m=[1.1], confirmed=True))
+    for _ in range(2):
+        await site.blow()
+    await site.send(do.TakeShot(readings_m=[2.3]))
+    assert [check.rule for check in (await finish(site)).findings] == ["zero"]
+    assert await verdicts(site) == {"not_checked"}
+
+
+async def test_a_survey_and_a_failed_density_are_approved_by_name(site):
+    await ram(site, floor_level_m=100.0)
+    await finish(site)
+    await refused(site, do.ApprovePit(**DESIGNER), "nothing_to_approve")
+    await site.send(do.AttachSurvey(points=[BottomPoint(point="1", level_m=99.2)]))
+    assert await verdicts(site) == {"deviates"}
+    await refused(site, do.ApprovePit(findings=["depth"], **DESIGNER), "no_such_finding")
+    await site.send(do.ApprovePit(**DESIGNER))
+    assert (await site.pit()).state == "approved"
+    loose = ControlSample(place="1", below_bottom_m=0.3, dry_density_t_m3=1.5)
+    await site.send(do.RecordDensities(report="7", design_t_m3=1.7, samples=[loose]))
+    assert (await site.pit()).state == "deviates"
+    (record,) = (await site.send(do.ApprovePit(findings=["control"], **DESIGNER))).records
+    assert [(finding.rule, finding.about) for finding in record.body.findings] == [("control", "7")]
+    assert ((await site.pit()).state, await verdicts(site)) == ("approved", {"deviates"})
+
+
+@pytest.mark.lengthy
+@pytest.mark.parametrize(("where", "verdict"), [("A-1", "not_checked"), ("A-2", "conforms")])
+async def test_a_blow_in_a_closed_pit_puts_it_in_doubt_until_it_is_settled(tmp_path, where, verdict):
+    async with simulated_site(tmp_path) as site:
+        await site.work(1)
+        crew, struck = site.rig.crew, len(site.rig.truth.blows)
+        await crew.move_to(where, set_down=False)
+        crew.call_drop(None)
+        crew.signal({"go"})
+        await crew.start()
+        await site.until(lambda state, _: len(state.strays) == 2)
+        crew.signal(())
+        await crew.set_down()
+        assert {blow.pit for blow in site.rig.truth.blows[struck:]} == {where}
+        assert await verdicts(site) == {verdict}
+        strays = [stray.seq for stray in (await site.remote.state()).strays]
+        await site.send(do.VoidRecords(records=strays, **SIGNED))
+        assert await verdicts(site) == {"conforms"}
