@@ -53,7 +53,7 @@ def test_stone_counts_in_the_blows_but_not_in_the_depth():
     for _ in range(2):
         story.stage()
         story.set_down(0.65)
-        story.ram(0.85, 1.0, 1.11)
+        story.ram(0.85, 1.0, 1.19)
     story.stage(dug_out=True)
     row = journal_row(story.close())
     assert (row.blows, row.depth_m, row.finishing.render("ru")) == (
