@@ -23,6 +23,7 @@ COMMANDS = {
         "levels": "site:levels",
         "attach": "site:attach",
         "record": "record:SUBCOMMANDS",
+        "correct": "correct:SUBCOMMANDS",
         "export": "documents:export",
         "verify": "documents:verify",
     },

@@ -58,7 +58,7 @@ async def test_the_whole_jobs_holds_for_later_pits_while_the_site_file_has_the_o
     assert locations(site) == ["Plot 5"] * 3
 
 
-async def test_one_pits_outlasts_its_renumbering_and_yields_to_a_later_one_of_the_job(site):
+async def test_one_pits_outlasts_its_renumbering_and_a_later_one_of_the_job(site):
     site.edit(job={"location": "Plot 3"})
     first, _ = await ram_pits(site, "1", "2")
     await site.send(do.CorrectHeader(pit_id=first, location="Plot 9", **SIGNED))
@@ -69,7 +69,7 @@ async def test_one_pits_outlasts_its_renumbering_and_yields_to_a_later_one_of_th
     assert [
         [(fix.old["location"], fix.new["location"]) for fix in pit.header_corrections] for pit in site.pits()
     ] == [
-        [("Plot 3", "Plot 9"), ("Plot 9", "Plot 4")],
+        [("Plot 3", "Plot 9")],
         [("Plot 3", "Plot 4")],
     ]
 

@@ -14,7 +14,11 @@ _PLANNED = ("depth_m", "floor_level_m", "kind", "stone_m3", "rammer")
 
 
 def amendments(records: Sequence[Record]) -> list[Amendment]:
-    fixes = [(record, record.body) for record in records if isinstance(record.body, Correction)]
+    fixes = [
+        (record, fix)
+        for record in records
+        if isinstance(fix := record.body, Correction) or (isinstance(fix, blows.BlowAssigned) and fix.author)
+    ]
     if not fixes:
         return []
     wording = _Wording(records)
@@ -50,14 +54,18 @@ class _Wording:
             self._blows_before[record.seq] = count
             count += stands and isinstance(record.body, blows.Blow)
 
-    def original(self, record: Record, fix: Correction) -> Record | None:
+    def original(self, record: Record, fix: Correction | blows.BlowAssigned) -> Record | None:
         """What a move or an insertion goes by may lie in another pit."""
+        if isinstance(fix, blows.BlowAssigned):
+            return self._by_seq.get(record.ref or 0)
         if fix.action in ("move", "insert", "insert_after"):
             return self._by_seq.get((fix.after if fix.action == "insert" else record.ref) or 0, record)
         return self._by_seq.get(fix.undoes or record.ref or 0)
 
-    def change(self, record: Record, fix: Correction, original: Record) -> Phrase:
-        if fix.move:
+    def change(self, record: Record, fix: Correction | blows.BlowAssigned, original: Record) -> Phrase:
+        if isinstance(fix, blows.BlowAssigned):
+            words = phrase("correction.assigned", at=_at(original))
+        elif fix.move:
             words = _moved(fix.move, record.pit)
         elif fix.action == "insert_after":
             words = phrase("correction.blow_inserted", at=_at(original))

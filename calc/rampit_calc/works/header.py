@@ -1,8 +1,6 @@
 """The journal's header as its corrections leave it, and what a new correction must record."""
 
-import heapq
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from functools import cmp_to_key, partial
 from typing import TypeVar
 
 from rampit_schemas.api.commands import CorrectHeader
@@ -31,13 +29,17 @@ def values_of(job: Job, ground: Ground) -> Values:
 
 
 def correct_header(pit: Pit, begun: PitDesign, of_job: Sequence[Record]) -> None:
-    """From the design as it was `begun`, since a later one may have copied a corrected header."""
+    """A field that was corrected for this pit alone is left out of the whole job's corrections.
+
+    It starts from the design as it was `begun`, since a later one may have copied a corrected header.
+    """
     own = [record for record in pit.entries if isinstance(record.body, HeaderCorrected)]
     if own or of_job or (pit.design.job, pit.design.ground) != (begun.job, begun.ground):
-        in_turn = cmp_to_key(partial(_earlier, pit.chain))
-        records = heapq.merge(of_job, own, key=in_turn)
-        values, pit.header_corrections = _corrected(values_of(begun.job, begun.ground), records)
-        pit.design = _with_values(pit.design, values)
+        values = values_of(begun.job, begun.ground)
+        its_own = {name for record in own for name, new in vars(record.body)["values"] if new is not None}
+        shared, of_all = _corrected({name: values[name] for name in values.keys() - its_own}, of_job)
+        values, of_pit = _corrected(values | shared, own)
+        pit.design, pit.header_corrections = _with_values(pit.design, values), [*of_all, *of_pit]
 
 
 def corrected_site(site: SiteConfig, of_job: Iterable[Record]) -> SiteConfig:
@@ -71,7 +73,7 @@ def job_correction(
     replaces = {
         name: old
         for name, new in asked.items()
-        if (old := tuple(dict.fromkeys(each[name] for each in held if each.get(name, new) != new)))
+        if (old := tuple(dict.fromkeys(each[name] for each in held if each[name] != new)))
     }
     if not replaces:
         raise RefusedError("header.same")
@@ -107,13 +109,6 @@ def _shown(value: object) -> Phrase:
     if value in (None, ""):
         return phrase("header.blank")
     return phrase("header.words" if isinstance(value, str) else "journal.figure", value=value)
-
-
-def _earlier(rig_chain: str, one: Record, other: Record) -> int:
-    """Below zero if `one` is. A rig's own go by their order, whatever its clock did."""
-    if one.chain == other.chain == rig_chain:
-        return one.seq - other.seq
-    return (one.time > other.time) - (one.time < other.time)
 
 
 def _corrected(values: Values, records: Iterable[Record]) -> tuple[Values, list[HeaderCorrection]]:

@@ -215,4 +215,4 @@ def assign_blows(command: AssignBlows, tx: RigTransaction) -> None:
             raise RefusedError("refused.not_stray", seq=seq)
         if any(said.pit == pit.id for said in in_force(tx.chain.about(seq))):
             raise RefusedError("refused.struck_out_there", seq=seq, pit=pit.number)
-        tx.write(BlowAssigned(), pit=pit.id, ref=seq)
+        tx.write(BlowAssigned(author=command.author or "", reason=command.reason or ""), pit=pit.id, ref=seq)

@@ -10,8 +10,6 @@ from rampit_journal.read.reader import Journal
 from rampit_journal.read.register import parsed
 from rampit_journal.store.rows import records
 from rampit_schemas.records import kinds_with
-from rampit_schemas.records.header import HeaderCorrected
-from rampit_schemas.records.office import Addendum
 from rampit_schemas.records.traits import Trait
 from rampit_schemas.works.design import Ground, Job
 
@@ -28,14 +26,10 @@ class _BegunUnder(BaseModel, defer_build=True):
 
 
 def headers_given(journal: Journal) -> Iterator[Values]:
-    """Each that a pit was begun with, and the values of each correction of a single pit's."""
+    """Each that a pit was begun with."""
     begun = dict.fromkeys(
         parsed(_BegunUnder, body, chain, seq).design
         for chain in journal.rigs
         for seq, body in chain.ask(_BODIES, kinds=kinds_with(Trait.BEGINS))
     )
-    yield from (values_of(header.job, header.ground) for header in begun)
-    for record in journal.of_kinds("header_corrected", "addendum"):
-        fix = record.body.body if isinstance(record.body, Addendum) else record.body
-        if isinstance(fix, HeaderCorrected):
-            yield fix.values.model_dump(exclude_none=True)
+    return (values_of(header.job, header.ground) for header in begun)

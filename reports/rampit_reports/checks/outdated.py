@@ -12,13 +12,13 @@ from rampit_calc.works.header import header_changes
 from rampit_calc.works.job import JobFacts
 from rampit_calc.works.kinds import fold_pit
 from rampit_journal import Journal
+from rampit_journal.read.earlier import EarlierChain
 from rampit_reports.export.delivery import Manifest, ManifestPit, manifest_pit
 from rampit_reports.source import overview_of
 from rampit_reports.works_journal.facts import Facts, inert
 from rampit_schemas.clock import marked
 from rampit_schemas.errors import RampitError
 from rampit_schemas.records import Record, kinds_with
-from rampit_schemas.records.header import HeaderCorrected
 from rampit_schemas.records.job import ScheduleRevised
 from rampit_schemas.records.office import ConflictSettled
 from rampit_schemas.records.pits import RammedAgain
@@ -119,8 +119,7 @@ class PackageComparison:
         job, listed = JobFacts(self._journal.job.schedule, tests_by_place(tests)), self._listed_blows()
         empty = self._manifest.pits > len({(row["rig"], row["pit"]) for row in listed.values()})
         for chain in self._journal.rigs:
-            for pit_id in (each for each in chain.pit_ids() if each <= self._heads.get(chain.id, 0)):
-                pit = fold_pit([r for r in chain.pit_records(pit_id) if not self._is_later(r)], job)
+            for pit in filter(None, map(EarlierChain(chain, self._is_later, job).pit, chain.pit_ids())):
                 then, blows = manifest_pit(pit, self._overview), pit.blows
                 if row := blows and listed.get((inert(pit.rig), inert(pit.number), str(blows[0].seq))):
                     yield then.model_copy(update={"conflict": row.get("conflict") or None})
@@ -153,7 +152,7 @@ class PackageComparison:
                 yield _change(record, phrase("outdated.rammed_again", reason=body.reason))
             elif Trait.ENTRY not in body.traits:
                 work.append(record)
-            elif not isinstance(body, HeaderCorrected):
+            elif all(header.entry != record.hash for header in pit.header_corrections):
                 yield _change(record, phrase("outdated.entered", what=phrase(f"correction.a_{body.kind}")))
         if work:
             yield _change(work[-1], phrase("outdated.worked_on", n=len(work)))

@@ -187,8 +187,12 @@ class AddBlow(BaseCommand):
 
 
 class AssignBlows(PitCommand):
+    """With an `author`, it is printed among the pit's corrections."""
+
     do: Literal["assign_blows"] = "assign_blows"
     blows: Seqs
+    author: FilledLine | None = None
+    reason: FilledLine | None = None
 
 
 class NoteCentre(PitCommand):

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from rampit_schemas.base import Stored
+from rampit_schemas.base import Line, Stored
 from rampit_schemas.records.traits import RecordBody, Trait
 from rampit_schemas.works.advice import StoredAdvice
 
@@ -58,6 +58,8 @@ class BlowAssigned(RecordBody):
 
     traits = Trait.WORK
     kind: Literal["blow_assigned"] = "blow_assigned"
+    author: Line = ""
+    reason: Line = ""
 
 
 class LevelShot(RecordBody):

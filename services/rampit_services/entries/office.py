@@ -84,13 +84,13 @@ def late_bodies(command: commands.BaseCommand, number: str, tx: OfficeTransactio
 
     def addendum(body: Body, pit: Pit) -> Addendum:
         refuse_foreign(type(body), pit)
-        return Addendum(pit=_numbered(number or pit.number, tx.index).begun().mark, body=cast(Late, body))
+        return Addendum(pit=pit_numbered(number or pit.number, tx.index).begun().mark, body=cast(Late, body))
 
     schedule = partial(office_schedule, tx.journal)
     job = JobView(
         tx.folder.site,
         schedule,
-        lambda _: _numbered(number, tx.index).pit(),
+        lambda _: pit_numbered(number, tx.index).pit(),
         standing_pit,
         tx.clock.now(),
         controls=partial(tx.journal.of_kinds, *CONTROL_KINDS),
@@ -98,13 +98,13 @@ def late_bodies(command: commands.BaseCommand, number: str, tx: OfficeTransactio
         header_corrections=partial(tx.journal.of_kinds, JOB_HEADER),
     )
     if number:
-        command = command.model_copy(update={"pit_id": _numbered(number, tx.index).summary.id})
+        command = command.model_copy(update={"pit_id": pit_numbered(number, tx.index).summary.id})
     return [addendum(body, pit) if pit else body for body, pit, _ in entries_for(command, job)]
 
 
 def withdrawals(number: str, kind: str, signed: commands.Signed, tx: OfficeTransaction) -> list[Body]:
     """Of every addendum of this kind to the pit."""
-    said = tx.journal.addenda(_numbered(number, tx.index).begun())
+    said = tx.journal.addenda(pit_numbered(number, tx.index).begun())
     if not (found := [r for r in said if isinstance(r.body, Addendum) and r.body.body.kind == kind]):
         raise RampitError("office.nothing_to_withdraw", pit=number)
     return _withdrawn(found, signed, tx)
@@ -121,7 +121,7 @@ def _withdrawn(addenda: list[Record], signed: commands.Signed, tx: OfficeTransac
 
 def correction_bodies(command: commands.Signed, number: str, tx: OfficeTransaction) -> list[Body]:
     """Each correction becomes an addendum. To strike out what an office added is to withdraw it."""
-    rammed = _numbered(number, tx.index)
+    rammed = pit_numbered(number, tx.index)
     chain, bodies = rammed.chain, list[Body]()
 
     def holder(key: str) -> tuple[str, PitSummary] | None:
@@ -154,7 +154,7 @@ def correction_bodies(command: commands.Signed, number: str, tx: OfficeTransacti
     return bodies
 
 
-def _numbered(number: str, index: PitIndex) -> RigPit:
+def pit_numbered(number: str, index: PitIndex) -> RigPit:
     """The pit that counts, or else the last that was backfilled, as a trial pit is."""
     if rammed := index.standing.get(key := pit_key(number)):
         return rammed

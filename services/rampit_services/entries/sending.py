@@ -14,6 +14,7 @@ from rampit_calc.late import may_come_late
 from rampit_journal import Chain, Journal
 from rampit_journal.correcting.context import is_correction
 from rampit_journal.errors import JournalInUseError
+from rampit_journal.read.pit_index import PitIndex, RigPit
 from rampit_journal.read.register import read_register
 from rampit_journal.store.location import store_of
 from rampit_journal.write.writer import sole_writer
@@ -25,7 +26,13 @@ from rampit_schemas.errors import RampitError
 from rampit_schemas.records import Body, Record
 from rampit_schemas.works.design import pit_key
 from rampit_schemas.works.pit import GIVEN_UP
-from rampit_services.entries.office import OfficeTransaction, correction_bodies, enter, late_bodies
+from rampit_services.entries.office import (
+    OfficeTransaction,
+    correction_bodies,
+    enter,
+    late_bodies,
+    pit_numbered,
+)
 
 _ANSWER_S = 120.0  # a schedule may hold 100,000 pits
 
@@ -36,6 +43,16 @@ def home_chain(site: SiteFolder, journal: Journal) -> Chain | None:
     if not site.rig_file.exists() or not (here := [c for c in journal.rigs if c.home() == home]):
         return None
     return journal.chain_of(site.rig().name) or here[-1]
+
+
+def find_pit(site: SiteFolder, journal: Journal, number: str) -> RigPit:
+    """The one that a command from this folder means: the rig's own, or in an office the one that counts."""
+    if (chain := home_chain(site, journal)) is None:
+        return pit_numbered(number, PitIndex(journal))
+    pits = sorted(read_register(chain).values(), key=lambda pit: pit.status not in GIVEN_UP)
+    if not (found := [pit for pit in pits if pit.key == pit_key(number)]):
+        raise RampitError("listing.no_such_pit", pit=number)
+    return RigPit(chain, found[-1])
 
 
 def is_at_home(site: SiteFolder) -> bool:
@@ -70,15 +87,12 @@ class CommandSender:
         """A correction that names a record is refused unless the record is this pit's."""
         with read_site(self.folder.path) as journal:
             chain = home_chain(self.folder, journal)
-            pits = read_register(chain).values() if chain else ()
-            ids = {pit.key: pit.id for pit in sorted(pits, key=lambda pit: pit.status not in GIVEN_UP)}
+            pit_id = chain and find_pit(self.folder, journal, number).summary.id
         if chain is None and isinstance(command, Signed) and is_correction(command):
             return enter(self.folder, partial(correction_bodies, command, number))
         if chain is None:
             return enter(self.folder, partial(late_bodies, command, number))
-        if pit_key(number) not in ids:
-            raise RampitError("listing.no_such_pit", pit=number)
-        return self._send_to_rig(cast(Command, command.model_copy(update={"pit_id": ids[pit_key(number)]})))
+        return self._send_to_rig(cast(Command, command.model_copy(update={"pit_id": pit_id})))
 
     def _send_to_rig(self, command: Command) -> Sequence[Record]:
         with suppress(JournalInUseError):
