@@ -6,7 +6,7 @@ from rampit_calc.works.kinds import journal_row
 from rampit_schemas.api import commands as do
 from rampit_schemas.errors import RefusedError
 from rampit_simulators import RigSpec
-from tests.daemon.steps import finish
+from tests.daemon.steps import SIGNED, finish
 from tests.rigs import simulated_site
 
 HOUR_S = 3600
@@ -82,6 +82,27 @@ async def test_any_other_return_is_a_second_standing(site, how):
     assert (pit.standings, pit.verdict, pit.handovers) == (2, "deviates", [])
     assert [shift.foreman for shift in pit.later_shifts] == ["Night"] * (how != "same shift")
     assert "left_unfinished" in [raised.alarm.code for raised in pit.alarms]
+
+
+@pytest.mark.parametrize("number", ["1", "2"])
+async def test_a_key_that_is_undone_does_not_spoil_a_handover(site, number):
+    await half_a_pit(site)
+    await leave(site)
+    await open_shift(site, "Night")
+    await site.send(do.BeginPit(pit=number))
+    await site.send(do.Undo(**SIGNED))
+    assert (site.pits()[0].status, site.pits()[0].later_shifts) == ("left", [])
+    await site.send(do.BeginPit(pit="1"))
+    pit = await site.pit()
+    assert (pit.standings, len(pit.handovers), len(pit.later_shifts)) == (1, 1, 1)
+
+
+async def test_the_next_foremans_name_can_be_corrected(site):
+    await half_a_pit(site)
+    await site.send(do.CloseShift(handover=True))
+    await open_shift(site, "Nihgt")
+    await site.send(do.CorrectShift(foreman="Night", **SIGNED))
+    assert (await site.pit()).handovers[0].to_foreman == "Night"
 
 
 async def test_a_pit_that_is_left_after_a_handover_is_warned_of(site):

@@ -62,6 +62,17 @@ async def test_a_reopening_with_no_blow_changes_nothing(site):
     assert (pit.verdict, pit.checks, pit.surveys) == ("deviates", before.checks, before.surveys)
 
 
+async def test_a_reopening_can_be_undone(site):
+    before = await short_pit(site)
+    await ram(site, "2")
+    await finish(site)
+    await site.send(do.RamAgain(pit_id=before.id, **SIGNED))
+    await site.send(do.Undo(**SIGNED))
+    pit = site.pits()[0]
+    assert (pit.status, pit.closed, pit.checks) == ("done", before.closed, before.checks)
+    await site.send(do.BeginPit(pit="3"))
+
+
 async def test_a_survey_of_the_earlier_bottom_is_set_aside_and_not_taken_again(site):
     await short_pit(site, floor_level_m=100.0)
     old, new = (BottomPoint(point="1", level_m=level_m) for level_m in (98.99, 98.79))
@@ -118,6 +129,9 @@ async def test_what_cannot_be_rammed_again_is_refused(site):
     assert "Pit 2 is still open" in await refusal(pit_id=first)
     await site.send(do.ClosePit(outcome="backfilled", reason="wrong place"))
     assert "backfilled" in await refusal()
+    await site.send(do.BeginPit(pit="3"))
+    await site.send(do.CancelPit(**SIGNED))
+    assert "cancelled" in await refusal()
     await site.send(do.NoteConcreting(pit_id=first))
     assert "concreted" in await refusal(pit_id=first)
 

@@ -43,6 +43,7 @@ class PitFold:
         self._last_blow_s: float | None = None
         self._worked = [False]  # in each standing
         self._in_hand, self._closing_seq = True, 0
+        self._shifts: dict[int | None, job.ShiftOpened] = {}
 
     def begun(self, record: Record, body: pits.PitBegun) -> None:
         """Blows that were struck before it, and assigned later, are no part of its first cycle."""
@@ -118,18 +119,23 @@ class PitFold:
         pit.held = pit.shot_due = False
 
     def shift_opened(self, record: Record, body: job.ShiftOpened) -> None:
-        if self.pit.shift is None:
+        self._shifts[record.seq] = body
+        if record.seq == self.pit.shift_id:
             self.pit.shift = body
-        else:
-            self.pit.later_shifts.append(body)
 
     def shift_joined(self, record: Record, body: pits.ShiftJoined) -> None:
         pit, self._last_blow_s = self.pit, None
-        if body.handover and pit.shift and pit.later_shifts:
-            *_, old, new = (shift.foreman for shift in (pit.shift, *pit.later_shifts))
+        before, shift = (pit.shift, *pit.later_shifts)[-1], self._shifts.get(record.ref)
+        if before is None or shift is None:
+            pit.shift = pit.shift or shift
+            return
+        pit.later_shifts.append(shift)
+        if body.handover:
             time, doubtful = record.time, record.time_doubtful
             pit.handovers.append(
-                ShiftHandover(time=time, time_doubtful=doubtful, from_foreman=old, to_foreman=new)
+                ShiftHandover(
+                    time=time, time_doubtful=doubtful, from_foreman=before.foreman, to_foreman=shift.foreman
+                )
             )
 
     def damaged(self, record: Record, body: upkeep.PitDamaged) -> None:
