@@ -63,7 +63,6 @@ MENU: dict[str, tuple[Action, ...]] = {
         Action("change_rammer", "", pits.change_rammer),
         Action("close", "F7", pits.close),
         Action("give_up", "", pits.give_up),
-        Action("ram_again", "", papers.ram_again),
     ),
     "level": (
         Action("shot", "F8", shift.shot),
@@ -81,6 +80,7 @@ MENU: dict[str, tuple[Action, ...]] = {
         Action("hold", "H", pits.hold),
         Action("strays", "A", pits.strays),
         Action("acknowledge", "F9", pits.acknowledge),
+        Action("ram_again", "", papers.ram_again),
     ),
     "notes": (
         Action("centre", "C", notes.centre),

@@ -133,7 +133,7 @@ def _bottom(pit: Pit) -> tuple[float, float | None, float] | None:
     if (last := next((blow for blow in reversed(blows) if blow.depth_after_m is not None), None)) is None:
         return None
     unseen_m = 0.0 if last is blows[-1] else pit.design.limits.depth_m
-    dug_m = _LOOSE_LAYER_M if any(stage.dug_out for stage in finishing) else 0.0
+    dug_m = _LOOSE_LAYER_M if any(stage.dug_out and not stage.superseded for stage in finishing) else 0.0
     return last.depth_after_m or 0.0, last.sigma_m, unseen_m + dug_m
 
 
