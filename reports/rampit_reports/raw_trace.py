@@ -26,7 +26,8 @@ def write_pit_trace(site: Path, number: str, out: Path) -> WrittenTrace:
     if not out.name.lower().endswith((".csv", ".csv.gz")):  # which also keeps it off the site's own files
         raise RampitError("listing.trace_name", file=out)
     with read_site(site) as journal:
-        *namesakes, (chain, pit) = pits_numbered(journal, number)
+        found = pits_numbered(journal, number)
+        *namesakes, (chain, pit) = [each for each in found if each[1].status != "cancelled"] or found
         chunks = chain.evidence(pit.id)
         why = tuple(_why_bare(pit, chunks, chain.pit_records(pit.id)))
     if not chunks and why:

@@ -204,10 +204,10 @@ def _plan(daemon: Daemon, work_list: WorkList) -> Iterator[answers.PlanEntry]:
         pit.key for pit in work_list.register.values() if pit.key not in work_list.schedule
     )
     for key in chain(work_list.schedule, unscheduled):
-        if pit := work_list.begun.get(key):
+        if (pit := work_list.begun.get(key)) and pit.status != "cancelled":
             verdict = _verdict(daemon, work_list, pit)
             yield answers.PlanEntry(plan=pit.plan, pit_id=pit.id, status=pit.status, verdict=verdict)
-        else:
+        elif key in work_list.schedule:
             yield answers.PlanEntry(plan=work_list.schedule[key])
 
 

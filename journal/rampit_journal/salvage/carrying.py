@@ -194,6 +194,8 @@ def _mark(
     finder, pits = DoubtFinder(journal, saved.chain, clues), set(row_filter.is_open)
     for pit, lack in (*finder.doubts(pits), *finder.with_addenda(saved.kept)):
         row_filter.lacks[pit].add(lack)
+    for pit, lack in finder.with_corrections(pits, row_filter.lacks):
+        row_filter.lacks[pit].add(lack)
     in_hand = _latest(journal, saved.chain, "pit", *kinds_with(Trait.STARTS))
     last_lost = saved.known + 1 if saved.cut_short else max(clues)
     level_in_doubt = _is_level_in_doubt(journal, saved.chain, finder.unsure, last_lost)

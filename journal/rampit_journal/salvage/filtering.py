@@ -3,7 +3,7 @@
 import json
 import sqlite3
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from rampit_journal.salvage.found_rows import LostRecordClue, Row
 from rampit_schemas.records import kinds_with
@@ -86,8 +86,25 @@ class DoubtFinder:
     def with_addenda(self, beyond: int) -> Doubts:
         """An office's entry names its pit by a hash, which a carried pit no longer has."""
         marks = "SELECT body FROM records WHERE kind = 'addendum'"
-        found = (json.loads(body)["pit"] for (body,) in self._db.execute(marks))
-        return ((m["seq"], "entry") for m in found if m["chain"] == self._chain and m["seq"] > beyond)
+        for addendum in (json.loads(body) for (body,) in self._db.execute(marks)):
+            pit, rests_on = addendum["pit"], addendum.get("rests_on")
+            if pit["chain"] == self._chain and (rests_on or pit)["seq"] > beyond:
+                yield pit["seq"], "correction" if rests_on else "entry"
+
+    def with_corrections(self, pits: set[int], lacks: Mapping[int, set[Lack]]) -> Doubts:
+        """A move needs its record in both pits, and brings what one `lacks` by then to the other."""
+        query = "SELECT pit, ref, body FROM records WHERE kind = 'correction' AND chain = ? ORDER BY seq"
+        fixes = [(pit, ref, json.loads(body)) for pit, ref, body in self._db.execute(query, (self._chain,))]
+        yield from (
+            (pit, "zero") for pit, ref, fix in fixes if fix["action"] == "insert" and ref in self.unsure
+        )
+        moves = [fix["move"] for _, _, fix in fixes if fix.get("move")]
+        for move in moves:
+            source, target = move["from_pit"], move["to_pit"]
+            if moves.count(move) % 2:
+                yield from ((source, "correction"), (target, "correction"))
+            brought = lacks.get(source, set()) if source in pits else {_lack_of("blow")}
+            yield from ((target, lack) for lack in brought - {"shift", "entry"})
 
     def _resting(self, kind: str) -> list[tuple[int, int]]:
         query = "SELECT DISTINCT pit, ref FROM records WHERE kind = ? AND chain = ? AND ref IS NOT NULL"

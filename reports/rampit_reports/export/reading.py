@@ -7,6 +7,7 @@ from rampit_calc.works.control_tests import CONTROL_KINDS
 from rampit_calc.works.header import corrected_site
 from rampit_journal import Chain, Journal
 from rampit_journal.read.pit_index import PitIndex
+from rampit_journal.read.register import renumbered_pits
 from rampit_reports.checks.journal import verify_site
 from rampit_reports.checks.restoration import chains_with_losses
 from rampit_reports.controls import controls_in_force
@@ -17,13 +18,14 @@ from rampit_reports.source import overview_of
 from rampit_schemas.config.folder import SiteFolder
 from rampit_schemas.config.site import SiteConfig
 from rampit_schemas.errors import RampitError
-from rampit_schemas.records import kinds_with
+from rampit_schemas.records import Correction, Record, kinds_with
 from rampit_schemas.records.job import ReferenceAdopted, TrialWaived
+from rampit_schemas.records.office import Addendum
 from rampit_schemas.records.pits import PitBegun
 from rampit_schemas.records.traits import Trait
 from rampit_schemas.texts import Lang, Phrase
 from rampit_schemas.works.design import PlannedPit
-from rampit_schemas.works.pit import Pit
+from rampit_schemas.works.pit import GIVEN_UP, Pit
 
 
 def read_context(
@@ -43,7 +45,7 @@ def read_context(
         extract=choice.words,
         pits=sum(map(len, choice.ids.values())),
         unrammed=_unrammed(schedule, registers),
-        trials=tuple(_pits({chain: _trial_ids(chain) for chain in journal.rigs})),
+        trials=tuple(pit for chain in journal.rigs for pit in _trials(chain)),
         adoption=adoption,
         reference=adoption.body.reference
         if adoption and isinstance(adoption.body, ReferenceAdopted)
@@ -74,13 +76,25 @@ def _config(folder: SiteFolder, journal: Journal, objections: Objections) -> Sit
 
 def _unrammed(schedule: Mapping[str, PlannedPit], registers: Registers) -> tuple[PlannedPit, ...]:
     begun = (summary for register in registers.values() for summary in register.values())
-    standing = {summary.key for summary in begun if summary.status != "backfilled"}
+    standing = {summary.key for summary in begun if summary.status not in GIVEN_UP}
     return tuple(plan for key, plan in schedule.items() if key not in standing)
 
 
-def _trial_ids(chain: Chain) -> list[int]:
+def _trials(chain: Chain) -> list[Pit]:
+    """As they are marked now, which a correction may have changed."""
     starts = chain.of_kinds(*kinds_with(Trait.BEGINS))
-    return [start.seq for start in starts if isinstance(start.body, PitBegun) and start.body.trial]
+    marked = {start.seq for start in starts if isinstance(start.body, PitBegun) and start.body.trial}
+    addenda = chain.decisions.said_of_pits(chain.id)
+    corrected = {
+        *renumbered_pits(chain, 0),
+        *(pit for pit, said in addenda.items() if any(map(_corrects, said))),
+    }
+    pits = filter(None, map(chain.pit, sorted((marked | corrected) & {start.seq for start in starts})))
+    return [pit for pit in pits if pit.trial and pit.status != "cancelled"]
+
+
+def _corrects(said: Record) -> bool:
+    return isinstance(said.body, Addendum) and isinstance(said.body.body, Correction)
 
 
 def _alterations(site: Path) -> list[Phrase]:

@@ -17,9 +17,10 @@
     .flatten(),
 ))
 
-#let cells(row) = (
-  table.cell(breakable: not short(row), strong(fitted(row.first(), longest: 7))),
-  ..row.slice(1, -1),
+// The remarks of a cancelled pit say who struck it out, so they stay clear.
+#let cells(row, shown) = (
+  table.cell(breakable: not short(row), shown(strong(fitted(row.first(), longest: 7)))),
+  ..row.slice(1, -1).map(shown),
   fitted(row.last(), longest: 18),
 )
 
@@ -30,9 +31,9 @@
 }
 
 // One more column of no width ties the first signature to the last row, so that it never stands alone on a page.
-#let form(rows, closing) = {
+#let form(rows, struck, closing) = {
   let tied = closing != none and rows != () and short(rows.last())
-  let body = rows.map(row => (..cells(row), none)).flatten()
+  let body = rows.enumerate().map(((k, row)) => (..cells(row, if k in struck { strike } else { it => it }), none)).flatten()
   if tied {
     body.last() = table.cell(rowspan: 2, breakable: false, none)
     body.push(table.cell(colspan: across, stroke: (x: none, bottom: none), inset: (x: 0pt, top: 8mm), align: left, closing-block(closing)))
@@ -54,7 +55,7 @@
 #if data.title != none { document-title(data.title.words, below: data.title.below) }
 #for (place, section) in data.sections.enumerate(start: 1) {
   if section.header != () { header-lines(section.header) }
-  form(section.rows, if place == data.sections.len() { data.closing })
+  form(section.rows, section.struck, if place == data.sections.len() { data.closing })
 }
 #if data.closing != none {
   for foreman in data.closing.foremen.slice(1) { signature(data.closing.post, foreman) }

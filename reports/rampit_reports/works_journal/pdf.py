@@ -41,6 +41,7 @@ class _Section:
 
     header: list[Data]
     rows: list[list[str]] = field(default_factory=list)
+    struck: list[int] = field(default_factory=list)  # the places of the rows of cancelled pits
 
 
 class _Form:
@@ -62,7 +63,10 @@ class _Form:
             self._begin_section(row.header)
         elif not self._sections:
             self._sections.append(_Section([]))
-        self._sections[-1].rows.append(printed_cells(row, self._context.lang))
+        section = self._sections[-1]
+        if pit.status == "cancelled":
+            section.struck.append(len(section.rows))
+        section.rows.append(printed_cells(row, self._context.lang))
         self._rows += 1
         if foreman := foreman_of(pit):
             self._foremen[foreman] = None

@@ -20,6 +20,7 @@ from rampit_schemas.errors import RefusedError
 from rampit_schemas.texts import UNKNOWN, Lang, Phrase, number, phrase, text
 from rampit_schemas.works.design import PlannedPit, pit_key
 from rampit_schemas.works.kinds import OWN_COLUMNS
+from rampit_schemas.works.pit import GIVEN_UP
 from rampit_services.importing.schedule import Schedule
 
 if TYPE_CHECKING:
@@ -28,7 +29,7 @@ if TYPE_CHECKING:
 Status = Literal["new", "changed", "unchanged", "kept"]
 Plans = dict[str, PlannedPit]
 
-_GIVEN_UP = ("abandoned", "backfilled")
+_NO_FOOTING = ("abandoned", *GIVEN_UP)
 _MOST_ABSENT_SHOWN = 10
 _STATUSES: dict[Status, str] = {
     "new": "schedule.new",
@@ -85,11 +86,11 @@ class ScheduleChange:
 
 def compare(schedule: Schedule, folder: SiteFolder, site: SiteConfig) -> ScheduleChange:
     scheduled, register, given_out = _recorded(folder)
-    # A backfilled pit is rammed anew, to whatever the schedule says by then.
-    begun = {key: pit.plan for key, pit in register.items() if pit.status != "backfilled"}
+    # A pit that gave its number up is rammed anew, to whatever the schedule says by then.
+    begun = {key: pit.plan for key, pit in register.items() if pit.status not in GIVEN_UP}
     filed = {pit_key(plan.pit): plan for plan in schedule.pits}
     absent = {key: plan for key, plan in scheduled.items() if key not in filed}
-    gone = {key for key, pit in register.items() if pit.status in _GIVEN_UP and key not in filed}
+    gone = {key for key, pit in register.items() if pit.status in _NO_FOOTING and key not in filed}
     schedule.refuse_overlaps(site, [plan for key, plan in (absent | begun).items() if key not in gone])
     defaults = _Defaults(site)
     entries = [_entry(plan, scheduled.get(key), begun.get(key), defaults) for key, plan in filed.items()]

@@ -22,6 +22,7 @@ _MARKS = {
     "left": ("…", "warn"),
     "abandoned": ("×", "bad"),
     "backfilled": ("=", "faint"),
+    "cancelled": ("–", "faint"),
 }
 _TABS = (("F2", "ramming"), ("F3", "journal"), ("F4", "plan"))
 
