@@ -10,6 +10,7 @@ import pytest
 
 from rampit import fitness
 from rampit_journal import read_journal
+from rampit_schemas.texts import catalogue
 from tests.released.snapshots import differences
 from tests.released.stored import exported, listed, rampit, released_values, traced, unpack, verified
 
@@ -27,6 +28,12 @@ def released():
 @pytest.fixture
 def root(tmp_path):
     return unpack(tmp_path / "released")
+
+
+@pytest.fixture(autouse=True)
+def _without_struck_values(monkeypatch):
+    """The release named what was struck out, but not its value. That now follows, and moves the lines."""
+    monkeypatch.setitem(catalogue("correction"), "with_values", {"en": "{words}", "ru": "{words}"})
 
 
 def same(released, today):
@@ -91,6 +98,19 @@ def test_it_exports_the_same_values(name, lang, root, released, tmp_path):
     same(released[name][lang], exported(root / name, lang, tmp_path / "package"))
     assert files(root / name) == before
     assert verified(tmp_path / "package", "--site", root / name)["whole"]
+
+
+def test_what_was_struck_out_is_now_printed_with_its_value(root, released, monkeypatch):
+    monkeypatch.undo()
+    was, now = (
+        {fix["change"] for each in listing["pits"] for fix in each["corrections"]}
+        for listing in (released["office"]["journal"], listed(root / "office"))
+    )
+    assert was - now == {"struck out: blow of 03:35:46", "struck out: note of 03:23:24"}
+    assert now - was == {
+        "struck out: blow of 03:35:46 (after blow 2)",
+        "struck out: note of 03:23:24 («Дно зачищено»)",
+    }
 
 
 def test_the_releases_package_verifies_against_the_site_and_the_office(root, released):
