@@ -175,7 +175,9 @@ async def test_a_query_through_the_daemon_names_the_flag_that_confirms(site):
         assert (queried.exit_code, queried.stdout) == (2, "")
         assert "-0.800 m" in queried.stderr
         assert "--confirm" in queried.stderr
-        assert "changed to 3.0000" in await asyncio.to_thread(made, site, "reading 2 zero --staff-m 3 --confirm")
+        assert "changed to 3.0000" in await asyncio.to_thread(
+            made, site, "reading 2 zero --staff-m 3 --confirm"
+        )
         await asyncio.to_thread(made, site, "strays 1,3 --withdraw")
         assert [blow.drop_m for blow in (await running.remote.state()).strays] == [5.9]
 

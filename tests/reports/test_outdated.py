@@ -7,7 +7,7 @@ import pytest
 
 from rampit_schemas.records import Draft
 from tests.journal.formats.make import body
-from tests.released.stored import unpack
+from tests.released.stored import released_values, unpack
 from tests.reports.reading import only
 from tests.reports.sites import finished, rampit, recording, site_of
 
@@ -143,3 +143,15 @@ def test_an_extract_that_the_release_wrote(tmp_path):
     assert outdated(site, package)["A-4"][2] == [("A", "control test «12» was entered")]
     write(site, "correction", "A-4", about=0, action="void", **SIGNED)
     assert [by for by, _ in outdated(site, package)["A-4"][2]] == ["Инженер", "A"]
+
+
+def test_a_package_of_the_release_after_blows_were_moved_out_of_its_pit(tmp_path):
+    office = unpack(tmp_path) / "office"
+    moved = rampit(
+        "correct", "move", office, "A-4", "3-", "--to-pit", "A-5", "--author", "ПТО", "--reason", "r"
+    )
+    assert moved.stderr == ""
+    ((then, _, changes),) = outdated(office, tmp_path / "package").values()
+    listed = released_values()["site"]["journal"]["pits"]
+    assert then == next(pit["verdict"] for pit in listed if pit["pit"] == "A-4")
+    assert changes[-1][0] == "ПТО"

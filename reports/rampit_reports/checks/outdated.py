@@ -12,6 +12,7 @@ from rampit_calc.works.header import header_changes
 from rampit_calc.works.job import JobFacts
 from rampit_calc.works.kinds import fold_pit
 from rampit_journal import Journal
+from rampit_journal.read.chain import request_of
 from rampit_journal.read.earlier import EarlierChain
 from rampit_reports.export.delivery import Manifest, ManifestPit, manifest_pit
 from rampit_reports.source import overview_of
@@ -154,7 +155,8 @@ class PackageComparison:
                 work.append(record)
             elif all(header.entry != record.hash for header in pit.header_corrections):
                 yield _change(record, phrase("outdated.entered", what=phrase(f"correction.a_{body.kind}")))
-        if work:
+        corrections = {request_of(record) for record in later if record.seq in amendments}
+        if work := [record for record in work if request_of(record) not in corrections]:
             yield _change(work[-1], phrase("outdated.worked_on", n=len(work)))
         for header in pit.header_corrections:
             if header.entry in self._said_later or any(header.entry == record.hash for record in later):

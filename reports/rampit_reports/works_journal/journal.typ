@@ -7,7 +7,7 @@
 // Longer remarks might not fit on one page, so their row may break.
 #let short(row) = row.last().len() < 1200
 
-#let header-lines(lines) = block(sticky: true, breakable: false, above: 1.6em, below: 0.9em, grid(
+#let header-lines(lines) = block(sticky: true, breakable: lines.len() > 9, above: 1.6em, below: 0.9em, grid(
   columns: (101mm, 1fr),
   column-gutter: 2mm,
   inset: (y: 3.2pt),

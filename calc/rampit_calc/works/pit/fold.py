@@ -245,7 +245,7 @@ STEPS: Mapping[type, Step] = {
     job.LevelSetUp: lambda fold, record, body: fold.depths.levelling.set_up(record.seq, body.benchmark),
     job.ReferenceAdopted: no_effect,
     job.RunEnded: no_effect,
-    header.HeaderCorrected: no_effect,  # taken in turn with the whole job's, once all are read
+    header.HeaderCorrected: no_effect,  # applied after the whole job's, once all are read
     job.Note: PitFold.note,
     job.Alarm: PitFold.alarm,
     job.AlarmAcknowledged: PitFold.acknowledged,
