@@ -59,7 +59,7 @@ def test_the_listing_fits_80_columns_and_cuts_nothing(site, lang, words):
 @pytest.mark.parametrize(
     ("lang", "words"),
     [
-        ("en", ["4 portion 08:02:30 6.00 112 0.312", "Blow 5: known at", "Warnings", "allowed ±130"]),
+        ("en", ["4 portion 08:02:30 6.00 112 0.312", "Blow 5: known at", "Warnings", "allowed ±100"]),
         ("ru", ["3 вытрамбовывание 08:02:15 6,00 130 0,480", "Порции", "1,8400 исправлены на 1,4800"]),
     ],
 )

@@ -72,8 +72,8 @@ def test_the_annex_gives_the_journals_figures_for_finished_pits_only(site):
     ]
     assert table[2][3:5] == ["0.900", "0.480"]
     assert table[2][7].startswith("deviation: depth -420 mm")
-    assert table[2][7].endswith("accepted by the designer Designer, letter 7")
-    assert (table[3][5], table[3][7]) == ("—", "not checked: centre not measured")
+    assert table[2][7].endswith("Designer, letter 7 (covers: depth -420 mm from design, allowed ±100)")
+    assert (table[3][5], table[3][7]) == ("—", "conforms; still owed for acceptance: centre not measured")
 
 
 def test_conformity_is_not_claimed_for_pits_that_deviate_or_are_unchecked(site):
@@ -85,7 +85,8 @@ def test_conformity_is_not_claimed_for_pits_that_deviate_or_are_unchecked(site):
         "By the journal, pits within every limit set for the job: 3 of 6.",
         "This item does not cover the pits with deviations: 2 (off, short).",
         "Of those, accepted by the designer as they are: 1 (short).",
-        "This item does not cover the pits not fully checked: 1 (unmeasured).",
+        "This item does not cover the pits for which something is still owed, as Annex 1 shows: "
+        "1 (unmeasured).",
     ]
     assert after(lines, "7.")[2].startswith("Only in the pits that Annex 1 shows as conforming")
 

@@ -32,7 +32,7 @@ def test_it_is_the_form_of_appendix_two(tmp_path):
         "Диаметр трамбовки, м; вес, т; высота подъема, м 1; 5; 6 "
         "№ котлована Время (дата, часы) Количество ударов трамбовки Глубина трамбования в м "
         "Вид доуплотнения верхнего слоя грунта Примечание 1 2 3 4 5 6 "
-        "7 12.05.2026 08:00 3 0,480 2 лёгких удара с 1,0 м "
+        "7 12.05.2026 08:00 3 0,480 2 лёгких удара с 1,0 м соответствует "
         "8 12.05.2026 08:01 1 0,200 в работе "
         "Ответственный за выполнение работ, прораб (мастер) Прораб"
     )
@@ -70,7 +70,7 @@ def test_the_signature_never_stands_alone(tmp_path):
 def test_a_new_design_begins_a_new_header(tmp_path):
     text = " ".join(journal(site_of(tmp_path, finished("1"), finished("2"), finished("3", depth_m=0.9))))
     assert re.findall(r"of ramming, m 0.6; ([\d.]+)", text) == ["0.48", "0.9"]
-    assert "deviation: depth -420 mm from design, allowed ±130" in text
+    assert "deviation: depth -420 mm from design, allowed ±100" in text
 
 
 def test_users_text_stays_text_and_none_is_lost(tmp_path):

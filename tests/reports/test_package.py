@@ -111,8 +111,9 @@ def test_what_a_commission_would_send_back(tmp_path):
     result = export(site_of(tmp_path, *stories), tmp_path / "out")
     assert result.exit_code == 0
     assert result.stderr.splitlines()[1:] == [
-        "- Depth against design: a deviation that the designer has not approved: 2",
-        "- Not checked (centre not measured): 4",
+        "- A deviation that the designer has not approved (depth -420 mm from design, allowed ±100): 2. "
+        "What to do: correct a wrong reading, ram again, or get the designer's approval",
+        "- Still owed for acceptance (centre not measured): 4. What to do: measure or survey the centre",
         "- Not finished: 5, 6",
     ]
 

@@ -33,7 +33,7 @@ def densities(report, **by_place):
 def test_a_passport_gives_the_figures_and_each_rule(tmp_path):
     _, page = read(site_of(tmp_path, finished("7", depth_m=0.65, floor_level_m=152, shift=SHIFT)))
     for words in (
-        "Passport of pit 7 By own rules deviates By all rules deviates",
+        "Passport of pit 7 Verdict deviates For acceptance still owed: 2",
         "Design depth, m 0.650",
         "Ramming depth, m 0.480",
         "Level of the bottom, m 151.506",
@@ -41,9 +41,9 @@ def test_a_passport_gives_the_figures_and_each_rule(tmp_path):
         "Finishing blows 2",
         f"Energy of all blows, kJ {5 * 9.81 * (3 * 6 + 2 * 1):.0f}",
         "1 ramming 3 0.480 130 2 finishing 2 0.494 6",
-        "Depth against design -170 mm ±130 mm deviates",
+        "Depth against design -170 mm ±100 mm deviates What to do: correct a wrong reading",
         "Crane standings 1 1 conforms",
-        "Offset of the centre centre not measured not checked",
+        "Offset of the centre centre not measured still owed What to do: measure or survey",
         "air 12 °C",
     ):
         assert words in page
@@ -62,7 +62,8 @@ def test_the_summary_counts_every_pit_once_and_comes_first(tmp_path, monkeypatch
             tell(writer, told)
     summary, *rest = read(tmp_path)
     for words in (
-        "Finished, conforming 1 0 Finished, deviating 1 1 P2 Finished, not checked 1 2 P3 Unfinished 1 P5",
+        "Finished, conforming 1 Finished, deviating 1 P2 Finished, not checked 1 P3",
+        "still owed for acceptance 3 P1, P2, P3 Unfinished 1 P5",
         "Abandoned or backfilled 1 P4 Not yet rammed, in the whole job 2 P4, P6",
         "Ramming blows 12 Finishing blows 4",
         f"Energy of all blows, MJ {5 * 9.81 * (8 * 6 + 4 * 1) / 1000:.2f} without 4 blows",
@@ -74,7 +75,7 @@ def test_the_summary_counts_every_pit_once_and_comes_first(tmp_path, monkeypatch
     for place, page in enumerate(rest, start=1):
         assert f"Passport of pit P{place}" in page
         assert f"Page {place + 1} of 6" in page
-        assert ("By own rules" in page) == (place <= 3)
+        assert ("For acceptance" in page) == (place <= 3)
 
 
 @pytest.fixture
@@ -116,8 +117,9 @@ def test_control_tests_join_the_verdict_and_a_replaced_one_is_told(tmp_path):
     assert "Dry density, report 12: deviates Mean 1.720 t/m³, required 1.700" in summary
     assert "Replaces the entry of 12.05.2026 08:00 (deviates)" in summary
     assert "report 12 1.780 t/m³ at 0.30 m at least 1.700 t/m³ conforms" in first
-    assert "1.500" not in first
-    assert "By own rules conforms By all rules deviates" in second
+    checks, history = first.split("History of pit A1")
+    assert ("1.500" in checks, "1.500" in history) == (False, True)
+    assert "Passport of pit A2 Verdict deviates" in second
 
 
 def test_awkward_names_and_pits_with_nothing_measured(tmp_path):

@@ -28,8 +28,10 @@ MM_A_POINT = 25.4 / 72
 
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):
-    schedule = [{"pit": "good", **place(0)}, {"pit": "later", **place(3, 1)}, {"pit": "unplaced"}]
-    return job(tmp_path_factory.mktemp("plan"), every_state(), schedule=schedule, toml=SITE_TOML)
+    stories = every_state()
+    schedule = [{"pit": told.pit.number} for told in stories if told.pit.number != "surveyed"]
+    schedule += [{"pit": "later", **place(3, 1)}, {"pit": "unplaced"}]
+    return job(tmp_path_factory.mktemp("plan"), stories, schedule=schedule, toml=SITE_TOML)
 
 
 @pytest.fixture(scope="module")
@@ -80,7 +82,7 @@ def test_centres_stand_at_their_coordinates_with_east_as_x(dxf):
 
 
 def test_each_state_has_a_layer_and_a_shape_of_its_own(dxf):
-    assert centres(on(dxf, "PITS_CONFORMS")) == [(0, 0), (0, 6)]
+    assert centres(on(dxf, "PITS_CONFORMS")) == [(0, 0), (18, 0)]
     assert centres(on(dxf, "PITS_NOT_RAMMED")) == [(18, 6)]
     assert centres(on(dxf, "PITS_GIVEN_UP", "CIRCLE")) == [(12, 6)]
     assert on(dxf, "PITS_NOT_RAMMED")[0][6] == "DASHED"
@@ -119,8 +121,9 @@ def test_the_table_gives_the_journals_figures(site, pdf):
     for row in (
         "good 1 4440100.000 532300.000 +12 −5 13 60 design 0.480 0.480 411.506 conforms",
         "off 1 4440100.000 532306.000 −30 +40 50 30 mark 0.480 0.480 411.506 deviation: centre 50 mm off",
-        "unmeasured 1 4440100.000 532318.000 not measured 0.480 0.480 — not checked: centre not measured",
-        "+20 −15 25 60 design 0.480 0.480 411.498* conforms",
+        "unmeasured 1 4440100.000 532318.000 not measured 0.480 0.480 — conforms; "
+        "still owed for acceptance: centre not measured",
+        "+20 −15 25 60 design 0.480 0.480 411.498* not checked: the pit is not in",
         "nowhere — — — +1 +2",
         "later 1 4440106.000 532318.000 — — — — not yet rammed",
         "Coordinate system: местная. Height system: Балтийская.",
@@ -156,7 +159,7 @@ def test_it_says_what_a_commission_would_miss(pdf):
 def test_the_package_reports_an_unmeasured_offset_once(site, tmp_path):
     told = [objection.line.render("en") for objection in export_site(site, tmp_path, "en").objections]
     (line,) = [line for line in told if "centre not measured" in line]
-    assert line.endswith(": unmeasured")
+    assert "): unmeasured. What to do" in line
 
 
 def test_a_large_site_gets_a_key_and_every_pit_once_on_the_sheet_that_the_table_names(tmp_path):

@@ -56,7 +56,7 @@ def test_the_first_sheet_is_appendix_two(tmp_path):
             "Примечание",
         ],
         [1, 2, 3, 4, 5, 6],
-        ["7", datetime.fromisoformat("2026-05-12 08:00"), 3, 0.48, "2 лёгких удара с 1,0 м"],
+        ["7", datetime.fromisoformat("2026-05-12 08:00"), 3, 0.48, "2 лёгких удара с 1,0 м", "соответствует"],
         ["Ответственный за выполнение работ, прораб (мастер)", "Прораб"],
     ]
     assert f": {seq} запис" in anchor[0]
@@ -106,7 +106,7 @@ def test_long_remarks_run_on_and_lose_nothing(tmp_path):
         told.write(Note(text=note))
     sheet = workbook(tmp_path, told)["Journal"]
     cells = [cell for cell in sheet["F"][13:] if cell.value and cell.value != "Прораб"]
-    assert "".join(cell.value for cell in cells) == "; ".join(notes)
+    assert "".join(cell.value for cell in cells) == "; ".join(["conforms", *notes])
     for cell in cells:  # the column holds at most 30 such letters a line, and a line takes 11 pt
         assert 11 * len(cell.value) / 30 <= sheet.row_dimensions[cell.row].height <= 409
 
@@ -126,7 +126,7 @@ def test_the_further_sheets_hold_numbers_and_leave_the_unknown_blank(tmp_path):
     assert blows[4][8:] == (None, None, None, None, None, "known at the next pick-up")
     assert portions[0][5:] == (0.5, 2, 0.21, None, None)
     assert shots[1][3:7] == ("rammer", 3, "1.4900", 0.49)
-    assert checks[0][3:] == ("conforms", 10, 130, "mm", "pit")
+    assert checks[0][3:] == ("conforms", 10, 100, "mm", "pit", None, None)
 
 
 def test_an_unknown_depth_is_a_dash(tmp_path):
@@ -137,7 +137,10 @@ def test_an_unknown_depth_is_a_dash(tmp_path):
 def test_a_mixed_journal_says_which_lines_are_simulated(tmp_path):
     site_of(tmp_path / "site", finished("1"), rig="A", simulated=True)
     lines = pit_lines(workbook(tmp_path, finished("2"), rig="B")["Journal"])
-    assert {line[0].value: line[5].value for line in lines} == {"1": "SIMULATED DATA; rig A", "2": "rig B"}
+    assert {line[0].value: line[5].value for line in lines} == {
+        "1": "SIMULATED DATA; rig A; conforms",
+        "2": "rig B; conforms",
+    }
 
 
 def test_stray_blows_and_an_altered_record_are_told_above_the_signature(tmp_path):

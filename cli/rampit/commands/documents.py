@@ -32,7 +32,7 @@ def journal(
         overview = overview_of(record)
         chosen = [] if number is None else [pit for _, pit in pits_numbered(record, number)]
         if as_json:
-            print_json(journal_facts(chosen or record.pits(), overview))
+            print_json(journal_facts(chosen or record.pits(), overview, lang))
         else:
             _show_journal(chosen or record.pits(), chosen, overview, lang)
 

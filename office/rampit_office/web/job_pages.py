@@ -12,7 +12,16 @@ from starlette.responses import FileResponse, Response
 from rampit_journal.read.outlines import Day
 from rampit_journal.read.reader import snapshot
 from rampit_office.sync.holdings import LastContact, contacts_in
-from rampit_office.web.overview import FINISHED, STATES, DailyOutput, JobOverview, State, progress_of, total
+from rampit_office.web.overview import (
+    FINISHED,
+    MARKS,
+    STATES,
+    DailyOutput,
+    JobOverview,
+    State,
+    progress_of,
+    total,
+)
 from rampit_office.web.packages import MOST_KEPT, PackageJob, PackageMaker, order_of, packages_in, source_of
 from rampit_office.web.plan import MOST_SPAN_M, UNITS, PlanWindow, WebPlan
 from rampit_office.web.rendering import HEADERS, link, redirect
@@ -135,14 +144,23 @@ def show_pits(visit: Visit) -> Response:
         return redirect(link("pit", number=entries[sought].number))
     state = visit.asked("state") if visit.asked("state") in STATES else None
     unplaced = bool(visit.asked("unplaced"))
+    mark = visit.asked("mark") if visit.asked("mark") in MARKS else None
     found = [
         entry
         for key, entry in entries.items()
-        if sought in key and state in (None, entry.state) and not (unplaced and entry.position)
+        if sought in key
+        and state in (None, entry.state)
+        and not (unplaced and entry.position)
+        and (mark is None or getattr(entry, mark))
     ]
     found.sort(key=lambda entry: naturally(entry.number))
     return visit.page(
-        "pits", paged=visit.paged(found, _PITS_A_PAGE), found=len(found), state=state, unplaced=unplaced
+        "pits",
+        paged=visit.paged(found, _PITS_A_PAGE),
+        found=len(found),
+        state=state,
+        unplaced=unplaced,
+        mark=mark,
     )
 
 

@@ -11,6 +11,7 @@ from typing import Literal, NamedTuple, get_args
 from rampit_calc.works.control_tests import CONTROL_KINDS
 from rampit_calc.works.header import JOB_HEADER
 from rampit_calc.works.job import NO_JOB, JobFacts
+from rampit_calc.works.verdict import Judgement
 from rampit_journal import Journal
 from rampit_journal.read.cache import VerdictCache
 from rampit_journal.read.outlines import Day
@@ -32,7 +33,7 @@ State = Literal[
 ]
 STATES: tuple[State, ...] = get_args(State)
 FINISHED: tuple[State, ...] = ("conforms", "not_checked", "approved", "deviates")
-
+MARKS = ("owed", "questioned")  # of `OverviewPit`: what a list shows beside the state
 
 Place = tuple[str, int]  # a pit's chain and id
 _LOOK_EVERY_S = 2.0
@@ -47,6 +48,7 @@ class OverviewPit(NamedTuple):
     place: Place | None = None
     deviates: bool = False
     questioned: bool = False
+    owed: bool = False
 
 
 @dataclass(frozen=True)
@@ -73,6 +75,11 @@ class JobOverview:
     @cached_property
     def counts(self) -> Counter[State]:
         return Counter(entry.state for entry in self.entries.values())
+
+    @cached_property
+    def marked(self) -> dict[str, int]:
+        """How many pits bear each of `MARKS`."""
+        return {mark: sum(getattr(entry, mark) for entry in self.entries.values()) for mark in MARKS}
 
     def rig_of(self, place: Place) -> str:
         return self.summaries[place[0]].head.rig
@@ -121,11 +128,23 @@ def _begun(index: PitIndex, summaries: dict[str, ChainSummary]) -> Iterator[tupl
             yield key, OverviewPit(claims[0].summary.number, "conflict", next(filter(None, positions), None))
 
 
+def shown_state(judged: Judgement) -> State:
+    """An approved deviation beside something not checked is still shown by its verdict."""
+    return judged.verdict if judged.state == "not_checked" else judged.state
+
+
 def _entry(chain_id: str, pit: PitSummary, summaries: dict[str, ChainSummary]) -> OverviewPit:
-    position, judged = summaries[chain_id].details[pit.id].position, pit.judgement
+    details, judged = summaries[chain_id].details[pit.id], pit.judgement
     assert judged
+    state = shown_state(judged)
     return OverviewPit(
-        pit.number, judged.state, position, (chain_id, pit.id), judged.deviates, judged.questioned
+        pit.number,
+        state,
+        details.position,
+        (chain_id, pit.id),
+        judged.deviates,
+        judged.questioned,
+        owed=details.owed and pit.status == "done",
     )
 
 

@@ -9,26 +9,28 @@ from typing import NamedTuple
 
 from starlette.responses import Response
 
+from rampit_calc.works.verdict import judge
 from rampit_journal import read_journal
 from rampit_office.web.job_pages import naturally
-from rampit_office.web.overview import OverviewPit, Place, State
+from rampit_office.web.overview import OverviewPit, Place, State, shown_state
 from rampit_office.web.plan import NEIGHBOURHOOD_M, PlanWindow
 from rampit_office.web.rendering import link
 from rampit_office.web.visit import Visit
 from rampit_reports.conflicts import Dispute
-from rampit_reports.passports.passport import passport
-from rampit_reports.passports.rules import RuleRow, own_rules, wider_rules
+from rampit_reports.passports.passport import badges, passport
+from rampit_reports.passports.rules import RuleRow, rule_sections
 from rampit_reports.works_journal.tables import BLOWS, PORTIONS, SHOTS, Cell, ReportColumn
 from rampit_schemas.texts import Lang, number, phrase
 from rampit_schemas.works.design import pit_key
 from rampit_schemas.works.pit import Pit
+from rampit_schemas.works.pit_phrases import approval_phrases
 
 _FIRST = {
     f"export.{name}"
     for name in ("blow", "drop", "set", "depth", "portion", "volume", "depth_after", "staff_on", "after_blow")
 }
 _PITS_A_PAGE = 25
-_ORDER = ("deviates", "abandoned", "left", "open", "approved")
+_ORDER = ("deviates", "abandoned", "not_checked", "conforms", "left", "open", "approved")
 _CONFLICTS_A_PAGE = 15
 
 
@@ -38,9 +40,9 @@ def folded(visit: Visit, places: Iterable[Place]) -> list[Pit]:
         return [pit for name, pit_id in places if name in chains and (pit := chains[name].pit(pit_id))]
 
 
-def own_state(visit: Visit, pit: Pit) -> State:
+def own_state(pit: Pit) -> State:
     """Whatever another rig has recorded under its number."""
-    return visit.context.judge(pit).state
+    return shown_state(judge(pit))
 
 
 def record_name(pit: Pit) -> str:
@@ -90,8 +92,8 @@ def show_pit(visit: Visit) -> Response:
         "pit",
         entry=entry,
         pit=pit,
-        state=own_state(visit, pit),
-        records=[(each, record_name(each), own_state(visit, each)) for each in pits],
+        state=own_state(pit),
+        records=[(each, record_name(each), own_state(each)) for each in pits],
         passport=passport(pit, visit.context),
         tables=tables_of(pit, visit.lang),
         on_plan=_on_plan(entry),
@@ -112,21 +114,29 @@ def _on_plan(entry: OverviewPit) -> str | None:
 
 
 def show_deviations(visit: Visit) -> Response:
-    """Each broken rule with its figures. Pits that wait for a decision come first."""
-    deviating = [entry for entry in visit.overview.entries.values() if entry.deviates]
+    """Each finding with its figures and its remedy. Pits that wait for a decision come first."""
+    deviating = [
+        entry
+        for entry in visit.overview.entries.values()
+        if entry.deviates or entry.questioned or entry.state == "not_checked"
+    ]
     deviating.sort(key=lambda entry: (_ORDER.index(entry.state), naturally(entry.number)))
     paged = visit.paged(deviating, _PITS_A_PAGE)
     pits = folded(visit, (entry.place for entry in paged.items if entry.place))
     return visit.page(
         "deviations",
         paged=paged,
-        pits=[(pit, own_state(visit, pit), _broken(pit, visit)) for pit in pits],
+        badges=badges,
+        pits=[(pit, own_state(pit), _findings(pit, visit), list(approval_phrases(pit))) for pit in pits],
         controls=[control for control in visit.context.controls if control.verdict == "deviates"],
     )
 
 
-def _broken(pit: Pit, visit: Visit) -> list[RuleRow]:
-    return [row for row in (*own_rules(pit), *wider_rules(pit, visit.context)) if row.verdict == "deviates"]
+def _findings(pit: Pit, visit: Visit) -> list[RuleRow]:
+    """Nothing is missing from a pit until it is done."""
+    shown = ("deviates", "not_checked") if pit.status == "done" else ("deviates",)
+    rows = (row for section in rule_sections(pit, visit.context) for row in section.rows)
+    return [row for row in rows if row.verdict in shown and not row.owed]
 
 
 class ShownClaim(NamedTuple):
@@ -147,9 +157,7 @@ def show_conflicts(visit: Visit) -> Response:
     for pit in folded(visit, (place for places in paged.items for place in places)):
         dispute = journal.disputes[pit.chain, pit.id]
         options = [f"--pit {_typed(dispute.number)}", f"--rig {_typed(dispute.rig)}"]
-        conflicts[dispute.number].append(
-            ShownClaim(dispute, pit, record_name(pit), own_state(visit, pit), options)
-        )
+        conflicts[dispute.number].append(ShownClaim(dispute, pit, record_name(pit), own_state(pit), options))
     heads = zip(journal.held_back, journal.forks, strict=True)
     forks = [(head.rig, words, [f"--fork {_typed(head.rig)}"]) for head, words in heads]
     return visit.page("conflicts", paged=paged, conflicts=conflicts, forks=forks)

@@ -5,13 +5,15 @@ from collections.abc import Iterator
 from datetime import datetime
 
 from rampit_calc.works.kinds import journal_row
+from rampit_calc.works.verdict import judge
 from rampit_reports.export.context import ExportContext
-from rampit_reports.plan.spots import BLANK, State, result_of, some_of, state_of
+from rampit_reports.plan.spots import BLANK, result_of, some_of
 from rampit_schemas.api.answers import JournalRow
 from rampit_schemas.clock import marked
 from rampit_schemas.texts import UNKNOWN, Phrase, number, phrase
 from rampit_schemas.works.design import Job
 from rampit_schemas.works.pit import Pit
+from rampit_schemas.works.pit_phrases import is_approved
 
 COLUMNS_MM = {
     "pit": 20, "date": 19, "blows": 14, "designed": 17, "depth": 22, "level": 17,
@@ -57,8 +59,8 @@ class ActWorks:
         self._presented: list[str] = []
         self._withheld: list[str] = []
         self._disputed: dict[str, None] = {}
-        self._approved: list[str] = []
-        self._by_state: dict[State, list[str]] = defaultdict(list)
+        self._unreserved = 0
+        self._reserved: dict[str, list[str]] = defaultdict(list)
         self._volumes_m3: dict[str, float] = defaultdict(float)
         self._period = WorksPeriod()
 
@@ -70,16 +72,16 @@ class ActWorks:
         if pit.status != "done":
             self._withheld.append(pit.number)
             return
-        line, state = journal_row(pit), state_of(pit, self._context)
+        line, reservations = journal_row(pit), _reservations(pit)
         self._presented.append(pit.number)
-        self._by_state[state].append(pit.number)
-        if self._context.judge(pit).state == "approved":
-            self._approved.append(pit.number)
+        self._unreserved += not any(reservations.values())
+        for key, holds in reservations.items():
+            self._reserved[key] += [pit.number] * holds
         self._period.add(pit, line)
         for stage in pit.stages:
             if stage.kind == "portion" and stage.blows:
                 self._volumes_m3[stage.material] += stage.rule.volume_m3 or 0.0
-        self.rows.append(self._row(pit, state, line.finishing))
+        self.rows.append(self._row(pit, line.finishing))
 
     def presented(self) -> Iterator[Phrase]:
         yield _counted("act.works", self._presented) if self._presented else phrase("act.no_works")
@@ -96,23 +98,17 @@ class ActWorks:
         return self._period.words()
 
     def conformity(self) -> Iterator[Phrase]:
-        if conforming := self._by_state["conforms"]:
-            yield phrase("act.conforming", n=len(conforming), total=len(self._presented))
-        for key, numbers in (
-            ("act.deviating", self._by_state["deviates"]),
-            ("act.approved", self._approved),
-            ("act.unchecked", self._by_state["not_checked"]),
-        ):
-            if numbers:
-                yield _counted(key, numbers)
+        if self._unreserved:
+            yield phrase("act.conforming", n=self._unreserved, total=len(self._presented))
+        yield from (_counted(key, numbers) for key, numbers in self._reserved.items() if numbers)
         if unmet := self._unmet_controls():
             yield phrase("act.controls_unmet", tests=unmet)
 
     def reservations(self) -> Iterator[Phrase]:
         """On the works that may follow."""
-        if not (conforming := self._by_state["conforms"]):
+        if not self._unreserved:
             yield phrase("act.none_conforming")
-        elif len(conforming) < len(self._presented):
+        elif self._unreserved < len(self._presented):
             yield phrase("act.only_conforming")
         if self._unmet_controls():
             yield phrase("act.controls_first")
@@ -121,7 +117,7 @@ class ActWorks:
         """A control test speaks of the job as a whole, whichever pits were chosen."""
         return tuple(control.title for control in self._context.controls if control.verdict != "conforms")
 
-    def _row(self, pit: Pit, state: State, finishing: Phrase | None) -> tuple[str, ...]:
+    def _row(self, pit: Pit, finishing: Phrase | None) -> tuple[str, ...]:
         lang = self._context.lang
         return (
             pit.number,
@@ -129,8 +125,20 @@ class ActWorks:
             number(pit.blow_count, lang, "d"),
             *(number(value, lang, ".3f") for value in (pit.design_depth_m, pit.depth_m, pit.bottom_level_m)),
             finishing.render(lang) if finishing else UNKNOWN,
-            result_of(pit, state, self._context).render(lang),
+            result_of(pit, self._context).render(lang),
         )
+
+
+def _reservations(pit: Pit) -> dict[str, bool]:
+    """By the key of the act's words for each, in the order printed."""
+    judged = judge(pit)
+    return {
+        "act.deviating": judged.verdict == "deviates",
+        "act.approved": is_approved(pit),
+        "act.unchecked": judged.verdict == "not_checked",
+        "act.owing": bool(pit.owed),
+        "act.questioned": any(check.verdict != "conforms" for check in pit.added_checks),
+    }
 
 
 def _counted(key: str, numbers: list[str]) -> Phrase:

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
-from rampit_calc.works.verdict import Judgement, judge
 from rampit_reports.controls import ControlResult, ControlTest
 from rampit_reports.export.objections import Objections
 from rampit_reports.export.selection import NumberedShift
@@ -51,9 +50,6 @@ class ExportContext:
     def subtitle(self) -> Phrase | None:
         """So that an extract is never taken for the whole."""
         return phrase("export.extract", selection=self.extract) if self.extract else None
-
-    def judge(self, pit: Pit) -> Judgement:
-        return judge(pit)
 
     @cached_property
     def results(self) -> dict[str, list[tuple[ControlTest, ControlResult]]]:

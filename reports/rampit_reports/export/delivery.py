@@ -79,7 +79,7 @@ def manifest_pit(pit: Pit, overview: JournalOverview) -> ManifestPit:
 def write_manifest(
     path: Path, files: Iterable[Path], printed: Iterable[ManifestPit], context: ExportContext
 ) -> None:
-    lang = context.lang
+    lang, added = context.lang, [objection.line for objection in context.objections if objection.added]
     content = {
         "format": _FORMAT,
         "rampit": VERSION,
@@ -90,8 +90,11 @@ def write_manifest(
         "seal": context.overview.seal,
         "chains": [{"chain": head.chain, **head_facts(head)} for head in context.overview.heads],
         "files": [{"name": f.name, "bytes": f.stat().st_size, "sha256": file_hash(f)} for f in files],
-        "findings": [finding.render(lang) for finding in context.findings],
-        "objections": [{"message": o.words.render(lang), "pits": o.pits} for o in context.objections],
+        "findings": [finding.render(lang) for finding in (*context.findings, *added)],
+        "objections": [
+            {"message": o.words.render(lang), "pits": o.pits, "remedy": o.remedy and o.remedy.render(lang)}
+            for o in context.objections
+        ],
         "printed": [pit.model_dump() for pit in printed],
     }
     written = json.dumps(content | {"sha256": _own_hash(content)}, ensure_ascii=False, indent=2)

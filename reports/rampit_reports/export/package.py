@@ -29,6 +29,7 @@ from rampit_reports.works_journal.pdf import journal_pdf
 from rampit_reports.works_journal.workbook import journal_xlsx
 from rampit_schemas.texts import Lang, Phrase, phrase
 from rampit_schemas.works.pit import Pit
+from rampit_schemas.works.pit_phrases import abandonment_approved
 
 # They are finished from the last to the first, so `pits.pdf` can print the objections of those below it.
 DOCUMENTS: dict[str, Document] = {
@@ -52,7 +53,11 @@ def review_job(context: ExportContext) -> None:
 
 
 def review_pit(pit: Pit, context: ExportContext) -> None:
-    for words in (*_of_standing(pit, context), *_of_header(pit)):
+    for words in _of_standing(pit, context):
+        context.objections.add(words, pit)
+    if pit.status == "done":
+        context.objections.add_checks(pit)
+    for words in _of_header(pit):
         context.objections.add(words, pit)
 
 
@@ -78,22 +83,12 @@ def _of_standing(pit: Pit, context: ExportContext) -> Iterator[Phrase]:
         yield phrase("backup.objection_incomplete")
     if pit.status in ("open", "left"):
         yield phrase("export.objection_unfinished")
-    if pit.status == "abandoned" and not pit.approval:
+    if pit.status == "abandoned" and not abandonment_approved(pit):
         yield phrase("export.objection_abandoned")
     if pit.status == "done":
-        yield from _of_rules(pit)
         tested = any(c.kind == "refusal_tested" and not c.withdrawn for c in context.controls)
         if pit.stages[0].kind == "refusal" and not tested:
             yield phrase("export.objection_no_control")
-
-
-def _of_rules(pit: Pit) -> Iterator[Phrase]:
-    """The designer's approval covers what deviates, but not what nobody measured."""
-    for rule, verdict in dict.fromkeys((c.rule, c.verdict) for c in (*pit.checks, *pit.wider_checks)):
-        if verdict == "not_checked" and rule != "record":
-            yield phrase("export.objection_not_checked", what=phrase(f"check.{rule}_missing"))
-        elif verdict == "deviates" and not pit.approval:
-            yield phrase("export.objection_deviates", rule=phrase(f"passport.rule_{rule}"))
 
 
 def _of_header(pit: Pit) -> Iterator[Phrase]:

@@ -1,10 +1,10 @@
 // What the summary and the passports share.
 #import "/page.typ": *
 
-#let verdict(which) = text(
+#let verdict(which, words) = text(
   fill: verdict-colour.at(which),
   weight: if which == "deviates" { "bold" } else { "regular" },
-  data.labels.verdicts.at(which),
+  words,
 )
 
 // Ruled across only, under a shaded row of headings.

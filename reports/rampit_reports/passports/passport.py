@@ -4,18 +4,22 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import groupby
+from typing import NamedTuple
 
 from rampit_calc.design.footing import FootingBase, pit_volume_m3
 from rampit_calc.works.history import pit_history
+from rampit_calc.works.verdict import judge, worst
 from rampit_reports.export.context import ExportContext
-from rampit_reports.passports.rules import own_rules, wider_rules
+from rampit_reports.passports.rules import rule_sections
 from rampit_reports.typesetting import Data
 from rampit_reports.works_journal.form import foreman_of, form_row
 from rampit_reports.works_journal.pit_listing import unknowns, warning_phrase
 from rampit_schemas.clock import marked
+from rampit_schemas.records.pits import Verdict
 from rampit_schemas.texts import UNKNOWN, Lang, Phrase, number, phrase
 from rampit_schemas.works.design import Rammer
 from rampit_schemas.works.pit import Pit, Stage
+from rampit_schemas.works.pit_phrases import conformity_phrases
 
 Point = tuple[int, float]  # blow, depth in m
 _MOST_STEPS_ACROSS, _MOST_STEPS_DOWN = 12, 8
@@ -127,40 +131,65 @@ def _axis(low: float, high: float, most_steps: int, least_step: float) -> _Axis:
 
 def passport_labels() -> Data:
     names = ("blows_axis", "depth_axis", "by_blow", "by_level", "by_tape", "design_line")
-    scopes = ("own_rules", "wider_rules", "own_count", "all_count", "status")
     headings = ("export.stage", "export.blow_count", "export.depth_after", "export.last_set", "export.volume")
-    return {name: phrase(f"passport.{name}") for name in (*names, *scopes)} | {
+    return {name: phrase(f"passport.{name}") for name in names} | {
         "stages": ["№", *map(phrase, headings)],
         "rules": [phrase(f"export.{name}") for name in ("measured", "allowed", "verdict")],
-        "verdicts": verdict_words(),
     }
 
 
-def verdict_words() -> Data:
-    return {
-        verdict: phrase(f"words.verdict_{verdict}") for verdict in ("conforms", "deviates", "not_checked")
-    }
+class Badge(NamedTuple):
+    """`verdict` gives its colour. It is `sole` if it is the pit's only verdict."""
+
+    label: Phrase
+    words: Phrase
+    verdict: Verdict
+    sole: bool = False
+
+
+def badges(pit: Pit) -> Iterator[Badge]:
+    """A pit that is not done shows that instead: it may meet every rule and still have been abandoned."""
+    if pit.status != "done":
+        yield Badge(phrase("passport.status"), phrase(f"words.status_{pit.status}"), "deviates")
+        return
+    verdict = judge(pit).verdict
+    added = worst(check.verdict for check in pit.added_checks)
+    if verdict != pit.verdict:  # only release 0.1.0 left the shift and the tests out
+        yield _verdict_badge("passport.rigs_verdict", pit.verdict)
+        yield _verdict_badge("passport.with_wider", verdict)
+    elif added != "conforms":
+        yield _verdict_badge("passport.rigs_verdict", verdict)
+    else:
+        label = "passport.is_approved" if pit.state == "approved" else "passport.verdict"
+        yield _verdict_badge(label, verdict)._replace(sole=True)
+    if added != "conforms":
+        yield _verdict_badge("check.added", added)
+    if pit.owed:
+        yield Badge(
+            phrase("passport.for_acceptance"), phrase("passport.owed", n=len(pit.owed)), "not_checked"
+        )
+
+
+def _verdict_badge(label: str, verdict: Verdict) -> Badge:
+    return Badge(phrase(label), phrase(f"words.verdict_{verdict}"), verdict)
 
 
 def passport(pit: Pit, context: ExportContext) -> Data:
-    lang = context.lang
+    lang, on_badge = context.lang, list(conformity_phrases(pit))
     return {
         "title": phrase("passport.title", pit=pit.number),
-        "not_done": None if pit.status == "done" else phrase(f"words.status_{pit.status}"),
-        "verdict": pit.verdict,
-        "full_verdict": context.judge(pit).verdict,
+        "badges": list(badges(pit)),
         "work": list(_work(pit)),
         "figures": list(_figures(pit, lang)),
         "curve": curve(pit, lang),
         "stages": [_stage(place, stage, lang) for place, stage in enumerate(pit.stages, start=1)],
         "rules_of": phrase("passport.rules_of", pit=pit.number),
         "remarks_of": phrase("passport.remarks_of", pit=pit.number),
-        "own": own_rules(pit),
-        "wider": wider_rules(pit, context),
+        "rules": rule_sections(pit, context),
         "history_of": phrase("acceptance.history_of", pit=pit.number),
         "history": pit_history(pit),
         "remarks": [
-            *form_row(pit, context.overview).remarks,
+            *(words for words in form_row(pit, context.overview).remarks if words not in on_badge),
             *unknowns(pit),
             *map(warning_phrase, pit.alarms),
         ],

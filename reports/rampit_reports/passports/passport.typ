@@ -57,14 +57,9 @@
   for (name, shown) in keys { if c.at(name) not in (none, ()) { shown } }
 })
 
-#let badge(label, words, colour) = box(stroke: 0.8pt + colour, inset: (x: 6pt, y: 4.5pt), radius: 2pt, {
-  align(center, text(size: 7.5pt, fill: muted, label) + linebreak() + text(size: 11pt, fill: colour, strong(words)))
+#let badge((label, words, which, _)) = box(stroke: 0.8pt + verdict-colour.at(which), inset: (x: 6pt, y: 4.5pt), radius: 2pt, {
+  align(center, text(size: 7.5pt, fill: muted, label) + linebreak() + text(size: 11pt, fill: verdict-colour.at(which), strong(words)))
 })
-#let judged(label, which) = badge(label, labels.verdicts.at(which), verdict-colour.at(which))
-// A pit that is not done shows that instead: it may meet every rule and still have been abandoned.
-#let badges(pit) = if pit.not_done != none { badge(labels.status, pit.not_done, verdict-colour.deviates) } else {
-  judged(labels.own_count, pit.verdict) + h(3mm) + judged(labels.all_count, pit.full_verdict)
-}
 
 #let facts(pit) = grid(
   columns: (27mm, 1fr, 56mm, 20mm),
@@ -76,9 +71,16 @@
   )).flatten(),
 )
 
-#let rules(title, rows) = (
+#let rule-row((rule, measured, allowed, which, outcome, remedy, _)) = {
+  let figures = if allowed == none { table.cell(colspan: 2, fitted(measured)) } else { (measured, allowed) }
+  (fitted(rule), figures, verdict(which, outcome))
+  if remedy != none {
+    (table.cell(colspan: 4, stroke: (top: none), inset: (top: 0pt, left: 4mm), text(size: 8pt, fill: muted, remedy)),)
+  }
+}
+#let rules((title, rows)) = (
   table.header(level: 2, table.cell(colspan: 4, text(fill: accent, style: "italic", title))),
-  ..rows.map(((rule, measured, allowed, which)) => (fitted(rule), measured, allowed, verdict(which))).flatten(),
+  ..rows.map(rule-row),
 )
 
 #for pit in data.pits {
@@ -88,7 +90,7 @@
     columns: (1fr, auto),
     column-gutter: 3mm,
     align: horizon,
-    heading(fitted(pit.title, longest: 14)), badges(pit),
+    heading(fitted(pit.title, longest: 14)), pit.badges.map(badge).join(h(2mm)),
   )
   facts(pit)
   chart(pit.curve)
@@ -101,9 +103,8 @@
   // The rules and the remarks name their pit, since they may run on to another page.
   ruled(
     (fitted(pit.rules_of), ..labels.rules),
-    columns: (1fr, 46mm, 40mm, 24mm),
-    ..rules(labels.own_rules, pit.own),
-    ..rules(labels.wider_rules, pit.wider),
+    columns: (1fr, 46mm, 38mm, 30mm),
+    ..pit.rules.map(rules).flatten(),
   )
   if pit.history != () {
     block(sticky: true, below: 0.7em, strong(fitted(pit.history_of)))

@@ -6,18 +6,21 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
+from rampit_calc.works.verdict import judge
 from rampit_reports.controls import ControlTest
 from rampit_reports.export.context import ExportContext
 from rampit_reports.export.objections import some_of
 from rampit_reports.export.selection import NumberedShift
-from rampit_reports.passports.passport import concrete_m3, energy_kj, takes_concrete, verdict_words
+from rampit_reports.passports.passport import concrete_m3, energy_kj, takes_concrete
 from rampit_reports.times import RunMoment
 from rampit_reports.typesetting import Data
-from rampit_schemas.texts import UNKNOWN, Phrase, number, phrase
+from rampit_schemas.texts import UNKNOWN, Lang, Phrase, number, phrase, text
 from rampit_schemas.works.pit import Pit, PitBlow
+from rampit_schemas.works.pit_phrases import is_approved
 
 IDLE_AFTER_MIN = 10
 _VERDICTS = ("conforms", "deviates", "not_checked")
+_OF_FINISHED = ("approved", "owed", "questioned", "rigs")  # shown only if they hold a pit
 _NOT_DONE = {"open": "unfinished", "left": "unfinished", "abandoned": "rejected", "backfilled": "rejected"}
 _MOST_NAMED = 200
 
@@ -96,9 +99,9 @@ def _is_inserted(blow: PitBlow, before: PitBlow) -> bool:
 class PassportSummary:
     def __init__(self, context: ExportContext) -> None:
         self._context, self._output = context, OutputByShift(context.shifts)
-        self._groups: dict[str, list[str]] = {group: [] for group in (*_VERDICTS, *_NOT_DONE.values())}
+        groups = (*_VERDICTS, *_OF_FINISHED, *_NOT_DONE.values())
+        self._groups: dict[str, list[str]] = {group: [] for group in groups}
         self._disputed: dict[str, None] = {}
-        self._full_verdicts: Counter[str] = Counter()
         self._counts: Counter[str] = Counter()
         self._energy_kj: list[float] = []
         self._concrete_m3: list[float] = []
@@ -109,9 +112,8 @@ class PassportSummary:
         if disputed := self._context.overview.unsettled(pit):
             self._disputed[disputed] = None
             return
-        self._groups[_NOT_DONE.get(pit.status, pit.verdict)].append(pit.number)
-        if pit.status == "done":
-            self._full_verdicts[self._context.judge(pit).verdict] += 1
+        for group, name in _groups_of(pit, self._context.lang):
+            self._groups[group].append(name)
         energy, unmeasured = energy_kj(pit)
         self._counts.update(blows=len(pit.blows), ramming=pit.ramming_blows, no_energy=unmeasured)
         self._counts["uncounted"] += pit.blow_count is None
@@ -125,14 +127,13 @@ class PassportSummary:
     def data(self) -> Data:
         context, outputs = self._context, list(self._output)
         names = ("summary", "standing", "totals", "shifts", "controls", "objections")
+        verdicts = {verdict: phrase(f"words.verdict_{verdict}") for verdict in _VERDICTS}
         return {
-            "labels": {name: phrase(f"passport.{name}") for name in names} | {"verdicts": verdict_words()},
+            "labels": {name: phrase(f"passport.{name}") for name in names} | {"verdicts": verdicts},
             "job": self._job(),
             "selection": phrase("passport.selection", selection=context.selection),
             "findings": context.findings,
-            "standing_headings": [
-                phrase(f"passport.{name}") for name in ("group", "own_count", "all_count", "numbers")
-            ],
+            "standing_headings": [phrase(f"passport.{name}") for name in ("group", "count", "numbers")],
             "standing": list(self._standing()),
             "standing_note": phrase("passport.standing_note"),
             "totals": list(self._totals()),
@@ -155,11 +156,12 @@ class PassportSummary:
         unrammed = [plan.pit for plan in self._context.unrammed]
         disputed = {"disputed": list(self._disputed)} if self._disputed else {}
         for group, pits in (self._groups | disputed | {"unrammed": unrammed}).items():
+            if group in _OF_FINISHED and not pits:
+                continue
             yield {
                 "group": group,
                 "words": phrase(f"passport.group_{group}"),
-                "own": str(len(pits)),
-                "all": str(self._full_verdicts[group]) if group in _VERDICTS else None,
+                "count": str(len(pits)),
                 "pits": "" if group == "conforms" else some_of(pits, _MOST_NAMED),
             }
 
@@ -202,6 +204,18 @@ class PassportSummary:
             yield phrase("journal.durations_unknown")
         if self._output.blows_outside:
             yield phrase("passport.outside_shifts", n=self._output.blows_outside)
+
+
+def _groups_of(pit: Pit, lang: Lang) -> Iterator[tuple[str, str]]:
+    """Each group that it is counted in, and how it is named there."""
+    judged = judge(pit)
+    yield _NOT_DONE.get(pit.status, judged.verdict), pit.number
+    if pit.status != "done":
+        return
+    marks = {"approved": is_approved(pit), "owed": bool(pit.owed), "questioned": judged.questioned}
+    yield from ((group, pit.number) for group, holds in marks.items() if holds)
+    if judged.own != judged.verdict:
+        yield "rigs", f"{pit.number} ({text(f'words.verdict_{judged.own}', lang)})"
 
 
 def _hours(seconds: float | None) -> str:

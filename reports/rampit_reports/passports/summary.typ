@@ -14,12 +14,10 @@
 #heading(labels.standing)
 #ruled(
   data.standing_headings,
-  columns: (46mm, 22mm, 22mm, 1fr),
-  align: (left, center, center, left),
+  columns: (72mm, 22mm, 1fr),
+  align: (left, center, left),
   ..data.standing.map(row => {
-    let count(words) = text(fill: verdict-colour.at(row.group, default: ink), strong(words))
-    let counts = if row.all == none { table.cell(colspan: 2, count(row.own)) } else { (count(row.own), count(row.all)) }
-    (row.words, counts, text(size: 8.5pt, fitted(row.pits)))
+    (row.words, text(fill: verdict-colour.at(row.group, default: ink), strong(row.count)), text(size: 8.5pt, fitted(row.pits)))
   }).flatten(),
 )
 #note(data.standing_note)
@@ -46,14 +44,14 @@
 
 #if data.controls != () { heading(labels.controls) }
 #for control in data.controls {
-  block(sticky: true, above: 1.2em, below: 0.7em, strong(fitted(control.title, longest: 45) + ": " + if control.outcome == none { verdict(control.verdict) } else { control.outcome }))
+  block(sticky: true, above: 1.2em, below: 0.7em, strong(fitted(control.title, longest: 45) + ": " + if control.outcome == none { verdict(control.verdict, labels.verdicts.at(control.verdict)) } else { control.outcome }))
   block(sticky: true, below: 0.7em, control.figures.join(". ") + ".")
   set text(size: 8.5pt)
   table(
     columns: (20mm, 1fr, 23mm) * 2,
     stroke: (x, _) => (y: 0.3pt + luma(220), left: if x == 3 { hairline }),
     inset: (x: 4pt, y: 3pt),
-    ..control.results.map(result => (fitted(result.place, longest: 7), result.measured, verdict(result.verdict))).flatten(),
+    ..control.results.map(result => (fitted(result.place, longest: 7), result.measured, verdict(result.verdict, labels.verdicts.at(result.verdict)))).flatten(),
   )
 }
 

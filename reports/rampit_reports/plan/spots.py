@@ -4,22 +4,24 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from rampit_calc.works.verdict import judge
 from rampit_reports.export.context import ExportContext
 from rampit_reports.plan.shapes import PaperCircle, PaperLine, PaperText, Point, Shape
 from rampit_schemas.config.site import Papers
 from rampit_schemas.records.pits import CentreMeasured, Verdict
 from rampit_schemas.texts import Phrase, phrase
 from rampit_schemas.works.design import Job, PlannedPit, pit_key
-from rampit_schemas.works.pit import Check, Pit, PitState
-from rampit_schemas.works.pit_phrases import check_phrase
+from rampit_schemas.works.pit import Check, Pit
+from rampit_schemas.works.pit_phrases import (
+    approval_phrases,
+    check_phrase,
+    conformity_phrases,
+    owed_by,
+    reason_phrases,
+)
 
 State = Verdict | Literal["unfinished", "given_up", "not_rammed"]
 
-# Paper has fewer signs than there are states, and tells of an approval in words.
-_ON_PAPER: dict[PitState, State] = {
-    "conforms": "conforms", "not_checked": "not_checked", "deviates": "deviates", "approved": "deviates",
-    "open": "unfinished", "left": "unfinished", "abandoned": "given_up",
-}  # fmt: skip
 RADIUS_MM = 2.0
 REACH_MM = 2.7  # no sign goes further from its centre, across or up
 _TRIANGLE = ((0.0, 2.7), (-2.6, -1.8), (2.6, -1.8))
@@ -66,49 +68,40 @@ class PlanPit:
         return self.design or self.actual
 
 
-def state_of(pit: Pit, context: ExportContext) -> State:
-    return _ON_PAPER[context.judge(pit).state]
+def state_of(pit: Pit) -> State:
+    """An approval is told in words, and has no sign of its own."""
+    if pit.status == "done":
+        return judge(pit).verdict
+    return "unfinished" if pit.status in ("open", "left") else "given_up"
 
 
-def result_of(pit: Pit, state: State, context: ExportContext) -> Phrase:
+def result_of(pit: Pit, context: ExportContext) -> Phrase:
     """Where a journal mixes rigs, or real pits with simulated ones, it says which this is."""
     overview = context.overview
     marks = [phrase("words.simulated")] if pit.simulated and overview.real else []
     rigs = [phrase("export.by_rig", rig=overview.rig_of(pit))] if overview.several_rigs else []
     marks += [dispute.remark] if (dispute := overview.dispute(pit)) else []
-    return phrase("journal.figures", values=(*marks, *_grounds(pit, state, context), *rigs))
+    return phrase("journal.figures", values=(*marks, *_grounds(pit), *rigs))
 
 
-def _judged(pit: Pit, verdict: Verdict, context: ExportContext) -> tuple[Phrase, ...]:
-    """The checks and the control tests that came out so."""
-    tests = context.results.get(pit_key(pit.number), []) if pit.status == "done" else []
-    return (
-        *(check_phrase(check) for check in (*pit.checks, *pit.wider_checks) if check.verdict == verdict),
-        *(phrase("plan.tested", test=c.title, result=r.measured) for c, r in tests if r.verdict == verdict),
-    )
-
-
-def _grounds(pit: Pit, state: State, context: ExportContext) -> Iterator[Phrase]:
+def _grounds(pit: Pit) -> Iterator[Phrase]:
     if pit.trial:
         yield phrase("journal.trial")
     if pit.status != "done":
         yield phrase(f"words.status_{pit.status}")
-    if state == "conforms":
-        yield phrase("words.verdict_conforms")
-    if deviations := _judged(pit, "deviates", context):
-        yield phrase("journal.deviation", check=deviations)
-    if pit.status == "done" and (missing := _judged(pit, "not_checked", context)):
-        yield phrase("journal.not_checked", check=missing)
-    if pit.approval:
-        yield phrase("journal.approved", designer=pit.approval.designer, document=pit.approval.document)
+    yield from conformity_phrases(pit)
+    yield from reason_phrases(pit)
+    if owed := owed_by(pit):
+        yield phrase("check.owed", checks=tuple(map(check_phrase, owed)))
+    yield from approval_phrases(pit)
 
 
 def spot_of(pit: Pit, context: ExportContext) -> PlanPit:
-    design, state = _position(pit.design.plan), state_of(pit, context)
+    design = _position(pit.design.plan)
     return PlanPit(
         number=pit.number,
-        state=state,
-        result=result_of(pit, state, context),
+        state=state_of(pit),
+        result=result_of(pit, context),
         design=design,
         design_depth_m=pit.design_depth_m,
         actual=_actual(pit, design),

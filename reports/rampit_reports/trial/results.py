@@ -10,7 +10,7 @@ from rampit_calc.works.pit.planning import (
     reference_from,
 )
 from rampit_reports.export.context import ExportContext
-from rampit_reports.plan.spots import result_of, state_of
+from rampit_reports.plan.spots import result_of
 from rampit_schemas.clock import marked
 from rampit_schemas.records.job import ReferenceAdopted
 from rampit_schemas.texts import UNKNOWN, Lang, Phrase, number, phrase, text
@@ -27,7 +27,7 @@ def figures(lang: Lang, spec: str, *values: float | None) -> str:
 
 def results(pit: Pit, context: ExportContext) -> list[Fact]:
     facts = [*_conditions(pit, context.lang), *_ramming(pit, context.lang), *_soil(pit, context.lang)]
-    facts.append((phrase("trial.state"), result_of(pit, state_of(pit, context), context)))
+    facts.append((phrase("trial.state"), result_of(pit, context)))
     if pit.notes:
         facts.append((phrase("trial.notes"), "; ".join(note.text for note in pit.notes)))
     return facts

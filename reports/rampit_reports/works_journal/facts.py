@@ -12,6 +12,8 @@ from rampit_reports.export.context import AddPit, ExportContext
 from rampit_reports.source import JournalOverview
 from rampit_schemas.records import Record
 from rampit_schemas.records.blows import Blow
+from rampit_schemas.records.pits import Finding, PitApproved
+from rampit_schemas.texts import Lang
 from rampit_schemas.works.pit import (
     Amendment,
     Check,
@@ -22,6 +24,7 @@ from rampit_schemas.works.pit import (
     RaisedAlarm,
     Stage,
 )
+from rampit_schemas.works.pit_phrases import approval_phrase, check_phrase, remedy_for
 
 Facts = dict[str, object]
 _COLUMNS = (
@@ -31,9 +34,10 @@ _COLUMNS = (
 )  # fmt: skip
 
 
-def journal_facts(pits: Iterable[Pit], overview: JournalOverview) -> Facts:
+def journal_facts(pits: Iterable[Pit], overview: JournalOverview, lang: Lang = "en") -> Facts:
+    """`lang` is of the findings' words."""
     return {
-        "pits": [_pit(pit) | conflict_facts(pit, overview) for pit in pits],
+        "pits": [_pit(pit) | _standing(pit, lang) | conflict_facts(pit, overview) for pit in pits],
         "stray_blows": [_stray(record) for record in overview.strays],
         "simulated": overview.simulated,
         "chains": [head_facts(head) for head in overview.heads],
@@ -105,6 +109,34 @@ def _pit(pit: Pit) -> Facts:
     }
 
 
+def _standing(pit: Pit, lang: Lang) -> Facts:
+    def worded(check: Check) -> Facts:
+        remedy = remedy_for(check, pit)
+        words = {
+            "words": check_phrase(check, pit.tests).render(lang),
+            "remedy": remedy and remedy.render(lang),
+        }
+        return _check(check) | words
+
+    return {
+        "edition": pit.design.edition,
+        "state": pit.state,
+        "findings": list(map(worded, pit.findings)),
+        "owed": list(map(worded, pit.owed)),
+        "added_checks": list(map(worded, pit.added_checks)),
+        "approvals": [_approval(approval, lang) for approval in pit.approvals],
+    }
+
+
+def _approval(approval: PitApproved, lang: Lang) -> Facts:
+    return {
+        "designer": approval.designer,
+        "document": approval.document,
+        "findings": [_rule(finding) for finding in approval.findings or ()],
+        "words": approval_phrase(approval).render(lang),
+    }
+
+
 def _stage(stage: Stage) -> Facts:
     return {
         "kind": stage.kind,
@@ -136,12 +168,16 @@ def _shot(shot: PitShot) -> Facts:
 
 
 def _check(check: Check) -> Facts:
+    return _rule(check) | {"verdict": check.verdict, "approved": check.approved}
+
+
+def _rule(check: Check | Finding) -> Facts:
     return {
         "rule": check.rule,
-        "verdict": check.verdict,
         "measured": rounded(check.measured),
         "allowed": rounded(check.allowed),
         "stage_number": check.stage,
+        "about": check.about or None,
     }
 
 

@@ -17,6 +17,7 @@ from rampit_schemas.clock import marked
 from rampit_schemas.texts import UNKNOWN, Lang, Phrase, number, phrase, text
 from rampit_schemas.works.kinds import WORK_NAMED
 from rampit_schemas.works.pit import Pit
+from rampit_schemas.works.pit_phrases import conformity_phrases
 from rampit_schemas.works.rammed_pit import RAMMED_PIT
 from rampit_schemas.works.spec import JournalForm
 
@@ -31,14 +32,14 @@ _USUAL_WIDTH = 11
 
 
 def form_row(pit: Pit, overview: JournalOverview) -> JournalRow:
-    """Where a journal mixes rigs, or real pits with simulated ones, each line says which it is."""
+    """Its remarks say that it conforms, and which rig's it is and whether simulated, in a mixed journal."""
     row = journal_row(pit)
     marks = [phrase("words.simulated")] if pit.simulated and overview.real else []
     if overview.several_rigs:
         marks.append(phrase("export.by_rig", rig=overview.rig_of(pit)))
     if dispute := overview.dispute(pit):
         marks.append(dispute.remark)
-    return row.model_copy(update={"remarks": (*marks, *row.remarks)})
+    return row.model_copy(update={"remarks": (*marks, *conformity_phrases(pit), *row.remarks)})
 
 
 def foreman_of(pit: Pit) -> str:

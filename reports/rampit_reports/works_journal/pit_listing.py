@@ -14,8 +14,15 @@ from rampit_reports.works_journal.tables import SHOTS, TABLES, Cell, ReportColum
 from rampit_schemas.clock import marked
 from rampit_schemas.records import Record
 from rampit_schemas.texts import Lang, Phrase, number, phrase, text
-from rampit_schemas.works.pit import Amendment, Pit, RaisedAlarm, Stage
-from rampit_schemas.works.pit_phrases import alarm_phrase
+from rampit_schemas.works.pit import Amendment, Check, Pit, RaisedAlarm, Stage
+from rampit_schemas.works.pit_phrases import (
+    alarm_phrase,
+    all_findings,
+    approval_phrases,
+    finding_phrase,
+    owed_by,
+    remedy_for,
+)
 
 # `rampit correct` takes the numbers of stages, blows, portions, readings, entries and stray blows.
 _NUMBERED_SHOTS = ReportTable(
@@ -27,6 +34,9 @@ _NUMBERED_SHOTS = ReportTable(
 
 def pit_listing(pit: Pit, lang: Lang) -> Iterator[RenderableType]:
     yield Text("\n" + _standing(pit).render(lang), "bold")
+    yield from _section("listing.findings", _with_remedies(all_findings(pit), pit), lang)
+    yield from _section("listing.owed", _with_remedies(owed_by(pit), pit), lang)
+    yield from _section("listing.approvals", approval_phrases(pit), lang)
     yield from _section("listing.stages", starmap(_stage, enumerate(pit.stages, start=1)), lang)
     for table in (_NUMBERED_SHOTS if each is SHOTS else each for each in TABLES):
         if rows := list(table.rows(pit)):
@@ -44,6 +54,13 @@ def stray_listing(strays: Iterable[Record], lang: Lang) -> Iterator[Text]:
         for place, blow in enumerate(strays, start=1)
     )
     return _section("listing.stray_blows", lines, lang)
+
+
+def _with_remedies(checks: Iterable[Check], pit: Pit) -> Iterator[Phrase]:
+    for check in checks:
+        yield finding_phrase(check, pit)
+        if remedy := remedy_for(check, pit):
+            yield phrase("listing.remedy", remedy=remedy)
 
 
 def _stage(place: int, stage: Stage) -> Phrase:

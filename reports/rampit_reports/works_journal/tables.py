@@ -8,20 +8,10 @@ from rampit_reports.times import TO_THE_SECOND, time_cell
 from rampit_reports.works_journal.facts import staged_blows
 from rampit_reports.works_journal.form import listed
 from rampit_schemas.texts import Phrase, phrase
-from rampit_schemas.works.pit import Check, Pit
-from rampit_schemas.works.pit_phrases import check_phrase
+from rampit_schemas.works.pit import Pit
+from rampit_schemas.works.pit_phrases import check_phrase, figures_of, remedy_for
 
 Cell = str | Phrase | int | float | datetime | None
-
-# Each rule's unit, and the factor from the unit of the check. The other rules have no figures.
-_RULE_UNITS = {
-    "depth": ("export.unit_mm", 1000),
-    "refusal": ("export.unit_mm", 1000),
-    "centre": ("export.unit_mm", 1000),
-    "stone": ("export.unit_m3", 1),
-    "moisture": ("export.unit_points", 1),
-    "frost": ("export.unit_celsius", 1),
-}
 
 
 @dataclass(frozen=True)
@@ -88,22 +78,25 @@ def _shots(pit: Pit) -> Iterator[tuple[Cell, ...]]:
 
 
 def _checks(pit: Pit) -> Iterator[tuple[Cell, ...]]:
-    for scope, checks in (("export.scope_pit", pit.checks), ("export.scope_wider", pit.wider_checks)):
+    scopes = {
+        "pit": pit.checks,
+        "wider": pit.wider_checks,
+        "tests": pit.test_checks,
+        "added": pit.added_checks,
+    }
+    for scope, checks in scopes.items():
         for check in checks:
-            unit, _ = _RULE_UNITS.get(check.rule, (None, 1))
+            measured, allowed, unit = figures_of(check)
             yield (
-                check_phrase(check),
+                check_phrase(check, pit.tests),
                 phrase(f"words.verdict_{check.verdict}"),
-                *figures_of(check),
-                phrase(unit) if unit else "",
-                phrase(scope),
+                measured,
+                allowed,
+                phrase(f"export.unit_{unit}") if unit else "",
+                phrase(f"export.scope_{scope}"),
+                phrase("export.yes") if check.approved else "",
+                remedy_for(check, pit) or "",
             )
-
-
-def figures_of(check: Check) -> tuple[float | None, float | None]:
-    """Measured and allowed, in the unit that people are shown."""
-    _, factor = _RULE_UNITS.get(check.rule, (None, 1))
-    return _times(factor, check.measured), _times(factor, check.allowed)
 
 
 def _times(factor: int, value: float | None) -> float | None:
@@ -172,6 +165,8 @@ CHECKS = ReportTable(
         ReportColumn("export.allowed", 85, 2, brief=False),
         ReportColumn("export.unit", 65, brief=False),
         ReportColumn("export.scope", 130),
+        ReportColumn("export.approved", 95, brief=False),
+        ReportColumn("export.remedy", 300, brief=False),
     ),
     _checks,
 )

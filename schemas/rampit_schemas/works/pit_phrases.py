@@ -7,7 +7,7 @@ from rampit_schemas.records.job import Alarm
 from rampit_schemas.records.pits import Finding, PitApproved
 from rampit_schemas.texts import Phrase, phrase
 from rampit_schemas.works.control_tests import ControlPoint, ControlSample
-from rampit_schemas.works.pit import ABANDONED, Check, Pit, PitTest, Rule
+from rampit_schemas.works.pit import ABANDONED, GIVEN_UP, Check, Pit, PitTest, Rule
 
 Unit = Literal["mm", "m", "m3", "t", "points", "celsius", "degrees"]
 UNITS: dict[str, Unit] = {
@@ -69,6 +69,23 @@ def remedy_phrase(check: Check) -> Phrase | None:
     return phrase(f"remedy.{check.rule}" + ("_missing" if check.verdict == "not_checked" else ""))
 
 
+def remedy_for(check: Check, pit: Pit) -> Phrase | None:
+    """Nothing more is done to a pit that was given up."""
+    return None if pit.status in ("abandoned", *GIVEN_UP) else remedy_phrase(check)
+
+
+def outcome_phrase(check: Check, pit: Pit) -> Phrase:
+    """The check's verdict, with what became of it."""
+    if check.approved:
+        return phrase("check.is_approved")
+    return phrase("check.is_owed" if check in owed_by(pit) else f"words.verdict_{check.verdict}")
+
+
+def owed_by(pit: Pit) -> list[Check]:
+    """Only a finished pit is offered for acceptance."""
+    return pit.owed if pit.status == "done" else []
+
+
 def finding_phrase(check: Check, pit: Pit) -> Phrase:
     """The verdict and its reason. Beside an approval, a deviation that it does not cover says so."""
     words = check_phrase(check, pit.tests)
@@ -87,15 +104,17 @@ def all_findings(pit: Pit) -> list[Check]:
     return [*own, *(check for check in pit.added_checks if check.verdict != "conforms")]
 
 
-def verdict_phrases(pit: Pit) -> Iterator[Phrase]:
-    """The verdict with its reasons, then the approvals. Nothing is missing from a pit until it is done."""
-    findings = all_findings(pit)
+def conformity_phrases(pit: Pit) -> Iterator[Phrase]:
+    """Nothing, unless it conforms. Any other verdict is the first word of its `reason_phrases`."""
     if pit.status == "done" and pit.verdict == "conforms":
-        yield phrase("journal.conformed" if findings else "words.verdict_conforms")
-    for check in findings:
+        yield phrase("journal.conformed" if all_findings(pit) else "words.verdict_conforms")
+
+
+def reason_phrases(pit: Pit) -> Iterator[Phrase]:
+    """Nothing is missing from a pit until it is done."""
+    for check in all_findings(pit):
         if check.verdict == "deviates" or pit.status == "done":
             yield finding_phrase(check, pit)
-    yield from approval_phrases(pit)
 
 
 def approval_phrases(pit: Pit) -> Iterator[Phrase]:
@@ -115,6 +134,11 @@ def covered_phrase(approval: PitApproved) -> Phrase:
     if covered := tuple(map(_named_phrase, approval.findings or ())):
         return phrase("journal.figures", values=covered)
     return phrase("check.no_findings")
+
+
+def is_approved(pit: Pit) -> bool:
+    """It has findings, and the designer has accepted every one, the added checks' too."""
+    return pit.state == "approved" and all(check.approved for check in all_findings(pit))
 
 
 def abandonment_approved(pit: Pit) -> bool:

@@ -40,12 +40,12 @@ def test_a_failed_pit_shows_the_deviation_the_reason_and_the_approval():
     story.close(reason="валун")
     story.write(PitApproved(designer="ГИП", document="письмо 12"))
     assert remarks(story, "ru") == [
-        "не проверено: нет записи о доуплотнении",
         "отклонение: глубина -120 мм от проектной, допуск ±70",
+        "не проверено: нет записи о доуплотнении",
         "причина: валун",
-        "согласовано проектировщиком ГИП, письмо 12",
+        "согласовано проектировщиком ГИП, письмо 12 (по пунктам: глубина -120 мм от проектной, допуск ±70)",
     ]
-    assert remarks(story, "en")[1] == "deviation: depth -120 mm from design, allowed ±70"
+    assert remarks(story, "en")[0] == "deviation: depth -120 mm from design, allowed ±70"
 
 
 def test_stone_counts_in_the_blows_but_not_in_the_depth():

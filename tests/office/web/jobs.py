@@ -21,7 +21,7 @@ SITE = site_with(job=JOB, ground=GROUND | {"optimum_moisture_pct": 17})
 GOOD_SHIFT = {"air_c": 12, "floor_prepared": True, "moisture_pct": 16}
 NASTY = "<script>../\"'&Ж#?"
 TRUTH = {
-    "1": "conforms", "2": "not_checked", "3": "deviates", "4": "approved", "5": "abandoned", "6": "conflict",
+    "1": "conforms", "2": "conforms", "3": "deviates", "4": "approved", "5": "abandoned", "6": "conflict",
     "7": "left", "8": "open", "9": "not_rammed", "10": "deviates", NASTY: "not_checked", "far": "not_rammed",
 }  # fmt: skip
 
@@ -77,9 +77,8 @@ def fill(office, scratch):
     office.site_file.write_text(
         tomlkit.dumps(SITE.model_dump(mode="json", exclude_defaults=True)), encoding="utf-8"
     )
-    schedule(
-        office, *(PlannedPit(pit=str(k), depth_m=0.48, **at(k)) for k in range(1, 11)), PlannedPit(pit="far")
-    )
+    rows = (PlannedPit(pit=str(k), depth_m=0.9 if k in (3, 4) else 0.48, **at(k)) for k in range(1, 11))
+    schedule(office, *rows, PlannedPit(pit="far"))
     bring(store_of(office), scratch / "A", scratch / "B")
     return office
 

@@ -62,15 +62,28 @@ def test_a_pit_shows_its_figures_and_curve(reader):
 
 def test_deviations_have_measured_and_allowed_values(reader):
     cards = reader.read("deviations").find_class("deviation")
-    assert [(*texts(card, ".//h2"), *texts(card, ".//td")) for card in cards] == [
-        ("Pit 3", "-420 mm", "±130 mm"),
+    assert [(*texts(card, ".//h2"), *texts(card, ".//tr[@data-verdict]/td")) for card in cards] == [
+        ("Pit 3", "-420 mm", "±100 mm"),
         ("Pit 10", "75 mm", "at most 60 mm"),
-        ("Pit 5", "-280 mm", "±200 mm"),
-        ("Pit 7", "-180 mm", "±100 mm"),
-        ("Pit 4", "-420 mm", "±130 mm"),
+        ("Pit 5", "-280 mm", "±50 mm"),
+        (f"Pit {NASTY}", "the pit is not in the schedule"),
+        ("Pit 7", "-180 mm", "±50 mm"),
+        ("Pit 4", "-420 mm", "±100 mm"),
     ]
     assert "валун" in cards[2].text_content()
-    assert "письмо 7" in cards[4].text_content()
+    assert "письмо 7 (covers: depth -420 mm" in cards[5].text_content()
+    remedies = [texts(card, ".//tr[@class='remedy']") for card in cards]
+    assert remedies[3] == ["What to do: give it the number of its row, or add a row"]
+    assert [len(each) for each in remedies] == [1, 1, 0, 1, 1, 0]  # none for the abandoned or the approved
+
+
+def test_what_is_owed_leaves_the_verdict_and_is_plain_to_see(reader):
+    [href] = reader.read().xpath("//a[@data-mark='owed']/@href")
+    assert texts(reader.read(href), "//ul[@class='tiles']//b") == ["2", NASTY]
+    assert "2 conforms something still owed" in texts(reader.read("pits"), "//ul[@class='tiles']/li")
+    page = reader.read("pit", number="2")
+    assert texts(page, "//*[@class='heading']/span") == ["conforms", "For acceptance — still owed: 1"]
+    assert texts(page, "//tr[@data-verdict='not_checked']/th") == ["Offset of the centre : still owed"]
 
 
 def test_a_long_list_of_deviations_is_paged(lite, tmp_path):
@@ -134,7 +147,7 @@ def test_the_commands_shown_settle_a_fork_and_a_conflict(lite, tmp_path):
     clone = site_of(copied(site, "clone"), finished(NASTY, depth_m=0.9), rig="кран 1")
     bring(store_of(lite), site_of(site, finished(NASTY), rig="кран 1"), clone)
     with reading(lite) as reader:
-        assert reader.states() == {"1": "conforms", NASTY: "not_checked"}
+        assert reader.states() == {"1": "conforms", NASTY: "conforms"}
         assert reader.read().find_class("conflict-notice")
         run(*texts(reader.read("conflicts"), "//code"))
         assert reader.states() == {"1": "conforms", NASTY: "conflict"}

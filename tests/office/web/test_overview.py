@@ -28,7 +28,8 @@ def test_the_page_follows_what_rigs_and_the_office_add(office, store, tmp_path):
 
         done("attach", office.path, table(tmp_path, "pit,north (m),east (m)\n2,100.02,206.01\n"))
         done("record", "approval", office.path, "3", *LETTER)
-        assert reader.states() == (truth := truth | {"2": "conforms", "3": "approved"})
+        assert reader.states() == (truth := truth | {"3": "approved"})
+        assert "2" not in texts(reader.read("pits", mark="owed"), "//ul[@class='tiles']//b")
 
         samples = table(tmp_path, "Котлован;Глубина ниже дна, см;Плотность сухого грунта, г/см³\n1;30;1,5\n")
         done("record", "densities", office.path, samples, "--report", "12", "--design-t-m3", 1.7)
@@ -39,11 +40,11 @@ def test_the_page_follows_what_rigs_and_the_office_add(office, store, tmp_path):
         bring(store, site_of(tmp_path / "A", rammed("9", 0.01)))
         schedule(office, PlannedPit(pit="11"))
         done("settle", office.path, "--pit", "6", "--rig", "B", *SIGNED)
-        assert reader.states() == (truth := truth | {"9": "conforms", "11": "not_rammed", "6": "not_checked"})
+        assert reader.states() == (truth := truth | {"9": "conforms", "11": "not_rammed", "6": "conforms"})
 
     with read_journal(store) as journal:
-        context, folded = read_context(office.path, journal, "en", Selection())
-        on_paper = {pit.number: state_of(pit, context) for pit in folded}
+        _, folded = read_context(office.path, journal, "en", Selection())
+        on_paper = {pit.number: state_of(pit) for pit in folded}
     assert on_paper == {
         pit: ON_PAPER.get(state, state) for pit, state in truth.items() if state != "not_rammed"
     }
@@ -66,7 +67,7 @@ def test_a_chain_that_comes_in_scraps_ends_as_one_read_whole(lite, tmp_path):
         assert cache.current().summaries == OverviewCache(lite).current().summaries
     (summary,) = cache.current().summaries.values()
     assert [sorted(details.blows.values()) for _, details in sorted(summary.details.items())] == [[5], [1, 4]]
-    assert cache.current().entries["1"].state == "not_checked"
+    assert (cache.current().entries["1"].state, cache.current().entries["1"].owed) == ("conforms", True)
 
 
 def test_an_outline_agrees_with_the_whole_fold(known_office, tmp_path):

@@ -1,5 +1,6 @@
 """What a person measured, saw or decided about a pit, and corrections."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 from rampit_schemas.api import commands as do
@@ -8,11 +9,13 @@ from rampit_schemas.clock import marked
 from rampit_schemas.errors import RefusedError
 from rampit_schemas.records import Record
 from rampit_schemas.records.job import Note
-from rampit_schemas.works.pit import PitBlow, PitShot, Stage
+from rampit_schemas.works.pit import ABANDONED, PitBlow, PitShot, Stage
+from rampit_schemas.works.pit_phrases import abandonment_approved, all_findings, check_phrase
 from rampit_tui.actions.context import ActionContext
 from rampit_tui.actions.shift import clock_field
 from rampit_tui.fields import ChoiceField, Field, TicksField, TypedField, millimetres, number, staff_readings
 from rampit_tui.panels.record import shot_words
+from rampit_tui.screens.form import Values
 from rampit_tui.view import View
 
 DESIGNERS_WORD = (
@@ -66,7 +69,24 @@ async def note(context: ActionContext) -> None:
 
 
 async def approve(context: ActionContext) -> None:
-    await fill_for_pit(context, "approve", do.ApprovePit, DESIGNERS_WORD, context.say("form.approve_intro"))
+    """The deviations are listed by rule, as the command names them."""
+    pit, by_rule = context.pit, defaultdict[str, list[str]](list)
+    if pit.status == "abandoned" and not abandonment_approved(pit):
+        by_rule[ABANDONED.rule].append(context.say("words.status_abandoned"))
+    for check in all_findings(pit):
+        if check.verdict == "deviates" and not check.approved:
+            by_rule[check.rule].append(check_phrase(check, pit.tests).render(context.view.lang))
+    if not by_rule or pit.status not in ("done", "abandoned"):
+        raise RefusedError("form.nothing_to_approve", pit=pit.number)
+    listed = {rule: "; ".join(words) for rule, words in by_rule.items()}
+
+    def build(values: Values) -> do.ApprovePit:
+        if "findings" not in values:
+            raise RefusedError("form.no_finding_ticked")
+        return do.ApprovePit(pit_id=pit.id, **values)
+
+    fields = [*DESIGNERS_WORD, TicksField("findings", "form.to_approve", listed, list(listed))]
+    await context.fill("approve", pit, fields, build, context.say("form.approve_intro"))
 
 
 async def renumber(context: ActionContext) -> None:

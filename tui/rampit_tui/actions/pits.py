@@ -8,14 +8,17 @@ from rampit_schemas.texts import catalogue
 from rampit_schemas.texts import number as written
 from rampit_schemas.works.design import PASSES, PlannedPit, Rammer
 from rampit_schemas.works.kinds import WORK_NAMED
-from rampit_schemas.works.pit import Pit
+from rampit_schemas.works.pit import Check, Pit
+from rampit_schemas.works.pit_phrases import all_findings, finding_phrase, remedy_phrase
 from rampit_tui.actions.context import ActionContext
 from rampit_tui.fields import ChoiceField, TicksField, TypedField, number
+from rampit_tui.panels.bars import standing_of
 from rampit_tui.panels.notices import alarm_words
 from rampit_tui.screens.form import Values
 from rampit_tui.view import View
 
 _MOST_AT_ONCE = 1000
+_MOST_IN_A_FORM = 4  # more findings would scroll out of sight above its fields
 
 
 async def begin_next(context: ActionContext) -> None:
@@ -102,15 +105,28 @@ async def change_rammer(context: ActionContext) -> None:
 
 
 async def close(context: ActionContext) -> None:
-    """One key closes a pit that has been through its stages. Any other is asked about first."""
+    """One key closes a pit that has been through its stages and conforms. Of any other, it first says why."""
     pit, view = context.open_pit, context.view
-    if pit.next_stage or not pit.blows:
-        await _close_as(context, pit, view.say("form.not_through", pit=pit.number))
+    unfinished = pit.next_stage or not pit.blows
+    findings = [_with_remedy(view, check, pit) for check in all_findings(pit)]
+    if unfinished or findings:
+        head = view.say("form.not_through" if unfinished else "form.not_conforming", pit=pit.number)
+        intro = "\n".join([head, *findings])
+        if len(findings) <= _MOST_IN_A_FORM:
+            await _close_as(context, pit, intro)
+        elif await context.agrees(intro):
+            await _close_as(context, pit, head)
         return
     try:
         await context.send(do.ClosePit(pit_id=pit.id), view.say("tui.closed", pit=pit.number))
     except ReasonNeededError as refusal:
         await _close_as(context, pit, refusal.message(view.lang))
+
+
+def _with_remedy(view: View, check: Check, pit: Pit) -> str:
+    words = f"{standing_of(view, 'done', check.verdict).mark} {finding_phrase(check, pit).render(view.lang)}"
+    remedy = remedy_phrase(check)
+    return f"{words}. {view.say('check.to_do', remedy=remedy)}" if remedy else words
 
 
 async def give_up(context: ActionContext) -> None:

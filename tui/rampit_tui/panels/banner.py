@@ -5,6 +5,7 @@ from typing import NamedTuple
 from rich.text import Text
 
 from rampit_schemas.works.advice import Advice
+from rampit_schemas.works.pit_phrases import all_findings, check_phrase, finding_phrase, remedy_phrase
 from rampit_tui.panels.bars import standing_of
 from rampit_tui.panels.big_type import big_word, inked
 from rampit_tui.panels.layout import centred, first_fitting, fitted, side_by_side, wrapped
@@ -45,7 +46,8 @@ def _small(words: _Words, width: int, height: int) -> list[Text]:
         first, *rest = words.details
         head = Text.assemble(("   ".join(" ".join(word) for word in words.head.split()), "bold"))
         return [head, Text(first, "bold"), Text(" · ".join(rest))]
-    details = [line for detail in words.details for line in wrapped(detail, width - 2)]
+    most = max(height - len(words.details), 1)  # so that a long one leaves room for the others
+    details = [line for detail in words.details for line in wrapped(detail, width - 2, most)]
     return [Text(words.head, "bold"), *details][:height]
 
 
@@ -98,5 +100,16 @@ def _between_pits(view: View) -> _Words:
     if pit := view.pit:
         standing = standing_of(view, pit.status, pit.verdict)
         done = view.say("tui_advice.last_pit", pit=pit.number, standing=f"{standing.mark} {standing.words}")
-        return _Words(view.say("tui_advice.no_pit"), [capital(done), offer])
+        findings = [c for c in all_findings(pit) if not c.approved and pit.status == "done"]
+        if not findings:
+            return _Words(view.say("tui_advice.no_pit"), [capital(done), offer])
+        why = (
+            check_phrase(findings[0], pit.tests)
+            if findings[0].verdict == pit.verdict
+            else finding_phrase(findings[0], pit)
+        )
+        remedy = view.say("check.to_do", remedy=remedy_phrase(findings[0]))
+        return _Words(
+            view.say("tui_advice.no_pit"), [f"{capital(done)}: {why.render(view.lang)}", offer, remedy]
+        )
     return _Words(view.say("tui_advice.no_pit"), [offer])

@@ -7,7 +7,15 @@ from rich.text import Text
 from rampit_schemas.clock import marked
 from rampit_schemas.records.job import Note
 from rampit_schemas.works.pit import Check, Pit, PitBlow, PitShot, Stage
-from rampit_schemas.works.pit_phrases import alarm_phrase, check_phrase, loss_phrase
+from rampit_schemas.works.pit_phrases import (
+    alarm_phrase,
+    approval_phrases,
+    check_phrase,
+    loss_phrase,
+    outcome_phrase,
+    owed_by,
+    remedy_for,
+)
 from rampit_tui.panels.bars import standing_of
 from rampit_tui.panels.layout import fitted, wrapped
 from rampit_tui.view import View, capital, day_and_time
@@ -21,8 +29,9 @@ def summary_lines(view: View, pit: Pit, width: int) -> list[Text]:
     title += standing_of(view, pit.status, pit.verdict).text
     lines = [title, *_hanging([Text(fact) for fact in _facts(view, pit)], width)]
     for key, entries in (
-        ("tui_pit.checks", [_check(view, check) for check in pit.checks]),
-        ("tui_pit.wider_checks", [_check(view, check) for check in pit.wider_checks]),
+        ("tui_pit.checks", _checks(view, pit, pit.checks)),
+        ("tui_pit.wider_checks", _checks(view, pit, [*pit.wider_checks, *pit.test_checks])),
+        ("passport.added_rules", _checks(view, pit, pit.added_checks)),
         ("tui_pit.alarms", list(_alarms(view, pit))),
         ("tui_pit.notes", [Text(_signed(note)) for note in pit.notes]),
         ("tui_pit.corrections", list(_corrections(view, pit))),
@@ -86,7 +95,7 @@ def _facts(view: View, pit: Pit) -> Iterator[str]:
 
 
 def _noted(view: View, pit: Pit) -> Iterator[str]:
-    say, approval = view.say, pit.approval
+    say = view.say
     noted = (
         pit.simulated and say("words.simulated"),
         pit.lacks and loss_phrase(pit).render(view.lang),
@@ -100,14 +109,24 @@ def _noted(view: View, pit: Pit) -> Iterator[str]:
         pit.load_tests and say("tui_pit.load_tests", count=len(pit.load_tests)),
         pit.gaps and say("journal.gaps", count=len(pit.gaps)),
         pit.closing_reason and say("journal.reason", text=pit.closing_reason),
-        approval and say("journal.approved", designer=approval.designer, document=approval.document),
+        *(words.render(view.lang) for words in approval_phrases(pit)),
     )
     return (words for words in noted if words and isinstance(words, str))
 
 
-def _check(view: View, check: Check) -> Text:
-    standing = standing_of(view, "done", check.verdict)
-    return Text.assemble((f"{standing.mark} ", standing.colour), check_phrase(check).render(view.lang))
+def _checks(view: View, pit: Pit, checks: list[Check]) -> list[Text]:
+    lines = []
+    for check in checks:
+        standing = standing_of(view, "done", check.verdict)
+        line = Text.assemble(
+            (f"{standing.mark} ", standing.colour), check_phrase(check, pit.tests).render(view.lang)
+        )
+        if check.approved or check in owed_by(pit):
+            line.append(f" — {outcome_phrase(check, pit).render(view.lang)}", standing.colour)
+        if remedy := remedy_for(check, pit):
+            line.append(f"\n{view.say('check.to_do', remedy=remedy)}", view.palette.faint)
+        lines.append(line)
+    return lines
 
 
 def _alarms(view: View, pit: Pit) -> Iterator[Text]:

@@ -11,7 +11,7 @@ from rampit_schemas.clock import marked
 from rampit_schemas.texts import Phrase, phrase
 from rampit_schemas.works.design import PASSES, PitDesign, Rammer
 from rampit_schemas.works.pit import Pit
-from rampit_schemas.works.pit_phrases import check_phrase, loss_phrase
+from rampit_schemas.works.pit_phrases import approval_phrases, loss_phrase, reason_phrases
 from rampit_schemas.works.rammed_pit import RAMMED_PIT
 
 
@@ -98,16 +98,10 @@ def _standing(pit: Pit) -> Iterator[Phrase]:
         yield phrase(f"words.status_{pit.status}")
     if pit.trial:
         yield phrase("journal.trial")
-    for check in pit.checks:
-        if check.verdict == "not_checked" and pit.status == "done" and check.rule != "record":
-            yield phrase("journal.not_checked", check=check_phrase(check))
-    for check in (*pit.checks, *pit.wider_checks):
-        if check.verdict == "deviates":
-            yield phrase("journal.deviation", check=check_phrase(check))
+    yield from reason_phrases(pit)
     if pit.closing_reason:
         yield phrase("journal.reason", text=pit.closing_reason)
-    if pit.approval:
-        yield phrase("journal.approved", designer=pit.approval.designer, document=pit.approval.document)
+    yield from approval_phrases(pit)
 
 
 def _work(pit: Pit) -> Iterator[Phrase]:
