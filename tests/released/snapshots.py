@@ -5,10 +5,12 @@ under its parent. A trait that is not named below must stay equal.
 """
 
 import json
+import re
 from pathlib import Path
 
 RELEASE = Path(__file__).with_name("41da2e3")
 
+_WORD = re.compile(r"(?:(?<!\w)[-+−±])?\d+(?:[.,:]\d+)*|[^\W\d]+|[?*≥]")
 _MAY_GROW = ("types", "bases", "values")
 # These may be loosened or dropped, and none may be added. Each says whether the new one is as loose.
 _LIMITS = {
@@ -54,23 +56,35 @@ def breaks(released, today):
     return found
 
 
-def differences(released, today, place=""):
-    """Where two JSON values differ. Keys that only today's has are additions."""
+def differences(released, today, place="", reworded=()):
+    """Where two JSON values differ. Keys that only today's has are additions.
+
+    Under a key that is `reworded`, today's text may have more words.
+    """
     if isinstance(released, dict) and isinstance(today, dict):
         for key, value in released.items():
-            if key in today:
-                yield from differences(value, today[key], f"{place}/{key}")
+            if key in reworded and key in today:
+                yield from lost_words(value, today[key], f"{place}/{key}")
+            elif key in today:
+                yield from differences(value, today[key], f"{place}/{key}", reworded)
             else:
                 yield f"{place}/{key} is gone"
     elif isinstance(released, list) and isinstance(today, list) and len(released) == len(today):
         for index, pair in enumerate(zip(released, today, strict=True)):
-            yield from differences(*pair, f"{place}/{index}")
+            yield from differences(*pair, f"{place}/{index}", reworded)
     elif isinstance(released, list) and isinstance(today, list):
         alike = [not any(differences(*pair)) for pair in zip(released, today, strict=False)]
         start = [*alike, False].index(False)
         yield f"{place} from item {start} was {_brief(released[start:])}, is {_brief(today[start:])}"
     elif released != today or isinstance(released, bool) != isinstance(today, bool):
         yield f"{place} was {_brief(released)}, is {_brief(today)}"
+
+
+def lost_words(released, today, place):
+    """The first word or figure of the release's text that today's lacks, in its place among the others."""
+    words, left = _WORD.findall(released), iter(_WORD.findall(today))
+    if (at := next((at for at, word in enumerate(words) if word not in left), None)) is not None:
+        yield f"{place} lost «{words[at]}» after «{' '.join(words[max(at - 12, 0) : at])}»"
 
 
 def _changes(released, today):

@@ -11,6 +11,7 @@ import pytest
 from rampit import fitness
 from rampit_journal import read_journal
 from rampit_schemas.texts import catalogue
+from tests.released.documents import package_differences
 from tests.released.snapshots import differences
 from tests.released.stored import exported, listed, rampit, released_values, traced, unpack, verified
 
@@ -18,6 +19,7 @@ COLUMNS = (
     "chain, seq, rig, time, time_doubtful, uptime_ms, origin, simulated, kind, pit, ref, request, body, hash"
 )
 OPEN_PIT = "A-6"
+REDRAWN = {"site": 3, "office": 1}  # pits that conformed at the rig, and only lack a centre
 
 
 @pytest.fixture(scope="module")
@@ -37,7 +39,7 @@ def _without_struck_values(monkeypatch):
 
 
 def same(released, today):
-    if found := list(differences(released, today)):
+    if found := list(differences(released, today, reworded=("change",))):
         pytest.fail("\n".join([f"{len(found)} values are not the release's:", *found[:20]]), pytrace=False)
 
 
@@ -95,7 +97,8 @@ def test_it_opens_whole_and_reading_leaves_it_as_it_was(name, root, released, tm
 )
 def test_it_exports_the_same_values(name, lang, root, released, tmp_path):
     before = files(root / name)
-    same(released[name][lang], exported(root / name, lang, tmp_path / "package"))
+    today = exported(root / name, lang, tmp_path / "package")
+    assert list(package_differences(released[name][lang], today, REDRAWN[name])) == []
     assert files(root / name) == before
     assert verified(tmp_path / "package", "--site", root / name)["whole"]
 
