@@ -151,3 +151,18 @@ def test_the_guard_and_blows_that_would_have_no_place(crews):
     crew.begin("2")
     crew.ram(TO_DEPTH[2:3])
     crew.refused("has_blows", do.Undo)
+
+
+def test_a_pit_taken_up_twice_in_a_shift_is_joined_to_it(crews):
+    def story(crew, slip):
+        crew.begin("1")
+        crew.ram(TO_DEPTH[:6])
+        crew.close("left")
+        crew.send(do.OpenShift(foreman="Second", time=crew.clock.now(), air_c=-20))
+        if slip:
+            crew.begin("1")
+            crew.correct(do.Undo)
+        crew.begin("1")
+        assert crew.state.pit.shift.foreman == "Second"
+
+    crews.agree(story)

@@ -161,3 +161,18 @@ def test_a_salvage_marks_both_pits_of_a_move(crews, lost):
     mend(crew.folder.journal_file, crew.clock)
     assert [bool(pit.lacks) for pit in crew.pits()] == [True, True, False]
     assert all(map(figures_hold, crew.pits(), true))
+    crew.restart()
+    crew.refused("incomplete", do.MoveBlows, first=blows[5], to_pit="4")
+
+
+def test_undo_does_not_pass_over_a_lost_record(crews):
+    crew = crews.new()
+    crew.begin("1")
+    crew.zero()
+    lost = crew.send(do.AddNote(text="last"))
+    crew.ram(TO_DEPTH[:2])
+    crew.stop()
+    wipe(crew.folder.path, lost)
+    mend(crew.folder.journal_file, crew.clock)
+    crew.restart()
+    crew.refused("lost_since", do.Undo)

@@ -1,5 +1,6 @@
 """Carries out the corrections of a pit's work on the rig's own chain."""
 
+from rampit_calc.works.corrections import corrected
 from rampit_daemon.acquisition.sensing import Sensing
 from rampit_daemon.commands.context import handle
 from rampit_daemon.recording.transactions import RigTransaction
@@ -46,14 +47,13 @@ def _follow_open_pit(tx: RigTransaction) -> None:
     pit, *others = opened
     if others:
         raise RefusedError("refused.pit_open", pit=pit.number)
-    begun = {record.pit for record in tx.chain.written if Trait.BEGINS in record.body.traits}
+    work = (
+        r.seq for r in corrected(tx.chain.pit_records(pit.id)) if r.body.traits & (Trait.WORK | Trait.STARTS)
+    )
+    last, begun = max(work), {r.pit for r in tx.chain.written if Trait.BEGINS in r.body.traits}
     if pit.id not in begun and (begun or pit.id != was_open):
         tx.write(PitInHand(), pit=pit.id, origin="daemon")
-    if pit.id == was_open:
-        return
-    work = (record.seq for record in tx.chain.pit_records(pit.id) if Trait.WORK in record.body.traits)
-    last = max(work, default=pit.id)
-    gaps = [record.body for record in tx.chain.of_kinds("gap") if record.seq > last]
+    gaps = [] if pit.id == was_open else [r.body for r in tx.chain.of_kinds("gap") if r.seq > last]
     for gap in gaps:
         tx.write(gap, pit=pit.id, origin="daemon")
     if gaps and pit.blows and not Sensing.of(tx.rig, tx.state.set_aside).measures_depth:

@@ -31,7 +31,7 @@ def renumber_pit(command: commands.RenumberPit, context: CorrectionContext) -> N
     design = pit.design.model_copy(update={"plan": plan})
     if (row := schedule.get(key)) and is_other:
         design = _redesigned(pit, _as_rammed(row, was, schedule.get(pit_key(was.pit))), context)
-    elif row and command.pit in (pit.number, row.pit):
+    elif row:
         floor_level_m = was.floor_level_m if row.floor_level_m is None else row.floor_level_m
         tied = row.model_copy(
             update={"pit": command.pit, "rammer": was.rammer, "floor_level_m": floor_level_m}

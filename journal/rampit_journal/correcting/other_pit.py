@@ -23,6 +23,7 @@ from rampit_schemas.records.pits import (
     StruckAfterClosing,
 )
 from rampit_schemas.records.traits import Trait
+from rampit_schemas.records.upkeep import SPOILS_COUNT, SPOILS_DEPTH
 from rampit_schemas.works.design import PlannedPit, pit_key
 from rampit_schemas.works.kinds import refuse_foreign
 from rampit_schemas.works.pit import Pit, PitBlow, Status
@@ -32,6 +33,8 @@ def move_to_pit(
     source: Pit, first: PitBlow, last: PitBlow, number: str, to_the_end: bool, context: CorrectionContext
 ) -> None:
     """The other pit takes over, open or closed as this one is, if it has had no work since the last blow."""
+    if not {*SPOILS_COUNT, *SPOILS_DEPTH}.isdisjoint(source.lacks):  # the other pit would seem whole
+        raise RefusedError("correcting.incomplete", pit=source.number)
     records = context.records(source.id)
     target, is_new = _target(number, source, first, context)
     to_the_end |= is_new and last.number == len(source.blows)

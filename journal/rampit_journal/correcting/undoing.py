@@ -34,6 +34,8 @@ def undo(command: Undo, context: CorrectionContext) -> None:
     last = {"entry": entry_words(entry[0]), "seq": entry[0].seq}
     if command.record not in (None, *(record.seq for record in entry)):
         raise RefusedError("correcting.not_the_last", asked=command.record, **last)
+    if lost := chain.latest("record_lost", after=entry[-1].seq):
+        raise RefusedError("correcting.lost_since", lost=lost.seq, **last)
     if kept := next((record for record in entry if not _can_be_undone(record)), None):
         way = phrase(f"correcting.way_{_WAYS.get(kept.body.kind, 'anew')}")
         raise RefusedError("correcting.cannot_undo", way=way, **last)
