@@ -111,13 +111,15 @@ def test_keys_pressed_early(crews, crew_went_on):
         if slip:
             crew.close()
             crew.begin("2")
+        if slip and crew_went_on:
+            crew.send(do.TakeShot(on="floor", readings_m=[2.5]))
         (blow,) = crew.ram(FINISHING[1:], 1.0)
         if crew_went_on and not slip:
             crew.close()
             crew.begin("2")
-        if crew_went_on:
-            crew.set_down()
             crew.send(do.TakeShot(on="floor", readings_m=[2.5]))
+        if crew_went_on:
+            crew.zero()
             crew.ram()
         if slip:
             crew.correct(do.MoveBlows, first=blow, last=blow if crew_went_on else None, to_pit="1")
@@ -168,7 +170,7 @@ def test_assigned_inserted_and_corrected_records_go_along_and_come_back(crews):
     assert [pit.status for pit in slipped.pits()] == ["cancelled"] * 4 + ["open"]
 
 
-@pytest.mark.parametrize("noticed", ["at once", "after closing"])
+@pytest.mark.parametrize("noticed", ["at once", pytest.param("after closing", marks=pytest.mark.lengthy)])
 @pytest.mark.parametrize("keyed_after", [None, 10, 14])
 def test_the_key_for_a_portion(crews, keyed_after, noticed):
     def story(crew, slip):

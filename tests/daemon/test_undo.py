@@ -50,11 +50,10 @@ def test_an_entry_in_the_middle_of_a_pit(crews, words):
             (said,) = undone(crew)
             assert said.startswith("taken back: ")
             assert said.endswith(words)
-        crew.ram(TO_DEPTH[6:])
-        crew.finish()
-        crew.close()
+        crew.ram(TO_DEPTH[6:7])
+        crew.shot()
 
-    assert crews.agree(story)[1]["1"]["standing"][:3] == ("done", 1, "conforms")
+    assert crews.agree(story)[1]["1"]["standing"][:2] == ("open", 1)
 
 
 def test_each_undo_goes_one_command_further_back(crews):

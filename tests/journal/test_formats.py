@@ -1,6 +1,7 @@
 """A journal of each released format, as that release wrote it, must stay readable for good."""
 
 import json
+import re
 import shutil
 from pathlib import Path
 
@@ -32,7 +33,9 @@ def within(found, expected):
 def test_it_verifies_and_lists_as_it_did(site):
     expected = json.loads((site / "journal.json").read_text(encoding="utf-8"))
     assert [blow["set_m"] for blow in expected["pits"][0]["blows"][:2]] == [0.2, 0.15]
-    assert within(json.loads(rampit("journal", site, "--json").stdout), expected) == expected
+    # What was struck out has since gained its value, in brackets.
+    listed = re.sub(r'("struck out: [^"(]+) \([^"]+\)"', r'\1"', rampit("journal", site, "--json").stdout)
+    assert within(json.loads(listed), expected) == expected
     assert rampit("verify", site).exit_code == 0
 
 

@@ -176,3 +176,23 @@ def test_undo_does_not_pass_over_a_lost_record(crews):
     mend(crew.folder.journal_file, crew.clock)
     crew.restart()
     crew.refused("lost_since", do.Undo)
+
+
+def test_a_correction_holds_only_on_its_own_side_of_a_fork(crews, office, tmp_path):
+    crew = crews.new()
+    begun = crew.begin("1")
+    shared = crew.ram(TO_DEPTH[:2])
+    crew.stop()
+    earlier = shutil.copy(crew.folder.journal_file, tmp_path)
+    crew.restart()
+    own = crew.ram(TO_DEPTH[2:4])
+    here = Office(office, crew)
+    here.correct("1", do.VoidRecords, records=[shared[0], own[0]])
+    shutil.copy(earlier, crew.folder.journal_file)
+    crew.restart()
+    crew.set_down(TO_DEPTH[1])
+    assert crew.ram(TO_DEPTH[2:4]) == own
+    Office(office, crew)
+    with read_journal(here.store) as journal:
+        sides = (*journal.rigs, *journal.held_back)
+        assert [len(side.pit(begun).blows) for side in sides] == [2, 3]

@@ -42,6 +42,11 @@ def move_to_pit(
     if takes_over and source.status == "open":
         context.refuse_in_office("correcting.close_at_rig", pit=source.number)
     moved = _with_their_records(source, records, first, last, takes_over)
+    if (
+        first.number == 1 and last.number < len(source.blows) and target.blows
+    ):  # begun early, at its own floor
+        floor = {shot.seq for shot in source.shots if shot.on == "floor"}
+        moved = [record for record in moved if record.seq not in floor]
     _write_move(moved, source, target, (first.number, last.number), context)
     came_back = not is_new and _come_back(target, moved[0], context)
 
