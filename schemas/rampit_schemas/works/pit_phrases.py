@@ -57,6 +57,12 @@ def check_phrase(check: Check, tests: Sequence[PitTest] = ()) -> Phrase:
         found = (t for t in tests if (t.report, t.state, t.verdict) == (check.about, "holds", check.verdict))
         if worded := tuple(map(_test_phrase, found)):
             return phrase("journal.figures", values=worded)
+    failed = (
+        t for t in tests if check.rule == "control" and (t.report, t.verdict) == (check.about, "deviates")
+    )
+    if test := next((t for t in failed if t.state in ("holds", "dropped")), None):
+        key = "check.retest_awaited" if test.state == "holds" else "check.failure_dropped"
+        return phrase(key, test=_test_phrase(test))
     worded_rule = rule_phrase(check)
     is_later = (check.stage or 1) > 1
     return phrase("check.of_stage", stage=check.stage, check=worded_rule) if is_later else worded_rule

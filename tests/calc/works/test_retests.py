@@ -14,6 +14,7 @@ from rampit_schemas.errors import RefusedError
 from rampit_schemas.records import Record
 from rampit_schemas.records.pits import RammedAgain
 from rampit_schemas.works.design import pit_key
+from rampit_schemas.works.pit_phrases import check_phrase
 from tests.calc.story import START, TO_DEPTH, Story, site_with
 
 SIGNED = {"author": "Engineer", "reason": "another site"}
@@ -59,6 +60,10 @@ class Laboratory:
 
     def at(self, place, told=None):
         return {check.about: check.verdict for check in control_tests.test_checks(self.pit(place, told))}
+
+    def words_at(self, place, told=None):
+        (check,) = control_tests.test_checks(pit := self.pit(place, told))
+        return check_phrase(check, pit.tests).render("en")
 
     @property
     def objections(self):
@@ -156,6 +161,7 @@ def test_a_failure_that_a_new_entry_lacks_is_not_checked_until_it_is_settled(lab
     lab.densities("1", B=1.72)
     assert (lab.at("A"), lab.at("B"), lab.at("C")) == ({"1": "not_checked"}, {"1": "conforms"}, {})
     assert lab.objections == {"1": "not_checked"}
+    assert "missing from the later entry" in lab.words_at("A")
     if way == "withdrawn":
         lab.send(do.WithdrawTest(report="1", earlier=True, **SIGNED))
     else:
@@ -214,6 +220,7 @@ def test_a_failure_awaits_its_retest_only_once_the_pit_is_struck_again(lab):
     told = rammed_again("hash 1")
     assert lab.at("A", told) == {"1": "deviates"}
     told.ram(1.23)
+    assert "retest awaited (Dry density, report 1: 1.600" in lab.words_at("A", told)
     lab.densities("9", A=1.5)
     assert lab.at("A", told) == {"1": "not_checked", "9": "deviates"}
     lab.densities("2", of="1", A=1.65)
