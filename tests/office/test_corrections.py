@@ -138,12 +138,16 @@ def test_at_the_rig_too_a_record_must_be_the_named_pits(crews):
 
 def test_a_cancelled_pit_is_only_a_row_in_the_journal(crews):
     crew = crews.new(rows=("17", "X-939"))
+    crew.send(do.OpenShift(foreman="Foreman", time=crew.clock.now()))
     crew.whole_pit("17")
     crew.begin("X-939", trial=True)
     crew.correct(do.CancelPit)
     crew.stop()
     context, out = exported(crew.folder.path, "journal.pdf", "pits.pdf"), crew.folder.path / "out"
     assert "pit X-939 cancelled" in " ".join(pages(out / "journal.pdf"))
+    (before, _) = " ".join(pages(out / "pits.pdf")).split("X-939")
+    assert before.endswith("Not yet rammed, in the whole job 1 ")
+    assert context.shifts[0].pits == {crew.pit("17").id}
     assert (context.trials, [plan.pit for plan in context.unrammed]) == ((), ["X-939"])
 
 

@@ -85,9 +85,10 @@ class JobOverview:
         return self.summaries[place[0]].head.rig
 
     def places_of(self, key: str) -> list[Place]:
-        """Every pit that was begun under this number."""
+        """Every pit that was begun under this number, and not cancelled."""
         registers = ((name, summary.register) for name, summary in self.summaries.items())
-        return [(name, pit.id) for name, register in registers for pit in register.values() if pit.key == key]
+        pits = ((name, pit) for name, register in registers for pit in register.values() if pit.key == key)
+        return [(name, pit.id) for name, pit in pits if pit.status != "cancelled"]
 
 
 def read_overview(

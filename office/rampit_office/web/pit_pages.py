@@ -22,7 +22,7 @@ from rampit_reports.passports.rules import RuleRow, rule_sections
 from rampit_reports.works_journal.tables import BLOWS, PORTIONS, SHOTS, Cell, ReportColumn
 from rampit_schemas.texts import Lang, number, phrase
 from rampit_schemas.works.design import pit_key
-from rampit_schemas.works.pit import Pit
+from rampit_schemas.works.pit import GIVEN_UP, Pit
 from rampit_schemas.works.pit_phrases import approval_phrases
 
 _FIRST = {
@@ -102,7 +102,7 @@ def show_pit(visit: Visit) -> Response:
 
 def _chosen(pits: list[Pit], entry: OverviewPit, asked: str) -> Pit:
     def rank(pit: Pit) -> tuple[bool, ...]:
-        return record_name(pit) == asked, (pit.chain, pit.id) == entry.place, pit.status != "backfilled"
+        return record_name(pit) == asked, (pit.chain, pit.id) == entry.place, pit.status not in GIVEN_UP
 
     return max(pits, key=rank)
 

@@ -43,6 +43,7 @@ DOCUMENTS: dict[str, Document] = {
     "trial.pdf": trial_pdf,
 }
 # A pit that gave way in a conflict was rammed all the same, but it is not offered for acceptance.
+# Nor is one that was cancelled.
 _OF_ALL_WORK = ("journal.pdf", "journal.xlsx", "blows.csv")
 
 
@@ -136,7 +137,8 @@ def _write(
             name: stack.enter_context(begin(scratch / name, context)) for name, begin in DOCUMENTS.items()
         }
         for done, pit in enumerate(pits, start=1):
-            counts = not ((dispute := context.overview.dispute(pit)) and dispute.set_aside)
+            dispute = context.overview.dispute(pit)
+            counts = pit.status != "cancelled" and not (dispute and dispute.set_aside)
             if counts:
                 review_pit(pit, context)
             for name, add in adders.items():

@@ -1,6 +1,7 @@
 """Reads what holds for the whole of an export."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
 
 from rampit_calc.works.control_tests import CONTROL_KINDS
@@ -36,6 +37,9 @@ def read_context(
     overview, registers = overview_of(journal, index), index.registers
     schedule = journal.job.schedule
     shifts = tuple(shift for chain in journal.rigs for shift in read_shifts(chain))
+    cancelled = {
+        c.id: {k for k, pit in pits.items() if pit.status == "cancelled"} for c, pits in registers.items()
+    }
     choice = choose(selection, shifts, registers, schedule)
     adoption, waiver = journal.latest("reference_adopted"), journal.latest("trial_waived")
     context = ExportContext(
@@ -51,7 +55,7 @@ def read_context(
         if adoption and isinstance(adoption.body, ReferenceAdopted)
         else None,
         waiver=waiver.body if waiver and isinstance(waiver.body, TrialWaived) else None,
-        shifts=shifts,
+        shifts=tuple(replace(shift, pits=shift.pits - cancelled.get(shift.chain, set())) for shift in shifts),
         controls=controls_in_force(journal.of_kinds(*CONTROL_KINDS), index),
         records_lost=sum(chain.lost for chain in chains_with_losses(journal)),
         findings=(*_alterations(site), *overview.notices),

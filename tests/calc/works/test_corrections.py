@@ -18,7 +18,7 @@ def test_a_false_blow_is_struck_out():
     story.ram(0.35).correct(false, "void")
     assert story.column("number") == [1, 2]
     assert (story.column("depth_m"), story.column("set_m")) == ([0.20, 0.35], [0.20, 0.15])
-    assert changes(story) == ["struck out: blow of 08:00:30"]
+    assert changes(story) == ["struck out: blow of 08:00:30 (drop 0.40 m; after blow 1)"]
     assert story.pit.amendments[0].original.seq == false
 
 
@@ -129,4 +129,4 @@ def test_a_renumbered_pit_is_judged_by_its_own_design():
     assert story.finish().verdict == "conforms"
     story.correct(story.id, "replace", PitBegun(design=Story(pit="8", depth_m=1.4).design))
     assert (story.pit.number, story.pit.verdict) == ("8", "deviates")
-    assert changes(story) == ["number changed from 7 to 8"]
+    assert changes(story) == ["number changed from 7 to 8, design depth changed from 1.20 to 1.40 m"]

@@ -95,7 +95,7 @@ def test_the_line_says_where_its_figures_came_from():
         "depth typed in",
         "blows counted by hand: 10",
         "breaks in recording: 1",
-        "corrected by Foreman: struck out: blow of 08:02:45 (mistake)",
+        "corrected by Foreman: struck out: blow of 08:02:45 (after blow 10) (mistake)",
         "=1+1 {text}",
     ]
     assert remarks(story, "ru")[3:5] == ["ударов учтено вручную: 10", "перерывов в записи: 1"]
