@@ -187,7 +187,8 @@ def _refuse_if_other_datum(point: BottomPoint, pit: Pit) -> None:
     if point.level_m is None or pit.floor_level_m is None or pit.depth_m is None:
         return
     bottom_m = pit.floor_level_m - pit.depth_m
-    if abs(point.level_m - bottom_m) > _ANOTHER_DATUM_M:
+    top_m = pit.floor_level_m if pit.is_pile else bottom_m
+    if min(abs(point.level_m - bottom_m), abs(point.level_m - top_m)) > _ANOTHER_DATUM_M:
         raise RefusedError(
             "refused.level_elsewhere", pit=pit.number, level_m=point.level_m, bottom_m=bottom_m
         )

@@ -27,9 +27,9 @@ Unknown = Unmeasured | Literal["awaited", "by_hand", "not_seated", "no_zero", "j
 PitState = Verdict | Literal["approved", "abandoned", "open", "left"]
 Rule = Literal[
     "depth", "refusal", "stages", "stone", "one_standing", "finishing", "record",
-    "portion", "fill", "filled", "deepening",
+    "portion", "portions", "fill", "filled", "deepening",
     "zero", "floor", "readings", "rise", "above_floor", "sensors", "outvoted", "survey", "surveys",
-    "leap", "tilt", "weight", "strays", "schedule", "design",
+    "leap", "tilt", "weight", "strays", "struck_out", "schedule", "design",
     "centre", "moisture", "frost", "floor_prepared", "control",
 ]  # fmt: skip
 ABANDONED = Finding(rule="abandoned")
@@ -118,6 +118,7 @@ class Stage:
     material: str = ""
     dug_out: bool = False
     start_depth_m: float | None = None
+    struck_out_m: float = 0.0  # by which blows that are struck out sank it after its last depth
     superseded: bool = False  # by a pass that was rammed again
     blows: list[PitBlow] = field(default_factory=list)
 

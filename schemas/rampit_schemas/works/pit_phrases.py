@@ -13,7 +13,8 @@ Unit = Literal["mm", "m", "m3", "t", "points", "celsius", "degrees"]
 UNITS: dict[str, Unit] = {
     "depth": "mm", "refusal": "mm", "centre": "mm", "filled": "mm", "deepening": "mm", "zero": "mm",
     "floor": "mm", "readings": "mm", "rise": "mm", "sensors": "mm", "outvoted": "mm", "survey": "mm",
-    "surveys": "mm", "leap": "mm", "above_floor": "m", "stone": "m3", "weight": "t", "tilt": "degrees",
+    "surveys": "mm", "leap": "mm", "struck_out": "mm",
+    "above_floor": "m", "stone": "m3", "weight": "t", "tilt": "degrees",
     "moisture": "points", "frost": "celsius",
     "design_place": "mm", "design_depth": "m", "design_floor": "m", "design_stone": "m3",
 }  # fmt: skip

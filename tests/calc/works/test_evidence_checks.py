@@ -135,7 +135,7 @@ def test_neither_a_tape_nor_a_second_survey_hides_a_survey():
     story = by_level(1.0, floor_level_m=100.0)
     story.tape(1.2)
     high = survey(dug_out(story), 99.2)
-    survey(story, 98.7)  # the loose layer is gone
+    survey(story, 98.75)  # the loose layer is gone
     assert found(story) == {"survey": BAD}
     story.correct(high, "void")
     assert found(story) == {}
@@ -171,4 +171,40 @@ def test_the_weight_on_the_hook_is_the_rammers(light, faults):
     story = Story()
     for place, depth_m in enumerate(TO_DEPTH):
         story.blow(depth_m, 6.0, lifted_kn=30.0 if place < light else 49.0)
+    assert found(dug_out(story)) == faults
+
+
+@pytest.mark.parametrize(
+    ("tape_m", "level_m", "faults"),
+    [
+        (None, 98.75, {}),
+        (None, 98.68, {"survey": UNCHECKED}),
+        (1.32, 98.68, {}),
+        (None, 98.4, {"survey": BAD}),
+        (1.6, 98.4, {"deepening": BAD}),
+    ],
+)
+def test_digging_out_the_loose_layer_does_not_excuse_any_depth(tape_m, level_m, faults):
+    story = by_level(1.0, floor_level_m=100.0)
+    story.stage(dug_out=True)
+    if tape_m:
+        story.tape(tape_m)
+    story.close()
+    survey(story, level_m)
+    assert found(story) == faults
+
+
+def test_a_reading_that_finds_the_bottom_above_where_the_sensors_lost_it():
+    story = Story()
+    story.shot(1.0)
+    story.ram(0.2, 0.4, 0.5, None).shot(1.3)  # on a taller rammer that nobody keyed in
+    story.by_hand(12)
+    story.shot(2.2)
+    assert found(dug_out(story)) == {"rise": UNCHECKED}
+
+
+@pytest.mark.parametrize(("depth_m", "faults"), [(1.203, {}), (1.32, {"struck_out": UNCHECKED})])
+def test_striking_out_a_blow_does_not_take_back_what_it_did(depth_m, faults):
+    story = Story().ram(*TO_DEPTH)
+    story.correct(story.blow(depth_m), "void")
     assert found(dug_out(story)) == faults

@@ -166,3 +166,11 @@ def test_a_pit_of_the_first_edition_keeps_its_values_and_verdict_with_todays_che
     assert (added, judge(pit).questioned) == ({"depth": BAD, "zero": OK, "survey": BAD}, True)
     approve(story)
     assert (story.pit.verdict, judge(story.pit).questioned) == (OK, False)
+
+
+def test_a_surveyed_centre_is_held_to_a_row_that_came_after_the_pit():
+    story = Story().ram(*TO_DEPTH)
+    story.finish()
+    story.write(Surveyed(point=BottomPoint(point="7", north_m=10.2, east_m=20.0), source=""))
+    pit = fold_pit(story.records, JobFacts({"7": PlannedPit(pit="7", north_m=10.0, east_m=20.0)}))
+    assert [(check.rule, check.measured) for check in pit.findings] == [("centre", pytest.approx(0.2))]

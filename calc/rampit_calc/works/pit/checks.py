@@ -14,6 +14,7 @@ from rampit_schemas.works.pit import Check, Pit, Rule, Stage
 
 Allowance = Callable[[Pit, Stage], float]
 
+LOOSE_LAYER_M = 0.3  # the most that is dug out in place of finishing
 _PRINTED_DIGITS = 3  # judged as printed, so that the paper never shows 0.050 > 0.050
 _WIDEST_BY_SET_M = 0.10
 
@@ -40,7 +41,7 @@ def wider_checks(pit: Pit) -> list[Check]:
     moistures_pct = of_shifts if pit.moisture_pct is None else [pit.moisture_pct]
     prepared = all(shift and shift.floor_prepared for shift in shifts)
     return [
-        worst_of(_centre(centre, design.limits) for centre in (*pit.centres, pit.centre)),
+        worst_of(_centre(centre, design.limits) for centre in _centres(pit)),
         worst_of(moisture_check(pct, design.ground, design.limits) for pct in moistures_pct),
         worst_of(_frost(shift, pit) for shift in shifts),
         Check("floor_prepared", "conforms" if prepared else "not_checked"),
@@ -120,6 +121,17 @@ def _one_standing(pit: Pit) -> Check:
 def _finishing(pit: Pit) -> Check:
     finished = pit.stage.kind == "finish" and (pit.stage.dug_out or pit.stage.blows)
     return Check("finishing", "conforms" if finished else "not_checked")
+
+
+def _centres(pit: Pit) -> Iterable[CentreMeasured | None]:
+    """A pit that was begun before its row had a place is still held to that place."""
+    row, centres = pit.scheduled, [*pit.centres]
+    if row and row.north_m is not None and row.east_m is not None and pit.design.plan.north_m is None:
+        for point in (survey.point for survey in pit.surveys):
+            if point.north_m is not None and point.east_m is not None:
+                north_m, east_m = point.north_m - row.north_m, point.east_m - row.east_m
+                centres.append(CentreMeasured(north_m=north_m, east_m=east_m, measured_from="design"))
+    return centres if centres else (None,)
 
 
 def _centre(centre: CentreMeasured | None, limits: Limits) -> Check:

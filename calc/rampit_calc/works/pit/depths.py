@@ -39,6 +39,7 @@ class DepthFold:
 
     def blow(self, record: Record, body: Blow) -> None:
         self._lifted()
+        self._pit.stage.struck_out_m = 0.0  # this blow's own depth will hold it, or be unknown
         stage, blow, before = self._pit.stage, self._new_blow(record, body), self._depth_now()
         sensed_m = self._tracker.strike(blow, body, before, levelled=self._levelled is not None)
         if body.seated and self._levelled:
@@ -54,7 +55,8 @@ class DepthFold:
 
     def pick_up(self, record: Record, body: SetMeasured) -> None:
         blow = self._blows.get(record.ref)
-        if blow is None:  # struck out
+        if blow is None:  # struck out, though what it did to the ground is not
+            self._pit.stage.struck_out_m += max(body.set_m or 0.0, 0.0) if self._pit.stage.blows else 0.0
             return
         blow.awaited, blow.pull_kn = False, body.pull_kn
         blow.one_sensor = body.reason in ("no_load", "no_position")
@@ -230,7 +232,7 @@ class DepthFold:
                 return
         if self._levelled and not carried_over and shot.on != "zero":
             shot.repeat_m, shot.repeat_sigma_m = depth.less(self._levelled)
-        self._levelled = depth
+        self._levelled, self._pit.stage.struck_out_m = depth, 0.0
         self._shots.append(shot)
         self._pit.shot_due = self._pit.bottom_unsure = self._unseen = False
         if blow := self._latest:

@@ -1,10 +1,9 @@
 """Holds each source of a pit's depth against the others. Where two differ, neither is taken on trust."""
 
 from collections.abc import Iterator
-from itertools import pairwise
 from statistics import median
 
-from rampit_calc.works.pit.checks import allowance_m, in_brief, within
+from rampit_calc.works.pit.checks import LOOSE_LAYER_M, allowance_m, in_brief, within
 from rampit_calc.works.pit.depth_tracker import LARGEST_RISE_M
 from rampit_calc.works.pit.levelling import agreement_m
 from rampit_calc.works.pit.sets import measured_sets
@@ -14,16 +13,25 @@ from rampit_schemas.works.pit import Check, Pit, PitShot, Rule, Stage
 
 _SURVEY_SIGMA_M = 0.011  # one spot of a rammed bottom, and one of a graded floor
 _UNSHOT_FLOOR_SIGMA_M = 0.015
-_LOOSE_LAYER_M = 0.3  # the most that is dug out
 _LEAP, _FIRST_LEAP, _LEAP_MARGIN_M = 3.0, 4.0, 0.05
 _WRONG_LIFTS = 3  # fewer may be snatched
 
 
 def evidence_checks(pit: Pit) -> Iterator[Check]:
     surveys = list(_surveys(pit))
-    for checks in (_repeats(pit, "zero"), _floor(pit), _readings(pit), _sensors(pit, surveys), surveys):
+    confirmed = _last_confirmed_blow(pit, surveys)
+    for checks in (
+        _repeats(pit, "zero"),
+        _floor(pit),
+        _readings(pit, confirmed),
+        _sensors(pit, confirmed),
+        surveys,
+    ):
         yield from in_brief(checks)
     yield from (check for check in (*_leaps(pit), *_tilt(pit), *_weight(pit)) if check.verdict != "conforms")
+    for place, stage in enumerate(pit.stages, start=1):
+        if stage.struck_out_m > _allowed_m(pit) and not stage.superseded:
+            yield Check("struck_out", "not_checked", stage.struck_out_m, _allowed_m(pit), place)
     if pit.struck_after:
         yield Check("strays", "not_checked")
 
@@ -55,38 +63,41 @@ def _given_floor_m(pit: Pit) -> float | None:
     return pit.scheduled.floor_level_m if given_m is None and pit.scheduled else given_m
 
 
-def _readings(pit: Pit) -> Iterator[Check]:
+def _readings(pit: Pit, confirmed: int) -> Iterator[Check]:
     """Two readings of one bottom, and a bottom that rose under the blows."""
     yield from _repeats(pit, "readings")
     for stage in pit.stages:
-        read = [b for b in stage.blows if b.depth_after_m is not None and b.source_after != "sensor"]
-        depths = [(stage.start_depth_m, None, 0), *((b.depth_after_m, b.sigma_m, b.number) for b in read)]
-        for (before_m, before_sigma_m, _), (depth_m, sigma_m, blow) in pairwise(depths):
-            allowed_m = LARGEST_RISE_M + _allowed_m(pit, before_sigma_m, sigma_m)
-            if before_m is not None and depth_m is not None and before_m - depth_m > allowed_m:
-                yield _agree("rise", before_m - depth_m, allowed_m, blow)
+        read_m = known_m = stage.start_depth_m
+        for blow in stage.blows:
+            if (depth_m := blow.depth_after_m) is not None and blow.source_after != "sensor":
+                # Sensors that still measure are held against this reading, and may be outvoted.
+                before_m = read_m if blow.sensor_depth_m is not None or blow.number <= confirmed else known_m
+                allowed_m = LARGEST_RISE_M + _allowed_m(pit, blow.sigma_m, blow.sigma_m)
+                if before_m is not None and before_m - depth_m > allowed_m:
+                    yield _agree("rise", before_m - depth_m, allowed_m, blow.number)
+                read_m = depth_m
+            known_m = known_m if depth_m is None else depth_m
     for shot in pit.shots:
         if shot.impossible:
             yield Check("above_floor", "not_checked", shot.depth_m, about=str(shot.blow))
 
 
-def _sensors(pit: Pit, surveys: list[Check]) -> Iterator[Check]:
+def _sensors(pit: Pit, confirmed: int) -> Iterator[Check]:
     """The sensors cannot be withdrawn, so two other sources that agree outvote them."""
     gaps = {blow.number for blow in pit.blows if blow.sank_unseen}  # the two did not measure one bottom
     compared = (shot for shot in pit.shots if shot.disagreement_m is not None and shot.blow not in gaps)
     shots = {shot.blow or -shot.seq: shot for shot in compared}.values()
     checks = [_agree("sensors", s.disagreement_m or 0.0, _allowed_m(pit, s.sigma_m), s.blow) for s in shots]
-    confirmed = _last_confirmed_blow(pit, surveys)
     for shot, check, later in zip(shots, checks, [*checks[1:], None], strict=False):
         # The sensors follow each shot, so a misread one is undone by the next. A rope does not slip back.
         undone = later and abs((later.measured or 0.0) + (check.measured or 0.0)) <= (later.allowed or 0.0)
-        if check.verdict == "conforms" or undone or confirmed is None or (shot.blow or 0) > confirmed:
+        if check.verdict == "conforms" or undone or (shot.blow or 1) > confirmed:
             yield check
         else:
             yield Check("outvoted", "conforms", check.measured, check.allowed, about=check.about)
 
 
-def _last_confirmed_blow(pit: Pit, surveys: list[Check]) -> int | None:
+def _last_confirmed_blow(pit: Pit, surveys: list[Check]) -> int:
     """After which a tape agreed with the level or the survey. Two shots would share one wrong zero."""
     tapes = [shot for shot in pit.shots if shot.on == "bottom" and shot.blow]
     levelled = [shot for shot in pit.shots if shot.on == "rammer"]
@@ -99,7 +110,7 @@ def _last_confirmed_blow(pit: Pit, surveys: list[Check]) -> int | None:
         is_last = bool(last_pass) and (tape.blow or 0) >= last_pass[-1].number
         return is_last and {(check.rule, check.verdict) for check in surveys} == {("survey", "conforms")}
 
-    return max((tape.blow or 0 for tape in tapes if is_confirmed(tape)), default=None)
+    return max((tape.blow or 0 for tape in tapes if is_confirmed(tape)), default=0)
 
 
 def _before_finishing(pit: Pit) -> Stage:
@@ -121,28 +132,34 @@ def _surveys(pit: Pit) -> Iterator[Check]:
     for surveyed_m in (floor_m - level_m for level_m in levels_m):
         above_m = depth_m - surveyed_m
         check = _agree("survey", above_m, allowed_m + (unseen_m if above_m < 0 else 0.0))
-        deviates = check.verdict != "conforms" and _misses_design(pit, surveyed_m, unseen_m)
+        deviates = check.verdict != "conforms" and _misses_design(pit, surveyed_m)
         yield Check("survey", "deviates" if deviates else check.verdict, check.measured, check.allowed)
 
 
 def _bottom(pit: Pit) -> tuple[float, float | None, float] | None:
     """The last known depth, its error, and how much deeper the finishing may have made it unseen."""
     rammed = _before_finishing(pit)
-    finishing = [stage for stage in pit.stages if stage.seq != rammed.seq and stage.kind == "finish"]
+    if pit.stage.dug_out and pit.stage.depth_m is not None:
+        return pit.stage.depth_m, pit.shots[-1].sigma_m if pit.shots else None, 0.0
     blows = [blow for blow in pit.blows if rammed.blows and blow.number >= rammed.blows[-1].number]
     if (last := next((blow for blow in reversed(blows) if blow.depth_after_m is not None), None)) is None:
         return None
     unseen_m = 0.0 if last is blows[-1] else pit.design.limits.depth_m
-    dug_m = _LOOSE_LAYER_M if any(stage.dug_out and not stage.superseded for stage in finishing) else 0.0
-    return last.depth_after_m or 0.0, last.sigma_m, unseen_m + dug_m
+    if pit.stage.dug_out:
+        unseen_m = LOOSE_LAYER_M if pit.design_depth_m is None or pit.is_pile else pit.design.limits.depth_m
+    return last.depth_after_m or 0.0, last.sigma_m, unseen_m
 
 
-def _misses_design(pit: Pit, surveyed_m: float, unseen_m: float) -> bool:
+def _misses_design(pit: Pit, surveyed_m: float) -> bool:
     rammed = _before_finishing(pit)
     if pit.design_depth_m is None or pit.is_pile:
         return False
     miss_m, allowed_m = surveyed_m - pit.design_depth_m, allowance_m(pit, rammed)
-    return not -allowed_m <= miss_m <= allowed_m + max(unseen_m, pit.design.limits.depth_m)
+    return (
+        not -allowed_m
+        <= miss_m
+        <= allowed_m + (LOOSE_LAYER_M if pit.stage.dug_out else pit.design.limits.depth_m)
+    )
 
 
 def _leaps(pit: Pit) -> Iterator[Check]:

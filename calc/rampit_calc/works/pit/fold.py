@@ -124,12 +124,13 @@ class PitFold:
             self.pit.shift = body
 
     def shift_joined(self, record: Record, body: pits.ShiftJoined) -> None:
-        pit, self._last_blow_s = self.pit, None
+        pit = self.pit
         before, shift = (pit.shift, *pit.later_shifts)[-1], self._shifts.get(record.ref)
         if before is None or shift is None:
             pit.shift = pit.shift or shift
             return
         pit.later_shifts.append(shift)
+        self._last_blow_s = None
         if body.handover:
             time, doubtful = record.time, record.time_doubtful
             pit.handovers.append(

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import pairwise, takewhile
 
-from rampit_calc.works.pit.checks import allowance_m, depth_check, in_brief, so_far, within
+from rampit_calc.works.pit.checks import LOOSE_LAYER_M, allowance_m, depth_check, in_brief, so_far, within
 from rampit_calc.works.pit.levelling import SAME_SURFACE_M
 from rampit_calc.works.pit.sets import closing_set_m, latest_set_m, pass_of, strength, working_drop_m
 from rampit_schemas.records.pits import Verdict
@@ -37,6 +37,8 @@ def _portion(pit: Pit, place: int, before: Stage, stage: Stage) -> Check:
     verdict = _ended(pit, stage)
     if verdict == "conforms" and not _shows_fill(pit, before.depth_m, stage):
         return Check("fill", "not_checked", stage=place)
+    if verdict == "conforms":
+        return Check("portions", verdict)
     return Check("portion", verdict, None if verdict == "not_checked" else len(stage.blows), stage=place)
 
 
@@ -114,3 +116,5 @@ def _last_bottom(pit: Pit) -> Iterator[Check]:
         yield check
     elif unseen >= working_kj and (set_m is None or bottom_m + set_m * unseen / working_kj > deepest_m):
         yield Check("deepening", "not_checked", None, check.allowed)
+    elif pit.stage.dug_out and (dug_m := (pit.stage.depth_m or 0.0) - bottom_m) > LOOSE_LAYER_M:
+        yield within("deepening", dug_m, LOOSE_LAYER_M)
