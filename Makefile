@@ -7,7 +7,7 @@ PIP := $(BIN)/pip install --quiet --disable-pip-version-check --constraint deplo
 # Each worker and subprocess of the tests would compile the source anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test scenarios loaded shaken lint campaign benchmarks
+.PHONY: demo test scenarios loaded shaken lint campaign slips benchmarks
 
 demo: .venv/runtime
 	$(BIN)/rampit demo --site demo-site
@@ -34,6 +34,9 @@ lint: .venv/dev
 
 campaign: .venv/dev
 	$(BIN)/pytest --numprocesses auto --timeout 0 -m campaign
+
+slips: .venv/dev
+	$(BIN)/python -m tests.slips
 
 benchmarks: .venv/dev
 	@set -e; for script in tests/benchmarks/[a-z]*.py; do \
