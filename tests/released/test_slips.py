@@ -52,7 +52,7 @@ def test_each_has_its_added_check_in_the_listing(pit, site, today):
     assert (added["verdict"], today[pit]["findings"]) == (verdict, [])
     listing = " ".join(rampit("journal", site, "--pit", pit, "--lang", "en").split())
     standing, findings = listing.split("Stages")[0].split("Findings added check")
-    assert standing.endswith("done, conforms ")
+    assert standing.endswith("done, conforms by the rig's verdict ")
     assert words in findings.split("what to do")[0]
 
 

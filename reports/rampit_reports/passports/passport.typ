@@ -75,7 +75,7 @@
   let figures = if allowed == none { table.cell(colspan: 2, fitted(measured)) } else { (measured, allowed) }
   (fitted(rule), figures, verdict(which, outcome))
   if remedy != none {
-    (table.cell(colspan: 4, stroke: (top: none), inset: (top: 0pt, left: 4mm), text(size: 8pt, fill: muted, remedy)),)
+    (table.hline(stroke: none), table.cell(colspan: 4, inset: (top: 0.5pt, left: 4mm), text(size: 8.5pt, emph(remedy))))
   }
 }
 #let rules((title, rows)) = (

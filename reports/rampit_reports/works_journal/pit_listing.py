@@ -19,6 +19,7 @@ from rampit_schemas.works.pit_phrases import (
     alarm_phrase,
     all_findings,
     approval_phrases,
+    conformity_phrases,
     finding_phrase,
     owed_by,
     remedy_for,
@@ -83,7 +84,7 @@ def _standing(pit: Pit) -> Phrase:
         pit=pit.number,
         rig=pit.rig,
         status=phrase(f"words.status_{pit.status}"),
-        verdict=phrase(f"words.verdict_{pit.verdict}"),
+        verdict=next(conformity_phrases(pit), phrase(f"words.verdict_{pit.verdict}")),
     )
 
 
