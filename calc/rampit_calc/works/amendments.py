@@ -8,7 +8,7 @@ from rampit_schemas.clock import marked
 from rampit_schemas.records import Body, Correction, Record, blows, job, pits
 from rampit_schemas.records.corrections import Move
 from rampit_schemas.texts import Phrase, catalogue, phrase
-from rampit_schemas.works.pit import Amendment
+from rampit_schemas.works.pit_events import Amendment
 
 _PLANNED = ("depth_m", "floor_level_m", "kind", "stone_m3", "rammer")
 

@@ -17,7 +17,8 @@ from rampit_schemas.records.header import (
 )
 from rampit_schemas.texts import Phrase, phrase
 from rampit_schemas.works.design import Ground, Job, PitDesign
-from rampit_schemas.works.pit import HeaderCorrection, Pit
+from rampit_schemas.works.pit import Pit
+from rampit_schemas.works.pit_events import HeaderCorrection
 
 JOB_HEADER = "job_header_corrected"
 Values = dict[str, HeaderValue]

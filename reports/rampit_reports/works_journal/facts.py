@@ -14,16 +14,8 @@ from rampit_schemas.records import Record
 from rampit_schemas.records.blows import Blow
 from rampit_schemas.records.pits import Finding, PitApproved
 from rampit_schemas.texts import Lang
-from rampit_schemas.works.pit import (
-    Amendment,
-    Check,
-    HeaderCorrection,
-    Pit,
-    PitBlow,
-    PitShot,
-    RaisedAlarm,
-    Stage,
-)
+from rampit_schemas.works.pit import Check, Pit, PitBlow, PitShot, RaisedAlarm, Stage
+from rampit_schemas.works.pit_events import Amendment, HeaderCorrection
 from rampit_schemas.works.pit_phrases import approval_phrase, check_phrase, remedy_for
 
 Facts = dict[str, object]

@@ -14,7 +14,8 @@ from rampit_reports.works_journal.tables import SHOTS, TABLES, Cell, ReportColum
 from rampit_schemas.clock import marked
 from rampit_schemas.records import Record
 from rampit_schemas.texts import Lang, Phrase, number, phrase, text
-from rampit_schemas.works.pit import Amendment, Check, Pit, RaisedAlarm, Stage
+from rampit_schemas.works.pit import Check, Pit, RaisedAlarm, Stage
+from rampit_schemas.works.pit_events import Amendment
 from rampit_schemas.works.pit_phrases import (
     alarm_phrase,
     all_findings,

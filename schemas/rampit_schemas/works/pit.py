@@ -9,15 +9,14 @@ from typing import Literal
 
 from rampit_schemas.records import Origin, Record, kinds_with
 from rampit_schemas.records.blows import Gap, Unmeasured
-from rampit_schemas.records.header import HeaderValue
 from rampit_schemas.records.job import Alarm, Note, ShiftOpened
 from rampit_schemas.records.pits import CentreMeasured, Finding, Outcome, PitApproved, Surveyed, Verdict
 from rampit_schemas.records.traits import Trait
 from rampit_schemas.records.upkeep import SPOILS_COUNT, Lack
-from rampit_schemas.texts import Phrase
 from rampit_schemas.works.advice import StoredAdvice
 from rampit_schemas.works.control_tests import ControlPoint, ControlSample
 from rampit_schemas.works.design import PASSES, PitDesign, PlannedPit, Rammer, StageKind, StageRule
+from rampit_schemas.works.pit_events import Amendment, HeaderCorrection, PitReopening, ShiftHandover
 from rampit_schemas.works.trial import LoadTest, Shaft
 
 Status = Literal["open"] | Outcome | Literal["cancelled"]
@@ -170,26 +169,6 @@ class PitTest:
     decisions: tuple[Record, ...] = ()  # its approval and its withdrawal
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
-class PitReopening:
-    """The finished pit was reopened to be rammed again, when it had so many `stages`."""
-
-    time: datetime
-    time_doubtful: bool = False
-    author: str
-    reason: str
-    answers: tuple[str, ...]
-    stages: int
-
-
-@dataclass(frozen=True, slots=True, kw_only=True)
-class ShiftHandover:
-    time: datetime
-    time_doubtful: bool = False
-    from_foreman: str
-    to_foreman: str
-
-
 @dataclass(slots=True, kw_only=True)
 class RaisedAlarm:
     seq: int
@@ -198,32 +177,6 @@ class RaisedAlarm:
     alarm: Alarm
     pit: str | None = None
     acknowledged_by: str | None = None
-
-
-@dataclass(frozen=True, slots=True, kw_only=True)
-class Amendment:
-    """A correction, beside the record as it was first written."""
-
-    seq: int
-    time: datetime
-    time_doubtful: bool = False
-    author: str
-    reason: str
-    change: Phrase
-    original: Record
-
-
-@dataclass(frozen=True, slots=True, kw_only=True)
-class HeaderCorrection:
-    """What one correction changed in the pit's header, by field. `entry` is the hash of its record."""
-
-    entry: str
-    time: datetime
-    time_doubtful: bool = False
-    author: str
-    reason: str
-    old: dict[str, HeaderValue]
-    new: dict[str, HeaderValue]
 
 
 @dataclass(slots=True, kw_only=True)

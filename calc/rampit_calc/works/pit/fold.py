@@ -16,7 +16,8 @@ from rampit_calc.works.pit.ramming_again import reopening, supersede
 from rampit_schemas.clock import WATCH_SLACK_S
 from rampit_schemas.records import Record, blows, header, job, pits, upkeep
 from rampit_schemas.works.design import PASSES, StageRule
-from rampit_schemas.works.pit import ENTRY_KINDS, Pit, RaisedAlarm, ShiftHandover, Stage
+from rampit_schemas.works.pit import ENTRY_KINDS, Pit, RaisedAlarm, Stage
+from rampit_schemas.works.pit_events import ShiftHandover
 
 _HEAPED = 1.3  # stone tipped into a pit stands higher than its volume over the base
 

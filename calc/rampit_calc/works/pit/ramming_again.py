@@ -3,7 +3,8 @@
 from rampit_schemas.records import Record
 from rampit_schemas.records.pits import RammedAgain
 from rampit_schemas.works.design import PASSES
-from rampit_schemas.works.pit import Pit, PitReopening
+from rampit_schemas.works.pit import Pit
+from rampit_schemas.works.pit_events import PitReopening
 
 
 def reopening(record: Record, body: RammedAgain, pit: Pit) -> PitReopening:
