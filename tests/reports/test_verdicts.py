@@ -29,14 +29,15 @@ from tests.reports.test_act import after, paragraphs, rows
 # The verdicts that each rule can give with figures, and without them.
 OK, BAD, DOUBT = "conforms", "deviates", "not_checked"
 TAKES = {
-    "depth refusal stages stone portion filled centre moisture frost": ((OK, BAD), (DOUBT,)),
+    "depth refusal stages stone filled centre moisture frost": ((OK, BAD), (DOUBT,)),
     "zero floor readings sensors surveys": ((OK, DOUBT), ()),
     "one_standing": ((OK, BAD), ()),
     "finishing floor_prepared": ((), (OK, DOUBT)),
     "record fill strays schedule": ((), (DOUBT,)),
-    "deepening": ((BAD,), (DOUBT,)),
-    "rise above_floor": ((DOUBT,), ()),
+    "deepening portion": ((BAD,), (DOUBT,)),
+    "rise above_floor struck_out": ((DOUBT,), ()),
     "outvoted": ((OK,), ()),
+    "portions": ((), (OK,)),
     "survey": ((OK, BAD, DOUBT), ()),
     "leap tilt weight": ((BAD,), ()),
     "control": ((), (OK, BAD, DOUBT)),
