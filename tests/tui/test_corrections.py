@@ -1,6 +1,6 @@
 import pytest
 
-from rampit_schemas.api.commands import AddNote, NoteCentre, SetUpLevel, TakeShot
+from rampit_schemas.api.commands import AddNote, BeginStage, NoteCentre, SetUpLevel, TakeShot
 from tests.tui import works
 from tests.tui.cab import cab_on
 
@@ -71,3 +71,59 @@ async def test_a_form_stays_with_its_pit_when_another_is_begun_meanwhile(by_hand
             await cab.sees("Pit K-2")
             await cab.record("Wet wall")
         assert [len(pit.notes) for pit in site.pits()] == [1, 0]
+
+
+async def test_depths_and_blows_are_put_right_and_an_entry_is_undone(by_hand):
+    async with by_hand as site:
+        await works.open_shift(site)
+        await works.ram(site, "K-1", (0.5, 0.9, 1.12))
+        await site.blow()
+        async with cab_on(site) as cab:
+            await cab.opens("m", "7", "6")
+            await cab.record(None, "1,2", "Misread")
+            await cab.opens("m", "7", "7")
+            await cab.record(None, None, "1,21", "Forgot")
+            await cab.opens("m", "7", "9")
+            await cab.record(None, None, None, ["left"], None, "Forgot the key")
+            await site.send(AddNote(text="Not so"))
+            await cab.opens("m", "7", "5")
+            await cab.record("Wrong pit")
+        pit = await site.pit()
+    assert [blow.depth_m for blow in pit.blows] == pytest.approx([0.5, 0.9, 1.2, 1.21])
+    assert ([(stage.kind, len(stage.blows)) for stage in pit.stages], pit.notes) == (
+        [("ram", 3), ("finish", 1)],
+        [],
+    )
+
+
+async def test_the_design_the_rammer_a_portion_the_shift_and_the_header_are_put_right(by_hand):
+    async with by_hand as site:
+        site.edit(rammers={"heavy": {"base_m": 1.2, "mass_t": 7, "drop_m": 5}})
+        await works.open_shift(site)
+        await works.ram(site, "K-1", kind="widened")
+        await site.send(BeginStage(volume_m3=0.5))
+        async with cab_on(site) as cab:
+            await cab.opens("m", "7", "8")
+            await cab.record(None, "0,35", None, "Smaller bucket")
+            await cab.opens("m", "8", "1")
+            await cab.record("1,25", None, None, None, None, "Misread")
+            await cab.opens("m", "8", "2")
+            await cab.record(None, ["right"], "Swapped")
+            await cab.opens("m", "8", "4")
+            await cab.record(None, "-3", None, ["right"], None, "Left out")
+            await cab.opens("m", "8", "5")
+            await cab.record("СМУ-4", *[None] * 9, "Left out")
+        pit = await site.pit()
+    assert (pit.stone_m3, pit.design_depth_m, pit.design.job.organisation) == (0.35, 1.25, "СМУ-4")
+    assert [blow.rammer.mass_t for blow in pit.blows] == [5, 5, 7]
+    assert (pit.shift.air_c, pit.shift.floor_prepared) == (-3, True)
+
+
+async def test_a_pit_begun_by_mistake_is_cancelled(by_hand):
+    async with by_hand as site:
+        await works.open_shift(site)
+        await works.ram(site, "K-1", ())
+        async with cab_on(site) as cab:
+            await cab.opens("m", "8", "3")
+            await cab.record("Wrong peg")
+        assert [pit.status for pit in site.pits()] == ["cancelled"]

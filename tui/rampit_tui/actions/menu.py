@@ -9,7 +9,7 @@ from rich.text import Text
 from rampit_schemas.errors import RampitError
 from rampit_schemas.works.kinds import WORK_NAMED, is_foreign
 from rampit_schemas.works.pit import Pit
-from rampit_tui.actions import notes, papers, pits, shift, sticks
+from rampit_tui.actions import corrections, notes, papers, pits, shift, sticks
 from rampit_tui.actions.context import ActionContext
 from rampit_tui.panels.layout import fitted
 from rampit_tui.screens.dialog import Menu, Notice
@@ -105,6 +105,18 @@ MENU: dict[str, tuple[Action, ...]] = {
         Action("void", "", notes.void),
         Action("insert_blow", "", notes.insert_blow),
         Action("correct_readings", "", notes.correct_readings),
+        Action("undo", "", corrections.undo),
+        Action("correct_depth", "", corrections.correct_depth),
+        Action("insert_reading", "", corrections.insert_reading),
+        Action("correct_portion", "", corrections.correct_portion, needs="portion"),
+        Action("move_blows", "", corrections.move_blows),
+    ),
+    "particulars": (
+        Action("correct_design", "", corrections.correct_design),
+        Action("correct_rammer", "", corrections.correct_rammer),
+        Action("cancel_pit", "", corrections.cancel_pit),
+        Action("correct_shift", "", corrections.correct_shift),
+        Action("correct_header", "", corrections.correct_header),
     ),
     "screen": (
         Action("ramming", "F2"),

@@ -9,12 +9,12 @@ from rampit_schemas.clock import marked
 from rampit_schemas.errors import RefusedError
 from rampit_schemas.records import Record
 from rampit_schemas.records.job import Note
-from rampit_schemas.works.pit import ABANDONED, PitBlow, PitShot, Stage
+from rampit_schemas.works.pit import ABANDONED, Pit, PitBlow, PitShot, Stage
 from rampit_schemas.works.pit_phrases import abandonment_approved, all_findings, check_phrase
 from rampit_tui.actions.context import ActionContext
 from rampit_tui.actions.shift import clock_field
 from rampit_tui.fields import ChoiceField, Field, TicksField, TypedField, millimetres, number, staff_readings
-from rampit_tui.panels.record import shot_words
+from rampit_tui.panels.record import shot_words, stage_words
 from rampit_tui.screens.form import Values
 from rampit_tui.view import View
 
@@ -90,31 +90,28 @@ async def approve(context: ActionContext) -> None:
 
 
 async def renumber(context: ActionContext) -> None:
-    fields = [TypedField("pit", "form.right_number"), *_signature(context)]
+    fields = [TypedField("pit", "form.right_number"), *signature(context)]
     await fill_for_pit(context, "renumber", do.RenumberPit, fields, context.say("form.renumber_intro"))
 
 
 async def void(context: ActionContext) -> None:
     pit, view = context.pit, context.view
-    listed = {blow.seq: _blow_line(view, blow) for blow in pit.blows}
-    listed |= {shot.seq: _timed(shot, shot_words(view, shot)) for shot in pit.shots}
-    listed |= {stage.seq: _stage_line(view, stage) for stage in pit.stages[1:]}
+    listed = {blow.seq: blow_line(view, blow) for blow in pit.blows}
+    listed |= {shot.seq: timed(shot, shot_words(view, shot)) for shot in pit.shots}
+    listed |= {stage.seq: stage_line(view, stage) for stage in pit.stages[1:]}
     listed |= {record.seq: _remark_line(view, record) for record in pit.entries}
     if not listed:
         raise RefusedError("form.nothing_to_correct", pit=pit.number)
     fields = [TicksField("records", "form.to_strike_out", dict(sorted(listed.items(), reverse=True)))]
-    await context.fill("void", pit, [*fields, *_signature(context)], do.VoidRecords.model_validate)
+    await context.fill("void", pit, [*fields, *signature(context)], do.VoidRecords.model_validate)
 
 
 async def insert_blow(context: ActionContext) -> None:
-    pit, view, places = context.pit, context.view, {}
-    for stage in pit.stages:
-        places[stage.seq] = _stage_line(view, stage)
-        places |= {blow.seq: _blow_line(view, blow) for blow in stage.blows}
+    pit = context.pit
     fields = [
-        TicksField("after", "form.missed_after", dict(reversed(places.items())), one=True),
+        TicksField("after", "form.missed_after", places_in(context.view, pit), one=True),
         TypedField("drop_m", "form.drop", number, hint="form.hint_drop"),
-        *_signature(context),
+        *signature(context),
     ]
     await context.fill("insert_blow", pit, fields, do.InsertBlow.model_validate)
 
@@ -122,38 +119,47 @@ async def insert_blow(context: ActionContext) -> None:
 async def correct_readings(context: ActionContext) -> None:
     pit, view, set_up = context.looked_at or context.state.pit, context.view, context.state.set_up
     shots = reversed(pit.shots) if pit else ()
-    listed = {shot.seq: _timed(shot, shot_words(view, shot)) for shot in shots if shot.readings_m}
+    listed = {shot.seq: timed(shot, shot_words(view, shot)) for shot in shots if shot.readings_m}
     if set_up and (benchmark := set_up.benchmark):
         words = view.say("form.backsight_on", name=benchmark.name, backsight_m=benchmark.backsight_m)
-        listed[set_up.id] = _timed(set_up, words)
+        listed[set_up.id] = timed(set_up, words)
     if not listed:
         raise RefusedError("form.no_readings")
     fields = [
         TicksField("record", "form.wrong_shot", listed, one=True),
         TypedField("readings_m", "form.right_readings", staff_readings, hint="form.hint_readings"),
-        *_signature(context),
+        *signature(context),
     ]
     await context.fill("correct_readings", pit, fields, do.CorrectReadings.model_validate)
 
 
-def _signature(context: ActionContext) -> list[TypedField]:
+def places_in(view: View, pit: Pit) -> dict[int, str]:
+    """What a missed entry may have followed, the latest first."""
+    places = {}
+    for stage in pit.stages:
+        places[stage.seq] = stage_line(view, stage)
+        places |= {blow.seq: blow_line(view, blow) for blow in stage.blows}
+    return dict(reversed(places.items()))
+
+
+def signature(context: ActionContext) -> list[TypedField]:
     return [TypedField("reason", "form.reason"), context.author()]
 
 
-def _timed(entry: PitBlow | PitShot | SetUp | Record, words: str) -> str:
+def timed(entry: PitBlow | PitShot | SetUp | Record, words: str) -> str:
     return f"{marked(entry.time, entry.time_doubtful, '%H:%M:%S')} {words}"
 
 
-def _blow_line(view: View, blow: PitBlow) -> str:
+def blow_line(view: View, blow: PitBlow) -> str:
     set_mm = view.millimetres(blow.set_m)
-    return _timed(blow, view.say("form.blow", number=blow.number, drop_m=blow.drop_m, set_mm=set_mm))
+    return timed(blow, view.say("form.blow", number=blow.number, drop_m=blow.drop_m, set_mm=set_mm))
 
 
-def _stage_line(view: View, stage: Stage) -> str:
+def stage_line(view: View, stage: Stage) -> str:
     begun = marked(stage.begun, stage.begun_doubtful, "%H:%M:%S")
-    return f"{begun} {view.say('correction.a_stage_begun')}: {view.say(f'words.stage_{stage.kind}')}"
+    return f"{begun} {view.say('correction.a_stage_begun')}: {stage_words(view, stage)}"
 
 
 def _remark_line(view: View, record: Record) -> str:
     what = view.say(f"correction.a_{record.body.kind}")
-    return _timed(record, f"{what}: {record.body.text}" if isinstance(record.body, Note) else what)
+    return timed(record, f"{what}: {record.body.text}" if isinstance(record.body, Note) else what)

@@ -36,13 +36,13 @@ async def begin_chosen(
     _refuse_if_open(context)
     view, state = context.view, context.state
     plan, as_planned = plan or state.next_pit, {None: view.say("form.as_planned")}
-    kinds = {kind: _kind_name(view, kind) for kind in state.kinds}
+    kinds = kind_names(view, state.kinds)
     fields = [
         TypedField("pit", "form.pit", start=plan.pit if plan else "", hint="form.hint_pit"),
         TypedField("floor_level_m", "form.floor_level", number, hint="form.hint_planned"),
         TypedField("depth_m", "form.design_depth", number, hint="form.hint_planned"),
         ChoiceField("kind", "form.kind", {**as_planned, **kinds}),
-        ChoiceField("rammer", "form.rammer", {**as_planned, **_rammers(view, state.rammers)}),
+        ChoiceField("rammer", "form.rammer", {**as_planned, **rammer_names(view, state.rammers)}),
         TypedField("stone_m3", "form.stone", number, hint="form.hint_planned"),
     ]
     action = "begin_trial" if trial else "begin_chosen"
@@ -99,7 +99,7 @@ async def other_stage(context: ActionContext) -> None:
 async def change_rammer(context: ActionContext) -> None:
     pit, rammers = context.open_pit, context.state.rammers
     other = next((name for name in rammers if rammers[name] != pit.rammer), None)
-    field = ChoiceField("rammer", "form.rammer", _rammers(context.view, rammers), other)
+    field = ChoiceField("rammer", "form.rammer", rammer_names(context.view, rammers), other)
     intro = context.say("form.rammer_intro")
     await context.fill("change_rammer", pit, [field], do.ChangeRammer.model_validate, intro)
 
@@ -145,12 +145,12 @@ def _refuse_if_open(context: ActionContext) -> None:
         raise RefusedError("refused.pit_open", pit=pit.number)
 
 
-def _kind_name(view: View, kind: str) -> str:
+def kind_names(view: View, kinds: tuple[str, ...]) -> dict[str, str]:
     """A site's own kinds go by the names that it gave them."""
-    return view.say(f"form.kind_{kind}") if f"kind_{kind}" in catalogue("form") else kind
+    return {k: view.say(f"form.kind_{k}") if f"kind_{k}" in catalogue("form") else k for k in kinds}
 
 
-def _rammers(view: View, rammers: dict[str, Rammer]) -> dict[str, str]:
+def rammer_names(view: View, rammers: dict[str, Rammer]) -> dict[str, str]:
     return {
         name: view.say("form.rammer_named", name=name, mass_t=rammer.mass_t, base_m=rammer.base_m)
         for name, rammer in rammers.items()

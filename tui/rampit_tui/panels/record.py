@@ -50,7 +50,7 @@ def blow_lines(view: View, pit: Pit, width: int) -> list[Text]:
     ]
     for place, stage in enumerate(pit.stages):
         until = pit.stages[place + 1].seq if place + 1 < len(pit.stages) else None
-        lines.append(_heading(view, _stage_words(view, stage), width))
+        lines.append(_heading(view, stage_words(view, stage), width))
         loose = [
             s for s in pit.shots if not s.blow and stage.seq < s.seq and (until is None or s.seq < until)
         ]
@@ -148,7 +148,7 @@ def _corrections(view: View, pit: Pit) -> Iterator[Text]:
         yield Text(f"{marked(fix.time, fix.time_doubtful, '%d.%m %H:%M')} {words}")
 
 
-def _stage_words(view: View, stage: Stage) -> str:
+def stage_words(view: View, stage: Stage) -> str:
     parts = [view.say(f"words.stage_{stage.kind}")]
     parts += [view.say("tui_pit.volume", volume_m3=stage.rule.volume_m3)] if stage.rule.volume_m3 else []
     return " · ".join(filter(None, [*parts, stage.material, view.say("journal.dug_out") * stage.dug_out]))
