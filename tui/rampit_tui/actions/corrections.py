@@ -1,11 +1,12 @@
 """Corrections of a pit's depths, portions, stages and design, of its shift and of the header."""
 
 from collections.abc import Mapping, Sequence
+from typing import get_args
 
 from rampit_schemas.api import commands as do
 from rampit_schemas.errors import RefusedError
 from rampit_schemas.records.header import HEADER_FIELDS
-from rampit_schemas.works.design import Job
+from rampit_schemas.works.design import Job, StageKind
 from rampit_schemas.works.kinds import WORK_NAMED
 from rampit_tui.actions.context import ActionContext
 from rampit_tui.actions.notes import blow_line, fill_for_pit, places_in, signature, stage_line, timed
@@ -57,7 +58,7 @@ async def move_blows(context: ActionContext) -> None:
     """From the chosen blow to the end of its stage, or of its pit if they go to another."""
     pit, say = context.pit, context.say
     stages = {place: stage_line(context.view, stage) for place, stage in enumerate(pit.stages, start=1)}
-    kinds = {rule.kind: say(f"words.stage_{rule.kind}") for rule in WORK_NAMED[pit.work].stages}
+    kinds = {k: say(f"words.stage_{k}") for k in get_args(StageKind) if k in WORK_NAMED[pit.work].parts}
     fields = [
         _one_of(context, "first", "form.first_moved", _blows(context)),
         TypedField("to_pit", "form.to_pit", hint="form.hint_move"),
