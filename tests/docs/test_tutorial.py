@@ -56,14 +56,17 @@ def test_an_empty_folder_becomes_a_package_to_sign(tmp_path):
 
     assert objections(early_export) == [
         SIMULATED,
-        "- Not checked (centre not measured): P-1, P-2",
+        "- Still owed for acceptance (centre not measured): P-1, P-2."
+        " What to do: measure or survey the centre",
         "- The trial act has no cohesion or angle of friction: P-1",
     ]
     assert objections(export) == [SIMULATED]
     assert "The package is whole" in verified.stdout
     assert "The site's journal is whole" in verified.stdout
+    assert "The package is up to date" in verified.stdout
 
     package = tmp_path / "package"
+    assert "was «Plot 7», now «Plot 17»" in " ".join(pages_of(package / "journal.pdf"))
     heads = [line.split()[-1] for line in verified.stdout.splitlines() if "head hash" in line]
     assert heads
     for name, signatory in (("journal", "Foreman"), ("plan", "Surveyor"), ("trial", "Chief designer")):
