@@ -49,6 +49,7 @@ class _Wording:
         self._by_seq = {record.seq: record for record in records}
         self._changes: dict[int, Phrase] = {}
         self._replacements: dict[int, dict[int, Body]] = {}
+        self._set_ups = {record.seq: [record.ref] for record in records}  # of a shot, the latest last
         self._blows_before, count = {}, 0
         for record, stands in in_order(records):
             self._blows_before[record.seq] = count
@@ -58,7 +59,7 @@ class _Wording:
         """What a move or an insertion goes by may lie in another pit."""
         if isinstance(fix, blows.BlowAssigned):
             return self._by_seq.get(record.ref or 0)
-        if fix.action in ("move", "insert", "insert_after"):
+        if fix.action in ("move", "insert", "insert_after", "set_up"):
             return self._by_seq.get((fix.after if fix.action == "insert" else record.ref) or 0, record)
         return self._by_seq.get(fix.undoes or record.ref or 0)
 
@@ -67,12 +68,16 @@ class _Wording:
             words = phrase("correction.assigned", at=_at(original))
         elif fix.move:
             words = _moved(fix.move, record.pit)
+        elif fix.shots:
+            words = self._read_from(record.ref, fix.shots)
         elif fix.action == "insert_after":
             words = phrase("correction.blow_inserted", at=_at(original))
         elif fix.action == "insert" and fix.body:
             words = self._with_values(phrase("correction.inserted", what=_what(fix.body)), fix.body, record)
         elif fix.action == "undo":
             self._replacements.get(record.ref or 0, {}).pop(original.seq, None)
+            for shot in original.body.shots if isinstance(original.body, Correction) else ():
+                self._set_ups.get(shot, [None]).pop()
             what = self._changes.get(original.seq)
             what = what or self._with_values(entry_words(original), self._body(original), original)
             words = phrase("correction.undone", what=what)
@@ -85,6 +90,19 @@ class _Wording:
             voided = phrase("correction.voided", what=_what(body), at=_at(original))
             words = self._with_values(voided, body, original)
         self._changes[record.seq] = words
+        return words
+
+    def _read_from(self, set_up: int | None, shots: tuple[int, ...]) -> Phrase:
+        """The shots may since have gone to another pit."""
+        was = None
+        for seqs in filter(None, map(self._set_ups.get, shots)):
+            was = seqs[-1]
+            seqs.append(set_up)
+        found = (self._by_seq.get(seq or 0) for seq in (was, set_up))
+        old, new = (_value(self._body(record) if record else job.LevelSetUp()) for record in found)
+        words = phrase("correction.other_set_up", n=len(shots), old=old, new=new)
+        if first := self._by_seq.get(shots[0]):
+            return self._with_values(phrase("correction.from_shot", words=words), self._body(first), first)
         return words
 
     def _body(self, record: Record) -> Body:
@@ -119,7 +137,9 @@ def _replaced(original: Record, was: Body, now: Body) -> Phrase:
             return changes[0] if len(changes) == 1 else phrase("correction.several", changes=changes)
         case blows.LevelShot(readings_m=old_m), blows.LevelShot(readings_m=new_m):
             return phrase("correction.readings", old=_listed(old_m), new=_listed(new_m))
-        case job.LevelSetUp(benchmark=before), job.LevelSetUp(benchmark=after) if before and after:
+        case job.LevelSetUp(benchmark=before), job.LevelSetUp(benchmark=after) if (
+            before and after and (before.name, before.level_m) == (after.name, after.level_m)
+        ):
             return phrase("correction.backsight", old=before.backsight_m, new=after.backsight_m)
         case job.ShiftOpened(), job.ShiftOpened():
             fields = field_changes(dict(was), dict(now)) or phrase("header.as_first")
@@ -157,9 +177,12 @@ def _value(body: Body) -> Phrase | None:
         case pits.PitBegun():
             return _quoted(body.design.plan.pit)
         case pits.PitClosed():
-            return phrase(f"words.status_{body.outcome}")
+            status = phrase(f"words.status_{body.outcome}")
+            return phrase("correction.parts", parts=(status, _quoted(body.reason))) if body.reason else status
         case job.LevelSetUp(benchmark=job.Benchmark() as mark):
             return phrase("correction.benchmark", **dict(mark))
+        case job.LevelSetUp():
+            return phrase("correction.no_benchmark")
     return None
 
 

@@ -71,6 +71,7 @@ def in_order(records: Sequence[Record]) -> list[tuple[Record, bool]]:
     written = [record for record in records if not isinstance(record.body, Correction)]
     standing = {record.seq for record in in_force(records)}
     bodies: dict[int | None, Body] = {}
+    set_ups: dict[int, int | None] = {}
     struck = set()
     for record in records:
         if isinstance(fix := record.body, Correction) and record.seq in standing:
@@ -80,6 +81,9 @@ def in_order(records: Sequence[Record]) -> list[tuple[Record, bool]]:
                 bodies[record.ref] = fix.body
             elif fix.body:
                 _insert(written, replace(record, body=fix.body, origin="typed"), fix.after, standing)
+            set_ups |= dict.fromkeys(fix.shots, record.ref)
+    if set_ups:
+        written = [replace(r, ref=set_ups[r.seq]) if r.seq in set_ups else r for r in written]
     return [
         (
             replace(record, body=bodies[record.seq], origin="typed") if record.seq in bodies else record,

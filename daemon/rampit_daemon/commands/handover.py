@@ -29,7 +29,8 @@ def resume(pit: Pit, tx: RigTransaction) -> None:
     """A pit that was only handed over gets the breaks in the recording as if it had stayed open."""
     left, shift = _own(pit, Trait.CLOSES, tx)[-1], tx.state.shift
     since = tx.chain.after(left.seq, tx.chain.head().seq) if shift and _is_recent(left, tx) else []
-    handover = any(record.body.kind == "shift_closed" for record in since) and not _has_work(since)
+    new_shift = any(record.body.kind in ("shift_closed", "shift_opened") for record in since)
+    handover = new_shift and not _has_work(since)
     tx.write(PitResumed(handover=handover), pit=pit.id)
     join_open_shift(pit, tx, handover=handover)
     if not (handover and shift):

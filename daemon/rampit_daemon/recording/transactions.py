@@ -173,7 +173,7 @@ def _pits_touched(chain: ChainTransaction) -> list[Pit]:
     ids = {record.pit for record in chain.written}
     for record in chain.written:
         if record.pit is None and record.ref and Trait.AMENDS in record.body.traits:
-            ids |= {other.pit for other in chain.about(record.ref)}  # of an assigned blow, or a set-up
+            ids |= {*chain.pits_resting_on(record.ref)}  # of an assigned blow, or a set-up
     pits = {pit.id: pit for pit in map(chain.pit, sorted(filter(None, ids))) if pit}
     for record in chain.written:
         if record.pit in pits:

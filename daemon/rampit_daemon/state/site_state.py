@@ -238,7 +238,7 @@ def _pit_in_hand(chain: Chain, folded: list[Pit]) -> Pit | None:
 
 
 def _set_up(chain: Chain) -> SetUp | None:
-    if (record := chain.latest_standing("level_set_up")) is None:
+    if (record := chain.set_up_before()) is None:
         return None
     body = chain.as_corrected(record)
     assert isinstance(body, job.LevelSetUp)

@@ -1,14 +1,14 @@
-"""Moves blows to another stage or pit, where a key was forgotten, or pressed early or late."""
+"""Moves blows to another stage or pit, or puts a stage in, where a key was forgotten or mistimed."""
+
+from itertools import takewhile
 
 from rampit_calc.works.pit.boundaries import boundary, on_new_surface
 from rampit_journal.correcting.context import CorrectionContext, correct
 from rampit_journal.correcting.other_pit import move_to_pit
-from rampit_schemas.api.commands import MoveBlows
+from rampit_schemas.api.commands import InsertDugOut, MoveBlows
 from rampit_schemas.errors import RefusedError
 from rampit_schemas.records import Record
-from rampit_schemas.records.pits import (
-    StageBegun,
-)
+from rampit_schemas.records.pits import StageBegun
 from rampit_schemas.works.design import StageKind, StageRule
 from rampit_schemas.works.kinds import WORK_NAMED, refuse_foreign
 from rampit_schemas.works.pit import Pit, PitBlow, Stage
@@ -33,6 +33,30 @@ def move_blows(command: MoveBlows, context: CorrectionContext) -> None:
         move_to_pit(pit, first, last, command.to_pit, command.last is None, context)
     else:
         _to_stage(pit, place, first, last, command, context)
+
+
+@correct.register
+def insert_dug_out(command: InsertDugOut, context: CorrectionContext) -> None:
+    """It takes the place of a finishing that has no blows, or that was keyed as dug out before the last."""
+    pit = context.pit()
+    if not pit.blows:
+        raise RefusedError("refused.no_blows", pit=pit.number)
+    ends = {command.before, *(closing.seq for closing in context.closings(pit.id))}
+    before = list(takewhile(lambda record: record.seq not in ends, context.records(pit.id)))
+    seqs, shots = [record.seq for record in before], [shot.seq for shot in pit.shots]
+    if command.before and (command.before not in shots or pit.blows[-1].seq not in seqs):
+        raise RefusedError("correcting.dug_after_blows")
+    stages, last = list(pit.stages), pit.stage
+    if (
+        last.dug_out
+        and last.seq in seqs
+        and not last.blows
+        and {*seqs[seqs.index(last.seq) :]}.isdisjoint(shots)
+    ):
+        raise RefusedError("refused.nothing_given")
+    if last.kind == "finish" and (last.dug_out or not last.blows):
+        context.void(_key(stages.pop(), pit, context))
+    context.insert(pit.id, before, StageBegun(rule=_rule("finish", None, stages, pit), dug_out=True))
 
 
 def _to_stage(

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import singledispatch
+from itertools import takewhile
 
 from rampit_calc.works.corrections import corrected, in_force
 from rampit_journal.exchange.decisions import OFFICE_SEQS
@@ -57,9 +58,8 @@ class CorrectionContext:
     def standing(self, seq: int) -> Record:
         """The record as its corrections leave it, with the pit that it is in now."""
         if (written := self.chain.record(seq)) is None:
-            raise RefusedError(
-                "correcting.of_office" if seq >= OFFICE_SEQS else "refused.no_such_record", seq=seq
-            )
+            refuse_if_of_office(seq)
+            raise RefusedError("refused.no_such_record", seq=seq)
         pit_id = self.chain.pit_of(written)
         self.refuse_if_elsewhere(seq, pit_id)
         if isinstance(written.body, Correction) and written.body.action not in ("insert", "insert_after"):
@@ -88,9 +88,7 @@ class CorrectionContext:
     def write(self, pit_id: int | None, ref: int | None, **fields: object) -> int:
         signature = {"author": self.signed.author, "reason": self.signed.reason}
         fix = Correction.model_validate(signature | fields)
-        if of_office := [seq for seq in (ref, fix.after) if seq and seq >= OFFICE_SEQS]:
-            # Its number depends on what other offices have entered, so nothing can rest on it.
-            raise RefusedError("correcting.of_office", seq=of_office[0])
+        refuse_if_of_office(ref, fix.after, *fix.shots, *(fix.move.records if fix.move else ()))
         return self.write_body(Draft(fix, pit=pit_id, ref=ref))
 
     def write_body(self, draft: Draft) -> int:
@@ -110,6 +108,11 @@ class CorrectionContext:
         work = [record.seq for record in before if record.body.traits & _OF_THE_WORK]
         return self.write(pit_id, ref, action="insert", body=body, after=work[-1] if work else 0)
 
+    def closings(self, pit_id: int) -> list[Record]:
+        """Those since the pit was last open, the latest first."""
+        turns = [record for record in self.records(pit_id) if record.body.traits & Trait.TURNS]
+        return list(takewhile(lambda record: Trait.CLOSES in record.body.traits, reversed(turns)))
+
     def refuse_if_office_corrected(self, pit_id: int, seqs: set[int]) -> None:
         """An office's word is read last, and with the pit that it was said of."""
         for said in in_force(self.chain.pit_records(pit_id)):
@@ -122,6 +125,12 @@ class CorrectionContext:
 
     def _pit_of(self, record: Record) -> int | None:
         return record.pit or self.chain.pit_of(record)
+
+
+def refuse_if_of_office(*seqs: int | None) -> None:
+    """Its number depends on what other offices have entered, so nothing can rest on it."""
+    if any(seq and seq >= OFFICE_SEQS for seq in seqs):
+        raise RefusedError("correcting.of_office")
 
 
 @singledispatch

@@ -1,4 +1,4 @@
-"""Corrects how a pit was begun: its number, its design and its rammer, or cancels it."""
+"""Corrects a pit as a whole: its number, its design, its rammer and its outcome, or cancels it."""
 
 from rampit_calc.works.kinds import design_pit
 from rampit_calc.works.pit.boundaries import boundary, on_other_rammer
@@ -9,7 +9,7 @@ from rampit_schemas.errors import RefusedError
 from rampit_schemas.records import Record
 from rampit_schemas.records.blows import Blow
 from rampit_schemas.records.job import ReferenceAdopted
-from rampit_schemas.records.pits import PitBegun, RammerChanged
+from rampit_schemas.records.pits import PitBegun, PitClosed, RammerChanged
 from rampit_schemas.works.design import PitDesign, PlannedPit, pit_key
 from rampit_schemas.works.kinds import WORK_NAMED
 from rampit_schemas.works.pit import GIVEN_UP, Pit
@@ -59,6 +59,24 @@ def cancel_pit(_: commands.CancelPit, context: CorrectionContext) -> None:
     if (pit := context.pit()).blows:
         raise RefusedError("correcting.has_blows", pit=pit.number, n=len(pit.blows))
     context.write(pit.id, pit.id, action="void")
+
+
+@correct.register
+def correct_outcome(command: commands.CorrectOutcome, context: CorrectionContext) -> None:
+    """Only a pit that is given up needs a reason for that, and the correction's serves."""
+    pit, outcome = context.pit(), command.outcome
+    if pit.status == "open":
+        raise RefusedError("correcting.not_closed", pit=pit.number)
+    if outcome == pit.status:
+        raise RefusedError("refused.nothing_given")
+    if outcome == "done" and not pit.blows:
+        raise RefusedError("refused.no_blows", pit=pit.number)
+    if pit.status in GIVEN_UP and context.holder(pit_key(pit.number)):
+        raise RefusedError("correcting.number_used_again", pit=pit.number)
+    closing = context.closings(pit.id)[0]
+    assert isinstance(closing.body, PitClosed)
+    reason = command.reason if outcome in ("abandoned", "backfilled") else ""
+    context.replace(closing, closing.body.model_copy(update={"outcome": outcome, "reason": reason}))
 
 
 @correct.register

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 
 from rampit_calc.works.pit.queries import judge_changed_shots
 from rampit_journal.correcting.context import CorrectionContext, correct
+from rampit_journal.correcting.set_ups import replace_benchmark, withdraw_set_up
+from rampit_journal.exchange.decisions import OFFICE_SEQS
 from rampit_schemas.api import commands
 from rampit_schemas.errors import RefusedError
 from rampit_schemas.records import Correctable, Record
@@ -19,9 +21,12 @@ _FOLLOWED = Blow | StageBegun | PitBegun
 @correct.register
 def void_records(command: commands.VoidRecords, context: CorrectionContext) -> None:
     for record in [context.standing(seq) for seq in sorted(set(command.records))]:
-        if not record.body.traits & (Trait.ENTRY | Trait.VOIDABLE):
+        if isinstance(record.body, LevelSetUp):
+            withdraw_set_up(record, context)
+        elif record.body.traits & (Trait.ENTRY | Trait.VOIDABLE):
+            context.void(record)
+        else:
             raise RefusedError("refused.cannot_void", seq=record.seq)
-        context.void(record)
 
 
 @correct.register
@@ -41,9 +46,7 @@ def correct_readings(command: commands.CorrectReadings, context: CorrectionConte
             shot = LevelShot(on=on, readings_m=command.readings_m)
             _replace_reading(record, shot, command.confirmed, context)
         case LevelSetUp(benchmark=benchmark) if benchmark and len(command.readings_m) == 1:
-            context.refuse_in_office("correcting.set_up_at_rig")
-            set_up = LevelSetUp(benchmark=benchmark.model_copy(update={"backsight_m": command.readings_m[0]}))
-            _replace_reading(record, set_up, command.confirmed, context)
+            replace_benchmark(record, {"backsight_m": command.readings_m[0]}, command.confirmed, context)
         case _:
             raise RefusedError("refused.no_readings_there", seq=command.record)
 
@@ -92,12 +95,9 @@ def correct_portion(command: commands.CorrectPortion, context: CorrectionContext
 
 
 def _replace_reading(record: Record, body: Correctable, confirmed: bool, context: CorrectionContext) -> None:
-    resting = sorted(set(filter(None, map(context.chain.pit_of, context.chain.about(record.seq)))))
-    pits = [context.pit(record.pit)] if record.pit else map(context.chain.pit, resting)
-    before = [pit for pit in pits if pit and pit.status != "cancelled"]
+    pit = context.pit(record.pit)
     context.replace(record, body)
-    for pit in before:
-        judge_changed_shots(pit, context.pit(pit.id), record.seq, confirmed)
+    judge_changed_shots(pit, context.pit(pit.id), record.seq, confirmed)
 
 
 def _reading(command: commands.InsertReading) -> LevelShot | DepthTyped:
@@ -119,5 +119,5 @@ def _set_up_at(place: int, records: Sequence[Record], context: CorrectionContext
     if shots := [k for k, record in enumerate(records) if isinstance(record.body, LevelShot)]:
         return records[min(shots, key=lambda k: abs(k + 0.5 - place))].ref
     closings = (record.seq for record in records[place:] if Trait.CLOSES in record.body.traits)
-    set_up = context.chain.latest_standing("level_set_up", before=next(closings, None))
+    set_up = context.chain.set_up_before((next(closings, OFFICE_SEQS), 0))
     return set_up.seq if set_up else None

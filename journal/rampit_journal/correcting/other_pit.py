@@ -1,13 +1,12 @@
 """Passes blows to another pit, and leaves each of the two open or closed as the crew really did."""
 
-from itertools import takewhile
+from itertools import groupby, takewhile
 from typing import cast
 
 from rampit_calc.works.corrections import in_force
 from rampit_calc.works.pit.boundaries import at_next_pit, boundary
-from rampit_journal.correcting.context import CorrectionContext
+from rampit_journal.correcting.context import CorrectionContext, refuse_if_of_office
 from rampit_journal.correcting.designs import designed
-from rampit_journal.exchange.decisions import OFFICE_SEQS
 from rampit_journal.read.cache import rules_id
 from rampit_schemas.errors import RefusedError
 from rampit_schemas.records import Correction, Draft, Record
@@ -56,7 +55,8 @@ def move_to_pit(
     elif takes_over:
         _close(source.id, "done", "", _last_work(source.id, context), context)
     if takes_over and source.status == "open":
-        _reopen(target.id, context)
+        for closing in context.closings(target.id):
+            context.void(closing)
     elif takes_over:
         closing = next(record for record in reversed(records) if isinstance(record.body, PitClosed))
         _close(target.id, source.status, source.closing_reason, closing, context)
@@ -126,16 +126,15 @@ def _write_move(
 ) -> None:
     """What was said of the records goes with them."""
     seqs, written = {record.seq for record in moved}, in_force(context.chain.pit_records(source.id))
+    refuse_if_of_office(*seqs)
     inserted = {
-        r.seq: r for r in written if isinstance(r.body, Correction) and r.body.action.startswith("insert")
+        r.seq: r for r in written if r.pit and isinstance(r.body, Correction) and "insert" in r.body.action
     }
     for seq, record in inserted.items():
         assert isinstance(record.body, Correction)
         follows = record.ref if record.body.after is None else record.body.after
         if follows in inserted and (seq in seqs) != (follows in seqs):  # nothing else gives its place
             raise RefusedError("correcting.inserted_apart", seq=seq)
-    if max(seqs) >= OFFICE_SEQS:
-        raise RefusedError("correcting.of_office", seq=max(seqs))
     context.refuse_if_office_corrected(source.id, seqs)
     said = (r for r in written if isinstance(r.body, Correction | BlowAssigned) and r.seq not in inserted)
     move = Move(
@@ -151,6 +150,10 @@ def _write_move(
         refuse_foreign(type(record.body), target)
     for pit in (source, target):
         context.write(pit.id, None, action="move", move=move)
+    set_ups = {record.seq: record.ref for record in context.records(target.id)}
+    shots = [r for r in moved if isinstance(r.body, LevelShot) and r.ref != set_ups[r.seq]]
+    for set_up, same in groupby(shots, lambda shot: shot.ref):  # as corrections in the first pit had them
+        context.write(target.id, set_up, action="set_up", shots=[shot.seq for shot in same])
 
 
 def _come_back(pit: Pit, moved: Record, context: CorrectionContext) -> bool:
@@ -182,9 +185,3 @@ def _close(pit_id: int, status: Status, reason: str, dated_as: Record, context: 
     verdict = context.chain.as_if(pit_id, PitClosed(outcome=outcome, verdict="not_checked")).verdict
     closed = PitClosed(outcome=outcome, verdict=verdict, rules=rules_id(), reason=reason)
     context.write_body(Draft(closed, pit=pit_id, ref=dated_as.seq))
-
-
-def _reopen(pit_id: int, context: CorrectionContext) -> None:
-    turns = [record for record in context.records(pit_id) if record.body.traits & Trait.TURNS]
-    for closing in takewhile(lambda record: isinstance(record.body, PitClosed), reversed(turns)):
-        context.void(closing)

@@ -45,7 +45,7 @@ def undo(command: Undo, context: CorrectionContext) -> None:
     before = list(filter(None, map(chain.pit, filter(None, dict.fromkeys(pit_ids)))))
     for record, pit_id in zip(entry, pit_ids, strict=True):
         ref = record.ref if isinstance(record.body, Correction | BlowAssigned) else record.seq
-        context.write(pit_id, ref, action="undo", undoes=record.seq)
+        context.write(pit_id, ref or (None if pit_id else record.seq), action="undo", undoes=record.seq)
     for pit in before:
         _refuse_if_rammed_since(pit, chain.pit(pit.id) or pit, entry[0].seq)
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, Result, Select, bindparam, func, select
 
-from rampit_calc.works.corrections import in_force, in_order
+from rampit_calc.works.corrections import corrected, in_force, in_order
 from rampit_calc.works.job import JobFacts
 from rampit_calc.works.kinds import fold_pit
 from rampit_calc.works.moves import as_moved, moves_among, pits_after_moves
@@ -43,10 +43,15 @@ OF_KINDS = _where(_c.kind.in_(bindparam("kinds", expanding=True)))
 SEQS_OF = _where(_c.kind == bindparam("kind")).with_only_columns(_c.seq)
 HASHES_OF = SEQS_OF.with_only_columns(_c.hash)
 ABOUT = _where(_c.ref == bindparam("seq"))
+PITS_ABOUT = ABOUT.with_only_columns(_c.pit)
+PITS_WITHOUT_SET_UP = _where(
+    _c.kind.in_(("level_shot", "correction")), func.coalesce(_c.ref, 0) == 0
+).with_only_columns(_c.pit)
 SAID_OUTSIDE_PITS = _where(_c.ref.in_(_SEQS), func.coalesce(_c.pit, 0) == 0)
 ABOUT_ANY = _where(_c.ref.in_(_SEQS))
 _IS_CORRECTION = _c.kind.concat("") == "correction"
 CORRECTIONS_OUTSIDE = ABOUT.where(_IS_CORRECTION, func.coalesce(_c.pit, 0) == 0)
+INSERTED_OUTSIDE = _where(_c.kind == "correction", func.coalesce(_c.pit, _c.ref, 0) == 0)  # only set-ups are
 CORRECTIONS_OF_PIT = _where(_c.pit == bindparam("pit"), _IS_CORRECTION)
 _LAST = _where(_c.seq < bindparam("before")).order_by(_c.seq.desc()).limit(1)
 LAST_TYPED = _LAST.where(_c.origin.in_(TYPED))
@@ -157,7 +162,7 @@ class Chain:
         return self._fetch(ABOUT, seq=seq)
 
     def as_corrected(self, record: Record) -> Body:
-        """The body of a shift or a level set-up, which can be replaced but not struck out."""
+        """The body of a shift or a level set-up, whether or not it stands."""
         return in_order([record, *self._corrections_outside(record.seq)])[0][0].body
 
     def written_for(self, request: str) -> list[Record]:
@@ -173,11 +178,44 @@ class Chain:
         return next(iter(self._fetch(LAST_TYPED, before=before or OFFICE_SEQS)), None)
 
     def latest_standing(self, kind: str, before: int | None = None) -> Record | None:
-        """The last of its kind that was not undone."""
-        for record in self._fetch(LAST_OF_KIND, kind=kind, before=before or OFFICE_SEQS):
-            undone = record not in in_force([record, *self._corrections_outside(record.seq)])
-            return self.latest_standing(kind, record.seq) if undone else record
+        """The last of its kind that was neither undone nor struck out."""
+        while found := self._fetch(LAST_OF_KIND, kind=kind, before=before or OFFICE_SEQS):
+            if self._standing(found[0]):
+                return found[0]
+            before = found[0].seq
         return None
+
+    def set_up_before(self, place: tuple[int, int] = (OFFICE_SEQS, 0)) -> Record | None:
+        """Where the level stood then, or by default stands now. For `place`, see `place_of`."""
+        keyed = self.latest_standing("level_set_up", before=place[0] + bool(place[1]))
+        found = sorted(filter(None, [keyed, *self._fetch(INSERTED_OUTSIDE)]), key=self.place_of, reverse=True)
+        return next((r for r in found if self.place_of(r) < place and self._standing(r)), None)
+
+    def place_of(self, record: Record) -> tuple[int, int]:
+        """For sorting: its `seq` and 0, or if it was inserted, the `seq` that it follows and its own."""
+        if not isinstance(fix := record.body, Correction):
+            return record.seq, 0
+        after = fix.after or record.ref or 0
+        follows = self.record(after) if record.pit else None
+        return self.place_of(follows)[0] if follows else after, record.seq
+
+    def pits_resting_on(self, seq: int | None) -> list[int]:
+        """Those with a record that refers to this one, and any that they have passed records to.
+
+        With None, those that may have a shot from no set-up.
+        """
+        found = self.ask(PITS_ABOUT, seq=seq) if seq else self.ask(PITS_WITHOUT_SET_UP)
+        pit_ids = sorted(set(filter(None, found.scalars())))
+        for pit_id in pit_ids:
+            pit_ids += {move.to_pit for move in moves_among(self._said_of_pit(pit_id))} - set(pit_ids)
+        return pit_ids
+
+    def _said_of_pit(self, pit_id: int) -> list[Record]:
+        added = self.decisions.as_own(begun) if (begun := self.record(pit_id)) else ()
+        return [*self._fetch(CORRECTIONS_OF_PIT, pit=pit_id), *added]
+
+    def _standing(self, record: Record) -> bool:
+        return bool(corrected([record, *self._corrections_outside(record.seq)]))
 
     def _corrections_outside(self, seq: int) -> list[Record]:
         return self._fetch(CORRECTIONS_OUTSIDE, seq=seq)
@@ -237,9 +275,7 @@ class Chain:
         passed = set()
         while pit_id and pit_id not in passed:
             passed.add(pit_id)
-            said = self._fetch(CORRECTIONS_OF_PIT, pit=pit_id)
-            said += self.decisions.as_own(begun) if (begun := self.record(pit_id)) else ()
-            pit_id = pits_after_moves(said).get(record.seq, pit_id)
+            pit_id = pits_after_moves(self._said_of_pit(pit_id)).get(record.seq, pit_id)
         return pit_id
 
     def open_alarms(self) -> list[Record]:

@@ -29,7 +29,6 @@ M = TypeVar("M", bound=BaseModel)
 REMARKS = kinds_with(Trait.REMARK)  # nearly every pit gets some after it is closed
 _CONFORMING = judgement_of("conforms", "conforms", "conforms", False, False)
 _c, _other = records.c, records.alias().c
-_RESTING_ON = select(_c.pit).where(_c.chain == bindparam("chain"), _c.ref == bindparam("ref"))
 _PLAN_FIELDS = tuple(PlannedPit.model_fields)
 _PIT, _RAMMER, _KIND = map(_PLAN_FIELDS.index, ("pit", "rammer", "kind"))
 # A plan's values alone. As a model it takes five times the memory, and a rig keeps 20,000 of them in mind.
@@ -88,7 +87,7 @@ def changes_from_outside(chain: Chain, after: int) -> dict[int, int]:
     """By pit, the last record outside it that corrects its set-up or measures a blow assigned to it."""
     changes: dict[int, int] = {}
     for ref, seq in sorted(chain.ask(_OUTSIDE, after=after), key=lambda row: row.seq):
-        changes |= dict.fromkeys(filter(None, chain.ask(_RESTING_ON, ref=ref).scalars()), seq)
+        changes |= dict.fromkeys(chain.pits_resting_on(ref), seq)
     return changes
 
 

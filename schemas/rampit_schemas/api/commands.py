@@ -6,12 +6,35 @@ value is queried, and taken when the command comes again with `confirmed`.
 
 from typing import Annotated, Literal, get_args
 
-from pydantic import AwareDatetime, Field, StringConstraints
+from pydantic import AwareDatetime, Field
 
+from rampit_schemas.api.command_base import BaseCommand as BaseCommand
+from rampit_schemas.api.command_base import PitCommand as PitCommand
+from rampit_schemas.api.command_base import Seq as Seq
+from rampit_schemas.api.command_base import Seqs as Seqs
+from rampit_schemas.api.command_base import Signed as Signed
+from rampit_schemas.api.command_base import TapedDepth as TapedDepth
+from rampit_schemas.api.corrections import CancelPit as CancelPit
+from rampit_schemas.api.corrections import CorrectDepth as CorrectDepth
+from rampit_schemas.api.corrections import CorrectDesign as CorrectDesign
+from rampit_schemas.api.corrections import CorrectHeader as CorrectHeader
+from rampit_schemas.api.corrections import CorrectOutcome as CorrectOutcome
+from rampit_schemas.api.corrections import CorrectPortion as CorrectPortion
+from rampit_schemas.api.corrections import CorrectRammer as CorrectRammer
+from rampit_schemas.api.corrections import CorrectReadings as CorrectReadings
+from rampit_schemas.api.corrections import CorrectSetUp as CorrectSetUp
+from rampit_schemas.api.corrections import CorrectShift as CorrectShift
+from rampit_schemas.api.corrections import InsertBlow as InsertBlow
+from rampit_schemas.api.corrections import InsertDugOut as InsertDugOut
+from rampit_schemas.api.corrections import InsertReading as InsertReading
+from rampit_schemas.api.corrections import InsertSetUp as InsertSetUp
+from rampit_schemas.api.corrections import MoveBlows as MoveBlows
+from rampit_schemas.api.corrections import RenumberPit as RenumberPit
+from rampit_schemas.api.corrections import Undo as Undo
+from rampit_schemas.api.corrections import VoidRecords as VoidRecords
 from rampit_schemas.api.sync import Revision
-from rampit_schemas.base import FilledLine, Line, Model, Name
+from rampit_schemas.base import FilledLine, Line, Name
 from rampit_schemas.records.blows import Readings, StaffHeight
-from rampit_schemas.records.header import HeaderValues
 from rampit_schemas.records.job import AirTemperature, Sensor
 from rampit_schemas.records.pits import BottomPoint, Outcome
 from rampit_schemas.works.control_tests import Area, Points, Samples
@@ -28,27 +51,7 @@ from rampit_schemas.works.design import (
 )
 from rampit_schemas.works.trial import Density, LoadTest, Shaft
 
-Seq = Annotated[int, Field(ge=1, lt=2**53)]
-Seqs = Annotated[tuple[Seq, ...], Field(min_length=1, max_length=1000)]
-TapedDepth = Annotated[float, Field(ge=-2, le=20)]
 Offset = Annotated[float, Field(ge=-5, le=5)]
-
-
-class BaseCommand(Model):
-    id: Annotated[str, StringConstraints(pattern=r"^[A-Za-z0-9_-]{1,64}$")] | None = None
-
-
-class PitCommand(BaseCommand):
-    pit_id: Seq | None = None
-
-
-class Signed(BaseCommand):
-    author: FilledLine
-    reason: FilledLine
-
-
-class RecordCommand(Signed, PitCommand):
-    """A correction that names records. With `pit_id`, they must be that pit's."""
 
 
 class OpenShift(BaseCommand):
@@ -306,132 +309,6 @@ class WithdrawTest(Signed, ReportCommand):
     earlier: bool = False
 
 
-class RenumberPit(Signed, PitCommand):
-    do: Literal["renumber_pit"] = "renumber_pit"
-    pit: Name
-
-
-class VoidRecords(RecordCommand):
-    """Strikes out false or stray blows, shots, typed values, notes, or a stage begun by mistake."""
-
-    do: Literal["void_records"] = "void_records"
-    records: Seqs
-
-
-class InsertBlow(RecordCommand):
-    """A blow that was missed. `after` is the `seq` of the blow, or of the stage, that it follows."""
-
-    do: Literal["insert_blow"] = "insert_blow"
-    after: Seq
-    drop_m: Drop | None = None
-
-
-class CorrectReadings(RecordCommand):
-    """New staff readings for a level shot, or a new back-sight for a level set-up."""
-
-    do: Literal["correct_readings"] = "correct_readings"
-    record: Seq
-    readings_m: Readings
-    confirmed: bool = False
-
-
-class CorrectDepth(RecordCommand):
-    """A new value for a depth that was typed."""
-
-    do: Literal["correct_depth"] = "correct_depth"
-    record: Seq
-    depth_m: TapedDepth
-    confirmed: bool = False
-
-
-class InsertReading(RecordCommand):
-    """A shot, or else a taped depth, that was not entered. It follows a blow, a stage or a beginning."""
-
-    do: Literal["insert_reading"] = "insert_reading"
-    after: Seq
-    on: Literal["rammer", "floor"] = "rammer"
-    readings_m: Readings | None = None
-    depth_m: TapedDepth | None = None
-    confirmed: bool = False
-
-
-class CorrectPortion(RecordCommand):
-    """What was really added in the portion that the record began."""
-
-    do: Literal["correct_portion"] = "correct_portion"
-    record: Seq
-    volume_m3: Volume | None = None
-    material: Line | None = None
-
-
-class CorrectDesign(Signed, PitCommand):
-    """Mends what was typed when the pit was begun."""
-
-    do: Literal["correct_design"] = "correct_design"
-    depth_m: Depth | None = None
-    floor_level_m: Elevation | None = None
-    kind: Name | None = None
-    stone_m3: Volume | None = None
-    trial: bool | None = None
-
-
-class CancelPit(Signed, PitCommand):
-    """For a pit that was begun by mistake, and has no blows. Its number is free again."""
-
-    do: Literal["cancel_pit"] = "cancel_pit"
-
-
-class MoveBlows(RecordCommand):
-    """Gives blows to one of `to_pit`, `to_stage` (a place from 1) and `new_stage`.
-
-    Without `last` they run to the end of their stage, or of their pit if they go to another.
-    """
-
-    do: Literal["move_blows"] = "move_blows"
-    first: Seq
-    last: Seq | None = None
-    to_pit: Name | None = None
-    to_stage: Annotated[int, Field(ge=1, le=10_000)] | None = None
-    new_stage: StageKind | None = None
-    volume_m3: Volume | None = None
-
-
-class CorrectRammer(RecordCommand):
-    """The rammer that struck the blow `first`, and those after it."""
-
-    do: Literal["correct_rammer"] = "correct_rammer"
-    first: Seq
-    rammer: Name
-
-
-class Undo(RecordCommand):
-    """Takes back the last typed entry that stands. With `record`, only if that record is of it."""
-
-    do: Literal["undo"] = "undo"
-    record: Seq | None = None
-
-
-class CorrectHeader(Signed, PitCommand, HeaderValues):
-    """Fills in or corrects the header of the pit `pit_id`, or else of the whole job.
-
-    With no values it takes those that `site.toml` gives now.
-    """
-
-    do: Literal["correct_header"] = "correct_header"
-
-
-class CorrectShift(Signed):
-    """Mends what was typed when a shift was opened. `record` is its id, by default the latest shift's."""
-
-    do: Literal["correct_shift"] = "correct_shift"
-    record: Seq | None = None
-    foreman: FilledLine | None = None
-    air_c: AirTemperature | None = None
-    thawed: bool | None = None
-    floor_prepared: bool | None = None
-    moisture_pct: Moisture | None = None
-
-
 Command = Annotated[
     OpenShift | SetTime | CloseShift | ReviseSchedule | TakeSchedule | SetAside | SetUpLevel
     | BeginPit | BeginStage | ChangeRammer | ClosePit | RamAgain
@@ -441,6 +318,6 @@ Command = Annotated[
     | WaiveTrial | RecordDensities | RecordRefusals | ApproveTest | WithdrawTest
     | RenumberPit | VoidRecords | InsertBlow | CorrectReadings | CorrectDepth | InsertReading
     | CorrectPortion | CorrectDesign | CancelPit | MoveBlows | CorrectRammer | Undo
-    | CorrectHeader | CorrectShift,
+    | CorrectSetUp | InsertSetUp | InsertDugOut | CorrectOutcome | CorrectHeader | CorrectShift,
     Field(discriminator="do"),
 ]  # fmt: skip

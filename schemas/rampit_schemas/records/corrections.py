@@ -34,14 +34,16 @@ class Correction(RecordBody):
 
     `insert` puts `body` directly `after` a record, and its `ref` is that body's own. `move` stands in both
     pits. After `undo`, the record `undoes` counts as never written; of a correction it repeats the `ref`.
+    `set_up` says that the pit's `shots` were read from the level's set-up `ref`.
     """
 
     traits = Trait.AMENDS | Trait.STANDS_ALONE | Trait.UNDOABLE
     kind: Literal["correction"] = "correction"
-    action: Literal["void", "replace", "insert_after", "insert", "move", "undo"]
+    action: Literal["void", "replace", "insert_after", "insert", "move", "set_up", "undo"]
     body: Annotated[Correctable, Field(discriminator="kind")] | None = None
     author: FilledLine
     reason: FilledLine
     after: int | None = None
     move: Move | None = None
+    shots: tuple[int, ...] = ()
     undoes: int | None = None

@@ -99,7 +99,7 @@ class PitClosed(RecordBody):
     One that comes with a move of blows dates from the record `ref`.
     """
 
-    traits = Trait.CLOSES | Trait.OF_A_RUN
+    traits = Trait.CLOSES | Trait.OF_A_RUN | Trait.CORRECTABLE
     kind: Literal["pit_closed"] = "pit_closed"
     outcome: Outcome
     verdict: Verdict

@@ -259,7 +259,8 @@ def fold_records(records: Sequence[Record], steps: Mapping[type, Step]) -> Pit:
     """The pit before it is judged. Records of the rig and the job, which have no step, are passed over."""
     effective = corrected(records)
     fold = next(PitFold(r, r.body) for r in effective if isinstance(r.body, pits.PitBegun))
-    for record in effective:
+    # A correction may have rested a shot on a set-up that stands later among the records.
+    for record in sorted(effective, key=lambda record: not isinstance(record.body, job.LevelSetUp)):
         steps.get(type(record.body), no_effect)(fold, record, record.body)
     pit = fold.finish()
     if is_cancelled(records, pit.id):
