@@ -1,10 +1,18 @@
 """An engineer who knows what truly happened puts a finished pit's record right, by the commands alone."""
 
+from itertools import takewhile
+
 from tests.slips.keyboard import SIGNED
 
 _READINGS = ("take_shot", "type_depth")
+_BOTTOMS = ("begin_pit", "begin_stage")  # besides a blow, what a reading can be the depth after
+_MARKS = (*_BOTTOMS, "change_rammer")
 _DESIGN = ("depth_m", "floor_level_m", "kind", "stone_m3")
 _CONDITIONS = ("air_c", "thawed", "moisture_pct")
+
+
+def _stage_of(key):
+    return key.command["kind"], key.command.get("dug_out")
 
 
 class Engineer:
@@ -24,8 +32,9 @@ class Engineer:
         self._blows()
         self._stages()
         self._rammers()
-        self._stations()
+        self._station_values()
         self._readings()
+        self._station_places()
         self._later_entries()
 
     def _do(self, do, *, signed=True, **fields):
@@ -66,12 +75,8 @@ class Engineer:
     def _closing(self):
         closing = self._steps("close_pit")[-1]
         outcome = closing.taken[0].command.get("outcome", "done") if closing.taken else "left"
-        if outcome == "left":
-            self._do("begin_pit", signed=False, pit=self._begun.command["pit"])
-        elif outcome != "done":
-            self._void(closing.taken[:1])
         if outcome != "done":
-            self._do("close_pit", signed=False, pit_id=self._id)
+            self._do("correct_outcome", pit_id=self._id, outcome="done")
 
     def _blows(self):
         """Each one once, in this pit, with its true drop."""
@@ -119,7 +124,7 @@ class Engineer:
     def _stages(self):
         keys = self._steps("begin_stage")
         for step in keys:
-            right = [taken for taken in step.taken if taken.command["kind"] == step.command["kind"]][:1]
+            right = [taken for taken in step.taken if _stage_of(taken) == _stage_of(step)][:1]
             self._void([taken for taken in step.taken if taken not in right])
             step.taken = right
         for place, step in enumerate(keys, start=2):
@@ -128,9 +133,10 @@ class Engineer:
             if not step.taken and blows:
                 self._do("move_blows", first=blows[0], new_stage=kind, volume_m3=volume_m3)
             elif not step.taken:
-                self._do(
-                    "move_blows", first=self._seqs[self._truly_follows(step)], new_stage=kind, dug_out=True
-                )
+                on_dug_bottom = [
+                    t.seq for t in self._keys.journal if t.step.t_s > step.t_s and t.step.do in _READINGS
+                ]
+                self._do("insert_dug_out", pit_id=self._id, before=next(iter(on_dug_bottom), None))
             elif step.taken[0].command.get("volume_m3") != volume_m3:
                 self._do("correct_portion", record=step.taken[0].seq, volume_m3=volume_m3)
             self._regroup(step, place, blows)
@@ -144,7 +150,8 @@ class Engineer:
         for source, target, wanted in ((place - 1, place, blows), (place, place - 1, earlier)):
             if seqs := [blow.seq for blow in stages[source - 1].blows if blow.seq in wanted]:
                 self._do("move_blows", first=seqs[0], last=seqs[-1], to_stage=target)
-        self._seqs[key] = self._rig.pit(self._id).stages[place - 1].seq
+        for stage in self._rig.pit(self._id).stages[place - 1 : place]:
+            self._seqs[key] = stage.seq
 
     def _blows_after(self, step, until=""):
         seqs = []
@@ -166,35 +173,60 @@ class Engineer:
                 self._do("correct_rammer", first=self._blows_after(keyed_after)[0], rammer="main")
             self._do("correct_rammer", first=blows[0], rammer="spare")
 
-    def _stations(self):
+    def _station_values(self):
         for step in self._steps("set_up_level"):
-            for taken in step.taken:
+            self._void(step.taken[1:])
+            for taken in step.taken[:1]:
                 if taken.command.get("backsight_m") != step.command.get("backsight_m"):
                     self._do("correct_readings", record=taken.seq, readings_m=[step.command["backsight_m"]])
                 if taken.command.get("level_m") != step.command.get("level_m"):
-                    self._do("correct_benchmark", record=taken.seq, level_m=step.command["level_m"])
+                    self._do("correct_set_up", record=taken.seq, level_m=step.command["level_m"])
+
+    def _station_places(self):
+        for step in self._steps("set_up_level"):
+            later = self._work[self._work.index(step) + 1 :]
+            until_moved = takewhile(lambda other: other.do != "set_up_level", later)
+            shot = next((other for other in until_moved if other.do == "take_shot"), None)
+            if shot and self._seqs.get(shot) and not (step.taken and step.taken[0].t_s <= shot.t_s - 1):
+                given = {key: value for key, value in step.command.items() if key != "do"}
+                put_in = self._do(
+                    "insert_set_up", before=self._seqs[shot], **({"keyed": "late"} if step.taken else given)
+                )
+                if not put_in and given:  # no other shot rests on the set-up before, so that can be corrected
+                    self._do("correct_set_up", record=self._seqs[shot], **given)
 
     def _readings(self):
         """One that is put in comes last among those of its bottom, so the later ones are put in anew."""
-        marks, put_in_at = ("begin_stage", "begin_pit"), None
-        for step in self._steps(*_READINGS, "set_up_level"):
-            if step.do == "set_up_level":
-                put_in_at = None
-                continue
-            true, mark = step.command, self._truly_follows(step, marks)
-            placed = [t for t in step.taken if t.pit_id == self._id and self._follows(t, marks) is mark]
+        pit, put_in_at = self._rig.pit(self._id), None
+        seqs = {blow.number: blow.seq for blow in pit.blows}
+        listed_after = {shot.seq: seqs.get(shot.blow) for shot in pit.shots}
+        for step in self._steps(*_READINGS):
+            true, mark = step.command, self._truly_follows(step, _MARKS)
+            placed = [
+                t for t in step.taken if t.seq in listed_after and self._is_placed(t, listed_after[t.seq])
+            ]
             right = sorted(placed, key=lambda taken: taken.command != true)[: mark is not put_in_at]
             self._void([taken for taken in step.taken if taken not in right])
             value = {key: true[key] for key in ("readings_m", "depth_m") if key in true}
             if not right and self._seqs.get(mark):
                 put_in_at = mark
-                self._do("insert_reading", after=self._seqs[mark], **value, on=true.get("on", "rammer"))
-            elif right and right[0].command != true:
-                self._do(
-                    "correct_readings" if step.do == "take_shot" else "correct_depth",
-                    record=right[0].seq,
-                    **value,
+                self._seqs[step] = self._do(
+                    "insert_reading", after=self._seqs[mark], **value, on=true.get("on", "rammer")
                 )
+            elif right:
+                self._seqs[step], do = right[0].seq, "correct_readings" if "on" in true else "correct_depth"
+                if right[0].command != true:
+                    self._do(do, record=right[0].seq, **value)
+
+    def _is_placed(self, reading, listed_after):
+        bottom = self._truly_follows(reading.step, _BOTTOMS)
+        if reading.command.get("on") == "floor":
+            return True
+        if bottom.is_blow:
+            return listed_after == self._seqs.get(bottom)
+        return listed_after is None and (
+            bottom.do != "begin_pit" or self._follows(reading, _BOTTOMS) is bottom
+        )
 
     def _later_entries(self):
         """A report that is entered again takes the place of the first."""

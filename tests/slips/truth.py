@@ -24,8 +24,10 @@ NO_MARGIN = Margin(0.0, 0.0)
 MARGINS = dict.fromkeys(("sensors", "shots", "level"), Margin(0.01, 0.002)) | {"tape": Margin(0.015, 0.007)}
 
 
-def allowance_m(stage):
-    return min(max(DEPTH_M, stage.typical_set_m), LARGEST_ALLOWANCE_M)
+def allowance_m(world, stage):
+    """A portion may take too few blows for a typical set of its own, and then has its pass's."""
+    set_m = stage.typical_set_m or (world.stages[0].typical_set_m if stage.kind == "portion" else 0.0)
+    return min(max(DEPTH_M, set_m), LARGEST_ALLOWANCE_M)
 
 
 def breaches(world, margin):
@@ -41,8 +43,8 @@ def _of_passes(world, margin):
     order = world.order
     for place, stage in enumerate(world.stages, start=1):
         if stage.kind in ("ram", "turn") and order.depth_m:
-            if abs(miss_m := stage.depth_m - order.depth_m) > allowance_m(stage) + margin.depth_m:
-                yield f"depth: stage {place} is {miss_m:+.3f} m off, allowed {allowance_m(stage):.3f}"
+            if abs(miss_m := stage.depth_m - order.depth_m) > allowance_m(world, stage) + margin.depth_m:
+                yield f"depth: stage {place} is {miss_m:+.3f} m off, allowed {allowance_m(world, stage):.3f}"
         elif stage.kind == "refusal" and stage.closing_set_m > REFUSAL_M["refusal"] + margin.set_m:
             yield f"refusal: the last full sets average {stage.closing_set_m:.4f} m"
     if Counter(stage.kind for stage in world.stages if stage.blows)["turn"] < TURNS.get(order.kind, 0):
@@ -58,7 +60,7 @@ def _of_fill(world, margin):
         if order.kind == "pile":
             at_its_end = len(stage.blows) >= PILE_BLOWS
         else:
-            at_its_end = stage.depth_m >= order.depth_m - allowance_m(stage) - margin.depth_m
+            at_its_end = stage.depth_m >= order.depth_m - allowance_m(world, stage) - margin.depth_m
         if not at_its_end and stage.closing_set_m > REFUSAL_M["portion"] + margin.set_m:
             yield f"portion: number {place} was left after {len(stage.blows)} blows"
     if order.kind == "pile" and world.bottom_m > UNFILLED_SHARE * order.depth_m + margin.depth_m:
@@ -70,7 +72,7 @@ def _of_the_end(world, margin):
     if last.kind != "finish":
         yield "finishing: there was none"
     elif order.kind not in ("pile", "compaction"):
-        deepest_m = max(order.depth_m + allowance_m(world.stages[-2]), last.start_m) + FINISHING_M
+        deepest_m = max(order.depth_m + allowance_m(world, world.stages[-2]), last.start_m) + FINISHING_M
         if last.depth_m > deepest_m + margin.depth_m:
             yield f"finishing: it sank the bottom to {last.depth_m:.3f} m"
     if world.fallen_in_m and world.bottom_m < order.depth_m - LARGEST_ALLOWANCE_M - margin.depth_m:
