@@ -33,6 +33,12 @@ async def test_only_the_ticked_deviations_are_approved(by_hand):
             await cab.sees("[×] depth -650 mm from design", "[×] centre 100 mm off")
             await cab.record("Designer", "Letter 4", ["end", "space"])
             await cab.sees("deviates: centre 100 mm off")
+            await cab.press("f3")
+            await cab.sees("deviation: depth")
+            await cab.press("enter")
+            await cab.sees(
+                "Letter 4 (covers: depth -650 mm", "not approved: centre 100 mm off, allowed 30. What"
+            )
         pit = await site.pit()
     assert {check.rule: check.approved for check in pit.findings} == {
         "depth": True,

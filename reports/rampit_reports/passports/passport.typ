@@ -103,7 +103,7 @@
   // The rules and the remarks name their pit, since they may run on to another page.
   ruled(
     (fitted(pit.rules_of), ..labels.rules),
-    columns: (1fr, 46mm, 38mm, 30mm),
+    columns: (1fr, 44mm, 38mm, 33mm),
     ..pit.rules.map(rules).flatten(),
   )
   if pit.history != () {

@@ -8,12 +8,12 @@ from rampit_schemas.texts import catalogue
 from rampit_schemas.texts import number as written
 from rampit_schemas.works.design import PASSES, PlannedPit, Rammer
 from rampit_schemas.works.kinds import WORK_NAMED
-from rampit_schemas.works.pit import Check, Pit
-from rampit_schemas.works.pit_phrases import all_findings, finding_phrase, remedy_phrase
+from rampit_schemas.works.pit import Pit
+from rampit_schemas.works.pit_phrases import all_findings
 from rampit_tui.actions.context import ActionContext
 from rampit_tui.fields import ChoiceField, TicksField, TypedField, number
-from rampit_tui.panels.bars import standing_of
 from rampit_tui.panels.notices import alarm_words
+from rampit_tui.panels.record import check_line
 from rampit_tui.screens.form import Values
 from rampit_tui.view import View
 
@@ -108,7 +108,7 @@ async def close(context: ActionContext) -> None:
     """One key closes a pit that has been through its stages and conforms. Of any other, it first says why."""
     pit, view = context.open_pit, context.view
     unfinished = pit.next_stage or not pit.blows
-    findings = [_with_remedy(view, check, pit) for check in all_findings(pit)]
+    findings = [check_line(view, check, pit).plain for check in all_findings(pit)]
     if unfinished or findings:
         head = view.say("form.not_through" if unfinished else "form.not_conforming", pit=pit.number)
         intro = "\n".join([head, *findings])
@@ -121,12 +121,6 @@ async def close(context: ActionContext) -> None:
         await context.send(do.ClosePit(pit_id=pit.id), view.say("tui.closed", pit=pit.number))
     except ReasonNeededError as refusal:
         await _close_as(context, pit, refusal.message(view.lang))
-
-
-def _with_remedy(view: View, check: Check, pit: Pit) -> str:
-    words = f"{standing_of(view, 'done', check.verdict).mark} {finding_phrase(check, pit).render(view.lang)}"
-    remedy = remedy_phrase(check)
-    return f"{words}. {view.say('check.to_do', remedy=remedy)}" if remedy else words
 
 
 async def give_up(context: ActionContext) -> None:

@@ -9,11 +9,11 @@ from rampit_schemas.records.job import Note
 from rampit_schemas.works.pit import Check, Pit, PitBlow, PitShot, Stage
 from rampit_schemas.works.pit_phrases import (
     alarm_phrase,
+    all_findings,
     approval_phrases,
     check_phrase,
+    finding_phrase,
     loss_phrase,
-    outcome_phrase,
-    owed_by,
     remedy_for,
 )
 from rampit_tui.panels.bars import standing_of
@@ -29,9 +29,11 @@ def summary_lines(view: View, pit: Pit, width: int) -> list[Text]:
     title += standing_of(view, pit.status, pit.verdict).text
     lines = [title, *_hanging([Text(fact) for fact in _facts(view, pit)], width)]
     for key, entries in (
-        ("tui_pit.checks", _checks(view, pit, pit.checks)),
-        ("tui_pit.wider_checks", _checks(view, pit, [*pit.wider_checks, *pit.test_checks])),
-        ("passport.added_rules", _checks(view, pit, pit.added_checks)),
+        ("listing.findings", [check_line(view, check, pit) for check in all_findings(pit)]),
+        ("listing.owed", [check_line(view, check, pit) for check in pit.owed]),
+        ("tui_pit.checks", _kept(view, pit, pit.checks)),
+        ("tui_pit.wider_checks", _kept(view, pit, [*pit.wider_checks, *pit.test_checks])),
+        ("passport.added_rules", _kept(view, pit, pit.added_checks)),
         ("tui_pit.alarms", list(_alarms(view, pit))),
         ("tui_pit.notes", [Text(_signed(note)) for note in pit.notes]),
         ("tui_pit.corrections", list(_corrections(view, pit))),
@@ -114,19 +116,20 @@ def _noted(view: View, pit: Pit) -> Iterator[str]:
     return (words for words in noted if words and isinstance(words, str))
 
 
-def _checks(view: View, pit: Pit, checks: list[Check]) -> list[Text]:
-    lines = []
-    for check in checks:
-        standing = standing_of(view, "done", check.verdict)
-        line = Text.assemble(
-            (f"{standing.mark} ", standing.colour), check_phrase(check, pit.tests).render(view.lang)
-        )
-        if check.approved or check in owed_by(pit):
-            line.append(f" — {outcome_phrase(check, pit).render(view.lang)}", standing.colour)
-        if remedy := remedy_for(check, pit):
-            line.append(f"\n{view.say('check.to_do', remedy=remedy)}", view.palette.faint)
-        lines.append(line)
-    return lines
+def check_line(view: View, check: Check, pit: Pit) -> Text:
+    """With its mark, and what to do about it."""
+    standing = standing_of(view, "done", check.verdict)
+    words = finding_phrase(check, pit) if check in all_findings(pit) else check_phrase(check, pit.tests)
+    line = Text.assemble((f"{standing.mark} ", standing.colour), words.render(view.lang))
+    if check.approved:
+        line.append(f" — {view.say('acceptance.by_approval')}", view.palette.good)
+    if remedy := remedy_for(check, pit):
+        line.append(f". {view.say('check.to_do', remedy=remedy)}", view.palette.faint)
+    return line
+
+
+def _kept(view: View, pit: Pit, checks: list[Check]) -> list[Text]:
+    return [check_line(view, check, pit) for check in checks if check.verdict == "conforms"]
 
 
 def _alarms(view: View, pit: Pit) -> Iterator[Text]:

@@ -147,7 +147,7 @@ class FormScreen(Dialog[bool]):
             if self._form.intro:
                 yield Static(Text(self._form.intro), id="intro")
             for place, field in enumerate(self._form.fields):
-                label = Static(Text(self.view.say(field.label)), classes="label")
+                label = Static(Text(capital(self.view.say(field.label))), classes="label")
                 if isinstance(field, TableField | TicksField):
                     yield from (label, self._editors[place])
                 else:
