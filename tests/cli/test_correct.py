@@ -2,11 +2,14 @@
 
 import asyncio
 import json
+import re
 import shlex
 import shutil
 
 import pytest
 
+from rampit_calc.works.corrections import corrected
+from rampit_journal import read_journal
 from rampit_journal.write.writer import write_journal
 from rampit_schemas.api import commands as do
 from rampit_schemas.records import Draft
@@ -111,14 +114,20 @@ ANYWHERE = [
     ("rammer 1 heavy --from-blow 4", "1", lambda p: len(p["corrections"]), 1, "«heavy», 6 t; after blow 3"),
     ("renumber 1 4", "4", lambda p: p["depth_m"], 1.2, "from 1 to 4"),
     ("design 1 --depth-m 1,5", "1", lambda p: p["verdict"], "deviates", "1.20 to 1.50"),
+    ("outcome 1 --to abandoned", "1", lambda p: p["status"], "abandoned", "to abandoned, «описка»"),
+    ("dug-out 1 --before 7", "1", lambda p: p["stages"][-1]["dug_out"], True, "added: start of a stage"),
     ("cancel 3", "3", lambda p: p["status"], "cancelled", "cancelled"),
     ("header --pit 1 --water-m3 0,5", "1", lambda p: p["header"]["water_m3"], 0.5, "was 0, now 0.5"),
     ("header --foreman Петров", "2", lambda p: p["header"]["foreman"], "Петров", "was blank"),
 ]
+RP2 = "--benchmark Rp2 --level-m 100 --backsight-m 1,6"
 AT_THE_RIG = [
     ("shift --pit 1 --air-c -5", "1", lambda p: p["verdict"], "deviates", "was 5, now -5"),
     ("shift --shift 1 --moisture-pct 22,5", "1", lambda p: p["verdict"], "deviates", "now 22.5"),
     ("reading 2 zero --backsight-m 1,4", "2", lambda p: p["depth_m"], 1.2, "1.5000 changed to 1.4000"),
+    ("set-up 2 2 --level-m 100,5", "2", lambda p: p["depth_m"], 1.2, "to Rp1 at 100.500 m"),
+    ("set-up 2 zero --withdraw", "2", lambda p: p["depth_m"], 1.2, "[no benchmark] for [Rp1"),
+    (f"add-set-up 2 2 {RP2}", "2", lambda p: p["depth_m"], 1.1, "1 shot put on another set-up"),
     ("strays 2- --to-pit 3", "3", lambda p: [b["drop_m"] for b in p["blows"]], [5.9, 6.1], "assigned"),
     ("undo", "3", lambda p: p["status"], "open", "taken back"),
 ]
@@ -182,12 +191,31 @@ async def test_a_query_through_the_daemon_names_the_flag_that_confirms(site):
         assert [blow.drop_m for blow in (await running.remote.state()).strays] == [5.9]
 
 
+async def test_an_outcome_waits_for_a_number_that_was_used_again(site):
+    async with bare_site(site) as running:
+        await running.send(do.BeginPit(pit="3"))
+        await running.blow()
+        await running.send(do.ClosePit(outcome="backfilled", reason="wrong key"))
+        await running.send(do.BeginPit(pit="3"))
+    assert "cancel the later one first" in correct(site, "outcome 3 --to left").stderr
+    made(site, "cancel 3")
+    assert "from backfilled, «wrong key» to left" in made(site, "outcome 3 --to left")
+
+
+def test_a_reading_after_a_change_of_rammer(site):
+    made(site, "rammer 2 heavy --from-blow 4")
+    made(site, "add-reading 2 --after 3 --after-change --staff-m 1,7")
+    with read_journal(site / "journal.db") as read:
+        kinds = [r.body.kind for r in corrected(read.rigs[0].pit_records(read.rigs[0].pit_ids()[1]))]
+    assert kinds[kinds.index("rammer_changed") + 1] == "level_shot"
+
+
 def test_the_listing_shows_the_numbers_that_are_asked_for(site):
     listed = " ".join(rampit("journal", site, "--pit", "2").stdout.split())
     assert "1. ramming: blows 1–6 2. portion: blows 7–9 3. finishing: no blows" in listed
     assert "1 08:01:24 rammer, zero 1.0000" in listed
     assert "2. 12.05.2026 08:03:12, rig A, drop 5.90 m" in listed
-    assert "1. 12.05.2026 08:01:24 note" in rampit("journal", site, "--pit", "1").stdout
+    assert "1. 12.05.2026 08:01:24 note: «wrong pit»\n" in rampit("journal", site, "--pit", "1").stdout
     found = pit(site, "2")
     assert found["stages"][0]["record"] + 1 == found["shots"][0]["record"]
 
@@ -204,6 +232,12 @@ def test_the_listing_shows_the_numbers_that_are_asked_for(site):
         ("reading 2 1", "exactly one of"),
         ("reading 2 1 --staff-m 1,2,3", "a number is needed"),
         ("reading 1 1 --depth-m nan", "--depth-m"),
+        ("add-reading 2 --after 3 --after-change --staff-m 1.7", "Neither a change"),
+        ("set-up 2 1", "at least one of"),
+        ("set-up 2 1 --withdraw --level-m 1", "exactly one of"),
+        ("add-set-up 1 1", "Name a level shot"),
+        ("tie 1 --rig B", "folder of rig A"),
+        ("header --rig A --name Site", "only with --pit"),
         ("withdraw 2", "at least one of"),
         ("withdraw 2 --blows 7-3", "not a number or a range"),
         ("withdraw 2 --blows 1-99999999999", "not a number or a range"),
@@ -222,3 +256,14 @@ def test_bad_input_is_one_message_and_nothing_is_written(site, line, words):
     assert (refused.exit_code, refused.stdout, refused.stderr.count("\n")) == (2, "", 1)
     assert words in refused.stderr
     assert (site / "journal.db").read_bytes() == before
+
+
+def test_the_listing_shows_no_stored_name_of_an_entry_and_no_number_of_an_office(office):
+    made(office, "header --pit 1 --water-m3 0,5")
+    made(office, "add-reading 1 --after 3 --depth-m 0,76")
+    refused = correct(office, "reading 1 4 --depth-m 0,75").stderr
+    made(office, "withdraw 1 --reading 4")
+    listed = " ".join(rampit("journal", office, "--pit", "1").stdout.split())
+    assert "that an office added" in refused
+    assert re.search(r"correction of the header: \w[^=_]*: 0\.5", listed)
+    assert not re.search(r"\d{10}", refused + listed)

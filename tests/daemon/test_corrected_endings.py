@@ -59,7 +59,7 @@ def test_an_outcome_that_would_take_a_number_back(crews):
     crews.agree(story)
 
 
-@pytest.mark.parametrize("taped", [False, True])
+@pytest.mark.parametrize("taped", [pytest.param(False, marks=pytest.mark.lengthy), True])
 @pytest.mark.parametrize("keyed", ["never", "late", "early", "as light blows"])
 def test_digging_out(crews, keyed, taped):
     def story(crew, slip):

@@ -11,6 +11,10 @@ HIGHER_M = 0.25
 SECOND = FIRST | {"backsight_m": 2.0 + HIGHER_M}
 
 
+def lengthy(*cases):
+    return [pytest.param(*case, marks=pytest.mark.lengthy) for case in cases]
+
+
 def agree(crews, story):
     """Also on the floors' levels, and on where the level stands now."""
     slipped, result = crews.agree(story, floor_level_m=99.5)
@@ -41,6 +45,7 @@ def two_pits(crew, keys):
     return shots, set_ups
 
 
+@pytest.mark.lengthy
 @pytest.mark.parametrize(
     ("typed", "old"),
     [
@@ -67,7 +72,8 @@ def test_a_benchmark(crews, typed, old):
 
 
 @pytest.mark.parametrize(
-    ("at", "keyed"), [(None, None), (3, "late"), (6, "late"), (1, "early"), (None, "never at all")]
+    ("at", "keyed"),
+    [(None, None), *lengthy((3, "late"), (6, "late"), (1, "early"), (None, "never at all"))],
 )
 def test_a_move_of_the_level(crews, at, keyed):
     def story(crew, slip):
@@ -95,6 +101,34 @@ def test_a_move_of_the_level(crews, at, keyed):
             "[Rp1 at 100.000 m, back-sight 2.0000], beginning with the shot "
             "(2.0300 m on the rammer; after blow 6)"
         )
+
+
+@pytest.mark.parametrize("missed", [{0, 1, 2, 3}, *lengthy([{0}], [{1}], [{2}])])
+def test_a_missed_shot_takes_the_set_up_and_the_rammer_of_its_place(crews, missed):
+    def story(crew, slip):
+        shots = []
+
+        def shot(after, off_m):
+            shots.append((after, crew.reading_m + off_m))
+            if not slip or len(shots) - 1 not in missed:
+                crew.shot(off_m)
+
+        crew.send(do.SetUpLevel(**FIRST))
+        begun = crew.begin("1")
+        crew.zero()
+        shot(crew.ram(TO_DEPTH[:3])[-1], 0)
+        shot(crew.send(do.SetUpLevel(**SECOND)), HIGHER_M)
+        change, crew.taller_m = crew.send(do.ChangeRammer(rammer="tall")), 0.3
+        crew.set_down(crew.depth_m)
+        shot(change, HIGHER_M)
+        shot(crew.ram(TO_DEPTH[3:])[-1], HIGHER_M)
+        crew.close()
+        later = crew.send(do.SetUpLevel(**FIRST))
+        crew.refused("cannot_follow", do.InsertReading, after=later, readings_m=[1.0])
+        for after, reading_m in (shots[k] for k in sorted(missed) if slip):
+            crew.correct(do.InsertReading, pit_id=begun, after=after, readings_m=[reading_m])
+
+    crews.agree(story)
 
 
 def test_a_set_up_keyed_twice(crews):

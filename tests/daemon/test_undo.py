@@ -23,8 +23,8 @@ WHILE_OPEN = {
     "(north 200 mm, east 0 mm)": do.NoteCentre(north_m=0.2, east_m=0),
     "(moisture 30 %, water — m³)": do.NoteMoisture(moisture_pct=30),
     "(«wrong pit»)": do.AddNote(text="wrong pit"),
-    "closing of the pit of 08:01:25 (done)": do.ClosePit(reason="slip"),
-    "(backfilled)": do.ClosePit(outcome="backfilled", reason="slip"),
+    "closing of the pit of 08:01:25 (done, «slip»)": do.ClosePit(reason="slip"),
+    "(backfilled, «slip»)": do.ClosePit(outcome="backfilled", reason="slip"),
     "number changed from 1 to 3": do.RenumberPit(pit="3", **SIGNED),
     "design depth changed from 1.20 to 2.00 m": do.CorrectDesign(depth_m=2, **SIGNED),
 }

@@ -103,7 +103,7 @@ def test_to_strike_out_what_an_office_added_withdraws_it(crews, office):
     here.refused("of_office", "1", do.InsertBlow, after=inserted)
     here.correct("1", do.VoidRecords, records=[replaced, shifted, inserted])
     assert here.result() == before
-    here.refused("already_void", "1", do.VoidRecords, records=[inserted])
+    here.refused("already_withdrawn", "1", do.VoidRecords, records=[inserted])
 
 
 def test_what_only_a_rig_can_do_is_refused(crews, office):

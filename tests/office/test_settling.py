@@ -11,6 +11,7 @@ from rampit_schemas.records import Draft
 from rampit_schemas.records.job import Note
 from rampit_schemas.records.pits import PitClosed
 from tests.cli.test_export import blows
+from tests.daemon.crew import SITE
 from tests.journal.stocking import bring, pits, write_on_rig
 from tests.office.test_entries import LETTER, ON_SQLITE, SIGNED, done, refused
 from tests.reports.reading import exported, pages, squeezed
@@ -128,3 +129,24 @@ async def test_a_running_rig_is_not_waited_for(tmp_path, monkeypatch, words):
     monkeypatch.setattr("rampit_journal.write.office._PATIENCE_S", 3600)
     async with bare_site(tmp_path):
         assert "already runs" in refused(*words[:-2], tmp_path, *words[-2:], *SIGNED)
+
+
+@ON_SQLITE
+def test_a_conflict_goes_when_one_of_the_pits_is_renumbered(office, store, tmp_path):
+    a = site_of(tmp_path / "A", finished("1"))
+    bring(store, a, site_of(tmp_path / "B", finished("1", depth_m=0.9), rig="B"))
+    office.site_file.write_text(SITE, encoding="utf-8")
+    renumber = ("correct", "renumber", office.path, "1", "7", *SIGNED)
+    assert "--rig" in refused(*renumber)
+    assert "Name one of: A, B" in refused(*renumber, "--rig", "C")
+    assert "was 0.4, now 0.5" in done(
+        "correct", "header", office.path, "--pit", "1", "--rig", "B", "--water-m3", "0.5", *SIGNED
+    )
+    assert "from 1 to 7" in done(*renumber, "--rig", "B")
+    listed = json.loads(done("journal", office.path, "--json"))["pits"]
+    assert [(p["rig"], p["pit"], p["header"]["water_m3"]) for p in listed] == [
+        ("A", "1", 0.4),
+        ("B", "7", 0.5),
+    ]
+    assert "no open conflict" in done("settle", office.path)
+    assert "Name one of: A." in refused(*renumber, "--rig", "B")

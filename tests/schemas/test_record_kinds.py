@@ -29,7 +29,7 @@ RELEASED = {
     Trait.REMARK: f"{ENTRIES} alarm alarm_acknowledged",
     Trait.STANDS_ALONE: "correction alarm_acknowledged",
     Trait.LATE: "surveyed pit_approved concreted shaft_sampled note",
-    Trait.CORRECTABLE: "pit_begun stage_begun blow level_shot shift_opened level_set_up "
+    Trait.CORRECTABLE: "pit_closed pit_begun stage_begun blow level_shot shift_opened level_set_up "
     "depth_typed pit_resumed rammer_changed",
     Trait.VOIDABLE: "rammer_changed blow level_shot depth_typed stage_begun",
     Trait.EVIDENCE: "set_measured run_ended",

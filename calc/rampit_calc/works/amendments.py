@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 
 from rampit_calc.works.corrections import in_order
-from rampit_calc.works.header import field_changes
+from rampit_calc.works.header import field_changes, field_values
 from rampit_schemas.clock import marked
-from rampit_schemas.records import Body, Correction, Record, blows, job, pits
+from rampit_schemas.records import Body, Correction, Record, blows, header, job, pits
 from rampit_schemas.records.corrections import Move
 from rampit_schemas.texts import Phrase, catalogue, phrase
 from rampit_schemas.works.pit_events import Amendment
@@ -111,7 +111,7 @@ class _Wording:
         return [first or record.body, *self._replacements.get(record.seq, {}).values()][-1]
 
     def _with_values(self, words: Phrase, body: Body, record: Record) -> Phrase:
-        values = [value] if (value := _value(body) or _remarked(body)) else []
+        values = [value] if (value := _value(body) or entry_value(body)) else []
         if isinstance(body, _AMONG_BLOWS) and (count := self._blows_before.get(record.seq)) is not None:
             values.append(phrase("correction.after_blow" if count else "correction.before_blows", n=count))
         return phrase("correction.with_values", words=words, values=tuple(values)) if values else words
@@ -186,7 +186,7 @@ def _value(body: Body) -> Phrase | None:
     return None
 
 
-def _remarked(body: Body) -> Phrase | None:
+def entry_value(body: Body) -> Phrase | None:
     """The value of what was entered about a pit."""
     match body:
         case job.Note():
@@ -203,6 +203,13 @@ def _remarked(body: Body) -> Phrase | None:
             return phrase("correction.parts", parts=(_quoted(body.designer), _quoted(body.document)))
         case pits.Concreted():
             return phrase("journal.text", text=marked(body.time, False))
+        case pits.ShaftSampled(shaft=shaft):
+            return phrase("correction.shaft", n=len(shaft.samples), density=shaft.natural_dry_density_t_m3)
+        case pits.LoadTested(test=test):
+            load_kn = max(reading.load_kn for reading in test.readings)
+            return phrase("correction.load_test", n=len(test.readings), load_kn=load_kn)
+        case header.HeaderCorrected(values=values):
+            return phrase("correction.parts", parts=field_values(values.model_dump(exclude_none=True)))
     return None
 
 

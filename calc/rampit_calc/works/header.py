@@ -102,6 +102,12 @@ def field_changes(old: Mapping[str, object], new: Mapping[str, object]) -> tuple
     )
 
 
+def field_values(values: Mapping[str, object]) -> tuple[Phrase, ...]:
+    return tuple(
+        phrase("header.value", field=phrase(f"header.{k}"), value=_shown(v)) for k, v in values.items()
+    )
+
+
 def _shown(value: object) -> Phrase:
     if isinstance(value, tuple):
         return phrase("header.any_of", values=tuple(map(_shown, value)))

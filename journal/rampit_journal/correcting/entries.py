@@ -1,11 +1,12 @@
 """Strikes out, replaces and inserts single records: blows, readings and portions."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import islice
 
 from rampit_calc.works.pit.queries import judge_changed_shots
 from rampit_journal.correcting.context import CorrectionContext, correct
 from rampit_journal.correcting.set_ups import replace_benchmark, withdraw_set_up
-from rampit_journal.exchange.decisions import OFFICE_SEQS
 from rampit_schemas.api import commands
 from rampit_schemas.errors import RefusedError
 from rampit_schemas.records import Correctable, Record
@@ -63,19 +64,31 @@ def correct_depth(command: commands.CorrectDepth, context: CorrectionContext) ->
 
 @correct.register
 def insert_reading(command: commands.InsertReading, context: CorrectionContext) -> None:
-    reading, after = _reading(command), context.standing(command.after)
-    if not isinstance(after.body, _FOLLOWED) or after.pit is None:
+    """It goes last among the readings of that bottom, but before any from a later set-up."""
+    reading, after = _reading(command), replace(context, pit_id=None).standing(command.after)
+    if is_set_up := isinstance(after.body, LevelSetUp):
+        pit = context.pit()
+    elif isinstance(after.body, _FOLLOWED | RammerChanged) and after.pit:
+        context.refuse_if_elsewhere(after.seq, after.pit)
+        pit = context.pit(after.pit)
+    else:
         raise RefusedError("correcting.cannot_follow", seq=command.after)
-    pit, records = context.pit(after.pit), context.records(after.pit)
     if command.on == "floor" and pit.rammer.height_m is None:
         raise RefusedError("correcting.no_rammer_height", pit=pit.number)
-    # The first blows may have been struck before the beginning, and assigned later.
-    start = 0 if after.seq == pit.id else [record.seq for record in records].index(after.seq) + 1
-    ends = (k for k in range(start, len(records)) if _leaves_the_bottom(records[k]))
-    place = next(ends, len(records))
+    records = context.records(pit.id)
+    start = _start(after, pit.id, context)
+    place = next((k for k in range(start, len(records)) if _leaves_the_bottom(records[k])), len(records))
+    set_up = None
+    if isinstance(reading, LevelShot):
+        set_up = after.seq if is_set_up else _set_up_at(after, place, records, context)
+        others = (
+            k
+            for k in range(start, place)
+            if isinstance(records[k].body, LevelShot) and records[k].ref != set_up
+        )
+        place = place if after.seq == pit.id else next(others, place)
     if reading in (record.body for record in records[start:place]):
         raise RefusedError("correcting.reading_there")
-    set_up = _set_up_at(place, records, context) if isinstance(reading, LevelShot) else None
     seq = context.insert(pit.id, records[:place], reading, set_up)
     judge_changed_shots(pit, context.pit(pit.id), seq, command.confirmed)
 
@@ -114,10 +127,27 @@ def _leaves_the_bottom(record: Record) -> bool:
     return moves_on or Trait.CLOSES in record.body.traits
 
 
-def _set_up_at(place: int, records: Sequence[Record], context: CorrectionContext) -> int | None:
-    """That of the pit's nearest shot, or else the last one before the pit was closed."""
+def _start(after: Record, pit_id: int, context: CorrectionContext) -> int:
+    """The place next to it among the pit's records. The first blows may precede the beginning."""
+    records = context.records(pit_id)
+    if after.pit:
+        return 0 if after.seq == pit_id else [record.seq for record in records].index(after.seq) + 1
+    place = context.chain.place_of(after)
+    if any(context.chain.place_of(closing) < place for closing in context.closings(pit_id)):
+        raise RefusedError("correcting.cannot_follow", seq=after.seq)
+    earlier = (
+        k for k, r in enumerate(records) if Trait.WORK in r.body.traits and context.chain.place_of(r) < place
+    )
+    return max(earlier, default=-1) + 1
+
+
+def _set_up_at(after: Record, end: int, records: Sequence[Record], context: CorrectionContext) -> int | None:
+    """Where the level stood then; for a zero, by the first blow. With no set-up yet, the pit's nearest."""
+    then = records[end : end + 1] if isinstance(after.body, PitBegun) else [after]
+    if set_up := context.chain.set_up_before(*map(context.chain.place_of, then)):
+        return set_up.seq
     if shots := [k for k, record in enumerate(records) if isinstance(record.body, LevelShot)]:
-        return records[min(shots, key=lambda k: abs(k + 0.5 - place))].ref
-    closings = (record.seq for record in records[place:] if Trait.CLOSES in record.body.traits)
-    set_up = context.chain.set_up_before((next(closings, OFFICE_SEQS), 0))
+        return records[min(shots, key=lambda k: abs(k + 0.5 - end))].ref
+    closings = (record for record in records[end:] if Trait.CLOSES in record.body.traits)
+    set_up = context.chain.set_up_before(*map(context.chain.place_of, islice(closings, 1)))
     return set_up.seq if set_up else None

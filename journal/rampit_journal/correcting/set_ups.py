@@ -38,7 +38,7 @@ def insert_set_up(command: InsertSetUp, context: CorrectionContext) -> None:
     shot = context.standing(command.before)
     if not isinstance(shot.body, LevelShot):
         raise RefusedError("correcting.no_shot", seq=command.before)
-    place, misplaced = _place(shot, context), None
+    place, misplaced = context.chain.place_of(shot), None
     if command.keyed:
         misplaced = _set_up_of(shot, context) if command.keyed == "early" else _next_set_up(place, context)
     body, own = _set_up(misplaced, _given(command)), context.records(context.pit(shot.pit).id)
@@ -46,7 +46,9 @@ def insert_set_up(command: InsertSetUp, context: CorrectionContext) -> None:
         passed = {record.seq for record in own[: [record.seq for record in own].index(shot.seq)]}
         shots = _shots_on(shot.ref, context)
         later = [
-            s for s in shots if s.seq not in passed and (s.pit == shot.pit or _place(s, context) > place)
+            s
+            for s in shots
+            if s.seq not in passed and (s.pit == shot.pit or context.chain.place_of(s) > place)
         ]
         after = place[0] if place[1] else place[0] - 1
         if shot.ref and later == shots and command.keyed != "late":
@@ -59,7 +61,7 @@ def insert_set_up(command: InsertSetUp, context: CorrectionContext) -> None:
 def withdraw_set_up(set_up: Record, context: CorrectionContext) -> None:
     """The level had not moved, so its shots rest on the set-up before."""
     context.refuse_in_office("correcting.set_up_at_rig")
-    earlier = context.chain.set_up_before(_place(set_up, context))
+    earlier = context.chain.set_up_before(context.chain.place_of(set_up))
     shots = _shots_on(set_up.seq, context)
     context.void(set_up)
     _rest(shots, earlier.seq if earlier else None, context)
@@ -84,10 +86,6 @@ def _shots_on(set_up: int | None, context: CorrectionContext) -> list[Record]:
 def _rest(shots: list[Record], set_up: int | None, context: CorrectionContext) -> None:
     for pit_id in dict.fromkeys(shot.pit for shot in shots):
         context.write(pit_id, set_up, action="set_up", shots=[s.seq for s in shots if s.pit == pit_id])
-
-
-def _place(record: Record, context: CorrectionContext) -> tuple[int, int]:
-    return context.chain.place_of(context.chain.record(record.seq) or record)
 
 
 def _set_up_of(shot: Record, context: CorrectionContext) -> Record:

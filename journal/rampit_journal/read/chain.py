@@ -193,6 +193,7 @@ class Chain:
 
     def place_of(self, record: Record) -> tuple[int, int]:
         """For sorting: its `seq` and 0, or if it was inserted, the `seq` that it follows and its own."""
+        record = self.record(record.seq) or record  # as written
         if not isinstance(fix := record.body, Correction):
             return record.seq, 0
         after = fix.after or record.ref or 0

@@ -95,9 +95,8 @@ class DoubtFinder:
         """A move needs its record in both pits, and brings what one `lacks` by then to the other."""
         query = "SELECT pit, ref, body FROM records WHERE kind = 'correction' AND chain = ? ORDER BY seq"
         fixes = [(pit, ref, json.loads(body)) for pit, ref, body in self._db.execute(query, (self._chain,))]
-        yield from (
-            (pit, "zero") for pit, ref, fix in fixes if fix["action"] == "insert" and ref in self.unsure
-        )
+        resting = ((pit, ref) for pit, ref, fix in fixes if fix["action"] in ("insert", "set_up"))
+        yield from ((pit, "zero") for pit, ref in resting if ref in self.unsure)
         moves = [fix["move"] for _, _, fix in fixes if fix.get("move")]
         for move in moves:
             source, target = move["from_pit"], move["to_pit"]

@@ -9,6 +9,8 @@ from rich.console import RenderableType
 from rich.table import Table as Grid
 from rich.text import Text
 
+from rampit_calc.works.amendments import entry_value
+from rampit_journal.exchange.decisions import OFFICE_SEQS
 from rampit_reports.times import TO_THE_SECOND
 from rampit_reports.works_journal.tables import SHOTS, TABLES, Cell, ReportColumn, ReportTable
 from rampit_schemas.clock import marked
@@ -74,9 +76,7 @@ def _stage(place: int, stage: Stage) -> Phrase:
 
 def _entry(place: int, entry: Record) -> Phrase:
     what = phrase(f"correction.a_{entry.body.kind}")
-    fields = entry.body.model_dump(mode="json", exclude_none=True, exclude={"kind"})
-    brief = (field for field in _fields(fields) if "=[" not in field)
-    return phrase("listing.entry", number=place, at=_at(entry), what=what, values=", ".join(brief))
+    return phrase("listing.entry", number=place, at=_at(entry), what=what, values=entry_value(entry.body))
 
 
 def _standing(pit: Pit) -> Phrase:
@@ -138,7 +138,7 @@ def warning_phrase(raised: RaisedAlarm) -> Phrase:
 
 def _correction(fix: Amendment) -> Phrase:
     return phrase(
-        "listing.correction",
+        "listing.correction" if fix.original.seq < OFFICE_SEQS else "listing.correction_of_office",
         at=_at(fix),
         author=fix.author,
         change=fix.change,

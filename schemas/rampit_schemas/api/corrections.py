@@ -63,7 +63,10 @@ class CorrectDepth(RecordCommand):
 
 
 class InsertReading(RecordCommand):
-    """A shot, or else a taped depth, that was not entered. It follows a blow, a stage or a beginning."""
+    """A shot, or else a taped depth, that was not entered.
+
+    It follows a blow, a stage, a beginning or a change of rammer, or in the pit `pit_id` a level's set-up.
+    """
 
     do: Literal["insert_reading"] = "insert_reading"
     after: Seq

@@ -7,7 +7,9 @@ from typing import cast
 
 from pydantic import ValidationError
 
+from rampit_calc.works.corrections import corrected
 from rampit_journal import Chain, Journal
+from rampit_journal.read.register import read_register
 from rampit_reports.export.selection import read_shifts
 from rampit_reports.source import read_site
 from rampit_schemas.api import commands
@@ -68,6 +70,8 @@ class Corrector:
         confirmed: bool,
     ) -> list[Phrase]:
         _one_of(staff_m=staff_m, depth_m=depth_m, backsight_m=backsight_m)
+        if backsight_m is not None:
+            return self.set_up(number, which, False, confirmed, backsight_m=backsight_m)
         shot = naming.reading(self._pit(number), which)
         if bool(shot.readings_m) == (depth_m is not None):
             raise RampitError("correct.is_a_shot" if shot.readings_m else "correct.is_taped")
@@ -75,16 +79,54 @@ class Corrector:
             return self._send(
                 commands.CorrectDepth, number, record=shot.seq, depth_m=depth_m, confirmed=confirmed
             )
-        record = shot.seq if staff_m else self._set_up_of(shot.seq)
-        values = {"record": record, "readings_m": staff_m or [str(backsight_m)], "confirmed": confirmed}
-        return self._send(commands.CorrectReadings, number, **values)
+        return self._send(
+            commands.CorrectReadings, number, record=shot.seq, readings_m=staff_m, confirmed=confirmed
+        )
+
+    def set_up(
+        self, number: str, which: str, withdraw: bool, confirmed: bool, **values: object
+    ) -> list[Phrase]:
+        _any_of(**values, withdraw=withdraw or None)
+        shot = self._shot(number, which)
+        if not withdraw:
+            return self._send(commands.CorrectSetUp, number, record=shot, confirmed=confirmed, **values)
+        for name, value in values.items():
+            _one_of(**{name: value}, withdraw=True)
+        pit_id = self._pit(number).id
+        with self._at_rig("correcting.set_up_at_rig") as chain:
+            set_up = next(record.ref for record in corrected(chain.pit_records(pit_id)) if record.seq == shot)
+        if set_up is None:
+            raise RampitError("correcting.no_set_up")
+        return self._send(commands.VoidRecords, number, records=[set_up])
+
+    def add_set_up(self, number: str, which: str, **values: object) -> list[Phrase]:
+        return self._send(commands.InsertSetUp, number, before=self._shot(number, which), **values)
+
+    def dug_out(self, number: str, before: int | None) -> list[Phrase]:
+        shot = None if before is None else naming.numbered(self._pit(number).shots, before, "readings")
+        return self._send(commands.InsertDugOut, number, before=shot and shot.seq)
+
+    def outcome(self, number: str, outcome: str) -> list[Phrase]:
+        """If the pit that holds the number cannot be meant, an earlier one that was backfilled is."""
+        with read_site(self.sender.folder.path) as journal:
+            found = find_pit(self.sender.folder, journal, number, self.sender.rig)
+            pit, others = found.summary, read_register(found.chain).values()
+        earlier = (each for each in others if each.key == pit.key and each.id != pit.id)
+        if pit.status in ("open", outcome) and any(each.status == "backfilled" for each in earlier):
+            raise RampitError("correcting.number_used_again", pit=pit.number)
+        return self._send(commands.CorrectOutcome, number, outcome=outcome)
 
     def add_reading(
-        self, number: str, zero: bool, after: int | None, stage: int | None, **values: object
+        self, number: str, zero: bool, after: int | None, stage: int | None, changed: bool, **values: object
     ) -> list[Phrase]:
         _one_of(zero=zero, after=after, stage=stage)
         _one_of(staff_m=values["readings_m"], depth_m=values["depth_m"])
         place = naming.place(self._pit(number), 0 if zero else after, stage)
+        if changed:
+            with read_site(self.sender.folder.path) as journal:
+                place = naming.change_after(
+                    find_pit(self.sender.folder, journal, number, self.sender.rig), place
+                )
         return self._send(commands.InsertReading, number, after=place, **values)
 
     def add_blow(self, number: str, after: int | None, stage: int | None, drop_m: str | None) -> list[Phrase]:
@@ -132,6 +174,8 @@ class Corrector:
         return self._send(commands.CorrectRammer, number, first=blow.seq, rammer=name)
 
     def header(self, number: str | None, **values: object) -> list[Phrase]:
+        if self.sender.rig and number is None:
+            raise RampitError("correct.rig_without_pit")
         return self._send(commands.CorrectHeader, number, **values)
 
     def shift(self, number: str | None, which: int | None, **values: object) -> list[Phrase]:
@@ -148,14 +192,15 @@ class Corrector:
 
     def _pit(self, number: str) -> Pit:
         with read_site(self.sender.folder.path) as journal:
-            return find_pit(self.sender.folder, journal, number).pit()
+            return find_pit(self.sender.folder, journal, number, self.sender.rig).pit()
 
-    def _set_up_of(self, shot: int) -> int:
-        with self._at_rig("correcting.set_up_at_rig") as chain:
-            set_up = (record := chain.record(shot)) and record.ref and chain.record(record.ref)
-        if not (set_up and vars(set_up.body).get("benchmark")):
-            raise RampitError("correct.no_backsight")
-        return set_up.seq
+    def _shot(self, number: str, which: str) -> int:
+        """For a correction of the set-up that it was read from."""
+        if not is_at_home(self.sender.folder):
+            raise RampitError("correcting.set_up_at_rig")
+        if not (shot := naming.reading(self._pit(number), which)).readings_m:
+            raise RampitError("correct.not_levelled")
+        return shot.seq
 
     @contextmanager
     def _at_rig(self, refusal: str) -> Iterator[Chain]:

@@ -4,8 +4,12 @@ import re
 from collections.abc import Sequence
 from typing import TypeVar
 
+from rampit_calc.works.corrections import corrected
+from rampit_journal.read.pit_index import RigPit
 from rampit_schemas.decoding import quoted
 from rampit_schemas.errors import RampitError
+from rampit_schemas.records.blows import Blow
+from rampit_schemas.records.pits import PitClosed, RammerChanged, StageBegun
 from rampit_schemas.texts import phrase
 from rampit_schemas.works.pit import Pit, PitShot
 
@@ -63,3 +67,16 @@ def place(pit: Pit, blow: int | None, stage: int | None) -> int:
     if blow is None:
         return numbered(pit.stages, stage or 0, "stages").seq
     return numbered(pit.blows, blow, "blows").seq
+
+
+def change_after(rammed: RigPit, seq: int) -> int:
+    """The last change of rammer or move of the level between this record and the next blow or stage."""
+    chain, records = rammed.chain, corrected(rammed.chain.pit_records(rammed.summary.id))
+    since = records[[record.seq for record in records].index(seq) :]
+    ends = (k for k, r in enumerate(since) if k and isinstance(r.body, Blow | StageBegun | PitClosed))
+    end = next(ends, len(since))
+    changes = [record for record in since[:end] if isinstance(record.body, RammerChanged)]
+    changes += filter(None, [chain.set_up_before(*map(chain.place_of, since[end : end + 1]))])
+    if (last := max([since[0], *changes], key=chain.place_of)) is since[0]:
+        raise RampitError("correct.no_change_there")
+    return last.seq

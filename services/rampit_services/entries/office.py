@@ -1,6 +1,6 @@
 """Enters what arrives late on an office's own chain, so that it never forks a rig's."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import cached_property, partial
@@ -9,7 +9,7 @@ from typing import cast
 from rampit_calc.late import JobView, entries_for
 from rampit_calc.works.control_tests import CONTROL_KINDS
 from rampit_calc.works.header import JOB_HEADER
-from rampit_journal import Journal
+from rampit_journal import Chain, Journal
 from rampit_journal.correcting.context import CorrectionContext, correct
 from rampit_journal.read.chain import request_of
 from rampit_journal.read.headers import headers_given
@@ -18,6 +18,7 @@ from rampit_journal.read.register import PitSummary
 from rampit_journal.read.schedules import office_schedule, schedule_in_force
 from rampit_journal.store.location import store_of
 from rampit_journal.write.office import office_entry, turn
+from rampit_reports.conflicts import by_label
 from rampit_schemas.api import commands
 from rampit_schemas.clock import Clock, SystemClock
 from rampit_schemas.config.folder import SiteFolder
@@ -27,7 +28,7 @@ from rampit_schemas.records.office import Addendum, AddendumWithdrawn, Late
 from rampit_schemas.records.traits import Trait
 from rampit_schemas.works.design import pit_key
 from rampit_schemas.works.kinds import refuse_foreign
-from rampit_schemas.works.pit import Pit
+from rampit_schemas.works.pit import GIVEN_UP, Pit
 
 
 class _ClockJustAfter(SystemClock):
@@ -76,7 +77,9 @@ def _in_order(tx: OfficeTransaction, bodies: Sequence[Body]) -> Clock:
     return _ClockJustAfter(max(said)) if said and max(said) >= tx.clock.now() else tx.clock
 
 
-def late_bodies(command: commands.BaseCommand, number: str, tx: OfficeTransaction) -> list[Body]:
+def late_bodies(
+    command: commands.BaseCommand, number: str, tx: OfficeTransaction, rig: str | None = None
+) -> list[Body]:
     """What is about a pit becomes an addendum to it. `number` is the pit of a command that needs one."""
 
     def standing_pit(name: str) -> Pit | None:
@@ -84,13 +87,15 @@ def late_bodies(command: commands.BaseCommand, number: str, tx: OfficeTransactio
 
     def addendum(body: Body, pit: Pit) -> Addendum:
         refuse_foreign(type(body), pit)
-        return Addendum(pit=pit_numbered(number or pit.number, tx.index).begun().mark, body=cast(Late, body))
+        return Addendum(
+            pit=pit_numbered(number or pit.number, tx.index, rig).begun().mark, body=cast(Late, body)
+        )
 
     schedule = partial(office_schedule, tx.journal)
     job = JobView(
         tx.folder.site,
         schedule,
-        lambda _: pit_numbered(number, tx.index).pit(),
+        lambda _: pit_numbered(number, tx.index, rig).pit(),
         standing_pit,
         tx.clock.now(),
         controls=partial(tx.journal.of_kinds, *CONTROL_KINDS),
@@ -98,7 +103,7 @@ def late_bodies(command: commands.BaseCommand, number: str, tx: OfficeTransactio
         header_corrections=partial(tx.journal.of_kinds, JOB_HEADER),
     )
     if number:
-        command = command.model_copy(update={"pit_id": pit_numbered(number, tx.index).summary.id})
+        command = command.model_copy(update={"pit_id": pit_numbered(number, tx.index, rig).summary.id})
     return [addendum(body, pit) if pit else body for body, pit, _ in entries_for(command, job)]
 
 
@@ -119,9 +124,11 @@ def _withdrawn(addenda: list[Record], signed: commands.Signed, tx: OfficeTransac
     return [AddendumWithdrawn(addendum=mark, author=signed.author, reason=signed.reason) for mark in marks]
 
 
-def correction_bodies(command: commands.Signed, number: str, tx: OfficeTransaction) -> list[Body]:
+def correction_bodies(
+    command: commands.Signed, number: str, tx: OfficeTransaction, rig: str | None = None
+) -> list[Body]:
     """Each correction becomes an addendum. To strike out what an office added is to withdraw it."""
-    rammed = pit_numbered(number, tx.index)
+    rammed = pit_numbered(number, tx.index, rig)
     chain, bodies = rammed.chain, list[Body]()
 
     def holder(key: str) -> tuple[str, PitSummary] | None:
@@ -142,8 +149,8 @@ def correction_bodies(command: commands.Signed, number: str, tx: OfficeTransacti
 
     if isinstance(command, commands.VoidRecords):
         added, standing = chain.decisions.numbered(rammed.begun()), tx.journal.addenda(rammed.begun())
-        if gone := [seq for seq in command.records if seq in added and added[seq] not in standing]:
-            raise RefusedError("refused.already_void", seq=gone[0])
+        if any(seq in added and added[seq] not in standing for seq in command.records):
+            raise RefusedError("correcting.already_withdrawn")
         bodies += _withdrawn([added[seq] for seq in command.records if seq in added], command, tx)
         command = command.model_copy(update={"records": tuple(set(command.records) - added.keys())})
     schedule = partial(schedule_in_force, tx.journal)
@@ -154,15 +161,25 @@ def correction_bodies(command: commands.Signed, number: str, tx: OfficeTransacti
     return bodies
 
 
-def pit_numbered(number: str, index: PitIndex) -> RigPit:
-    """The pit that counts, or else the last that was backfilled, as a trial pit is."""
-    if rammed := index.standing.get(key := pit_key(number)):
-        return rammed
-    if key in index.conflicts:
-        raise RampitError("office.in_conflict", pit=number)
-    given_up = [
-        RigPit(c, pit) for c, pits in index.registers.items() for pit in pits.values() if pit.key == key
-    ]
-    if not given_up:
+def pit_numbered(number: str, index: PitIndex, rig: str | None = None) -> RigPit:
+    """That of the `rig`, or the pit that counts, or else the last that was backfilled, as a trial pit is."""
+    conflict = index.conflicts.get(key := pit_key(number))
+    if rig is None:
+        if conflict and not conflict.stands:
+            raise RampitError("office.in_conflict", pit=number)
+        return index.standing.get(key) or likeliest(number, index.registers)
+    claims = by_label(conflict) if conflict else {}
+    own = {chain: pits for chain, pits in index.registers.items() if chain.rig == rig}
+    if rig not in claims and all(pit.key != key for pits in own.values() for pit in pits.values()):
+        rigs = ", ".join(claims) or likeliest(number, index.registers).chain.rig
+        raise RampitError("office.not_a_claimant", pit=number, rig=rig, rigs=rigs)
+    return claims.get(rig) or likeliest(number, own)
+
+
+def likeliest(number: str, registers: Mapping[Chain, Mapping[int, PitSummary]]) -> RigPit:
+    """The last pit that holds the number, or else that was backfilled, or else cancelled."""
+    key = pit_key(number)
+    found = [RigPit(c, pit) for c, pits in registers.items() for pit in pits.values() if pit.key == key]
+    if not found:
         raise RampitError("listing.no_such_pit", pit=number)
-    return given_up[-1]
+    return min(reversed(found), key=lambda p: (p.summary.status in GIVEN_UP, p.summary.status == "cancelled"))

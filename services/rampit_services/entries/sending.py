@@ -24,13 +24,12 @@ from rampit_schemas.api.commands import Command, CorrectHeader, PitCommand, Sign
 from rampit_schemas.config.folder import SiteFolder
 from rampit_schemas.errors import RampitError
 from rampit_schemas.records import Body, Record
-from rampit_schemas.works.design import pit_key
-from rampit_schemas.works.pit import GIVEN_UP
 from rampit_services.entries.office import (
     OfficeTransaction,
     correction_bodies,
     enter,
     late_bodies,
+    likeliest,
     pit_numbered,
 )
 
@@ -45,14 +44,13 @@ def home_chain(site: SiteFolder, journal: Journal) -> Chain | None:
     return journal.chain_of(site.rig().name) or here[-1]
 
 
-def find_pit(site: SiteFolder, journal: Journal, number: str) -> RigPit:
+def find_pit(site: SiteFolder, journal: Journal, number: str, rig: str | None = None) -> RigPit:
     """The one that a command from this folder means: the rig's own, or in an office the one that counts."""
     if (chain := home_chain(site, journal)) is None:
-        return pit_numbered(number, PitIndex(journal))
-    pits = sorted(read_register(chain).values(), key=lambda pit: pit.status not in GIVEN_UP)
-    if not (found := [pit for pit in pits if pit.key == pit_key(number)]):
-        raise RampitError("listing.no_such_pit", pit=number)
-    return RigPit(chain, found[-1])
+        return pit_numbered(number, PitIndex(journal), rig)
+    if rig not in (None, chain.rig):
+        raise RampitError("correct.other_rig", rig=chain.rig)
+    return likeliest(number, {chain: read_register(chain)})
 
 
 def is_at_home(site: SiteFolder) -> bool:
@@ -76,6 +74,7 @@ class CommandSender:
 
     folder: SiteFolder
     offline: Callable[[SiteFolder, Command], Sequence[Record]]
+    rig: str | None = None  # whose pit is meant, where several rigs have one of that number
 
     def send(self, command: Command) -> Sequence[Record]:
         of_job = isinstance(command, CorrectHeader) or not isinstance(command, PitCommand)
@@ -87,11 +86,11 @@ class CommandSender:
         """A correction that names a record is refused unless the record is this pit's."""
         with read_site(self.folder.path) as journal:
             chain = home_chain(self.folder, journal)
-            pit_id = chain and find_pit(self.folder, journal, number).summary.id
+            pit_id = chain and find_pit(self.folder, journal, number, self.rig).summary.id
         if chain is None and isinstance(command, Signed) and is_correction(command):
-            return enter(self.folder, partial(correction_bodies, command, number))
+            return enter(self.folder, partial(correction_bodies, command, number, rig=self.rig))
         if chain is None:
-            return enter(self.folder, partial(late_bodies, command, number))
+            return enter(self.folder, partial(late_bodies, command, number, rig=self.rig))
         return self._send_to_rig(cast(Command, command.model_copy(update={"pit_id": pit_id})))
 
     def _send_to_rig(self, command: Command) -> Sequence[Record]:
