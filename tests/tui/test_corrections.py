@@ -1,6 +1,6 @@
 import pytest
 
-from rampit_schemas.api.commands import AddNote, BeginStage, NoteCentre, SetUpLevel, TakeShot
+from rampit_schemas.api.commands import AddNote, BeginStage, ClosePit, NoteCentre, SetUpLevel, TakeShot
 from tests.tui import works
 from tests.tui.cab import cab_on
 
@@ -127,3 +127,25 @@ async def test_a_pit_begun_by_mistake_is_cancelled(by_hand):
             await cab.opens("m", "8", "3")
             await cab.record("Wrong peg")
         assert [pit.status for pit in site.pits()] == ["cancelled"]
+
+
+async def test_the_levels_set_ups_the_digging_out_and_the_outcome_are_put_right(by_hand):
+    async with by_hand as site:
+        await works.open_shift(site)
+        await site.send(SetUpLevel(benchmark="Rp1", level_m=100, backsight_m=1.5))
+        await works.ram(site, "K-1", ())
+        await site.send(TakeShot(readings_m=[1.0]))
+        await site.blow()
+        await site.send(TakeShot(readings_m=[1.5]))
+        await site.send(ClosePit(outcome="left"))
+        async with cab_on(site) as cab:
+            await cab.opens("m", "8", "6")
+            await cab.record(None, None, "100,1", None, "Misread")
+            await cab.opens("m", "8", "7")
+            await cab.record(None, None, "Rp1", "100,1", "1,6", "Forgot")
+            await cab.opens("m", "8", "9")
+            await cab.record(["left"], "Wrong key")
+            await cab.opens("m", "8", "8")
+            await cab.record(None, "Forgot")
+        pit = await site.pit()
+    assert (pit.status, pit.stage.dug_out, pit.depth_m) == ("done", True, pytest.approx(0.4))

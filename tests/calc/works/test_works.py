@@ -109,7 +109,7 @@ def test_the_menu_leaves_out_what_the_work_in_hand_lacks(stakes):
     def hidden(pit):
         return {action.name for group in MENU for action in MENU[group] if action not in offered(group, pit)}
 
-    assert hidden(stakes) == {"portion", "finish", "shaft", "load_test", "adopt"}
+    assert hidden(stakes) == {"portion", "correct_portion", "finish", "shaft", "load_test", "adopt"}
     assert hidden(Story().pit) == hidden(None) == set()
 
 

@@ -1,4 +1,4 @@
-"""Corrections of a pit's depths, portions, stages and design, of its shift and of the header."""
+"""Corrections of a pit's readings, portions, stages, design and outcome, of its shift and of the header."""
 
 from collections.abc import Mapping, Sequence
 from typing import get_args
@@ -6,12 +6,21 @@ from typing import get_args
 from rampit_schemas.api import commands as do
 from rampit_schemas.errors import RefusedError
 from rampit_schemas.records.header import HEADER_FIELDS
+from rampit_schemas.records.pits import Outcome
 from rampit_schemas.works.design import Job, StageKind
 from rampit_schemas.works.kinds import WORK_NAMED
 from rampit_tui.actions.context import ActionContext
 from rampit_tui.actions.notes import blow_line, fill_for_pit, places_in, signature, stage_line, timed
 from rampit_tui.actions.pits import kind_names, rammer_names
-from rampit_tui.fields import ChoiceField, Field, TicksField, TypedField, number, staff_readings
+from rampit_tui.fields import (
+    ChoiceField,
+    Field,
+    TicksField,
+    TypedField,
+    number,
+    staff_reading,
+    staff_readings,
+)
 from rampit_tui.panels.record import shot_words
 from rampit_tui.screens.form import Values
 
@@ -128,6 +137,36 @@ async def correct_header(context: ActionContext) -> None:
     )
 
 
+async def correct_set_up(context: ActionContext) -> None:
+    fields = [_one_of(context, "record", "form.read_from_it", _shots(context)), *_benchmark()]
+    await _correct(context, "correct_set_up", do.CorrectSetUp, fields)
+
+
+async def insert_set_up(context: ActionContext) -> None:
+    keyed = {None: context.say("form.no")} | {k: context.say(f"form.keyed_{k}") for k in ("late", "early")}
+    fields = [
+        _one_of(context, "before", "form.moved_before", _shots(context)),
+        ChoiceField("keyed", "form.keyed", keyed),
+        *_benchmark(),
+    ]
+    await _correct(context, "insert_set_up", do.InsertSetUp, fields)
+
+
+async def insert_dug_out(context: ActionContext) -> None:
+    shots = reversed(context.pit.shots)
+    places = {None: context.say("form.last_of_all")} | {
+        s.seq: timed(s, shot_words(context.view, s)) for s in shots
+    }
+    field = TicksField("before", "form.dug_before", places, one=True)
+    await _correct(context, "insert_dug_out", do.InsertDugOut, [field])
+
+
+async def correct_outcome(context: ActionContext) -> None:
+    outcomes = {outcome: context.say(f"words.status_{outcome}") for outcome in get_args(Outcome)}
+    field = ChoiceField("outcome", "form.outcome", outcomes, context.pit.status)
+    await _correct(context, "correct_outcome", do.CorrectOutcome, [field])
+
+
 async def _correct(
     context: ActionContext, action: str, command: type[do.PitCommand], fields: Sequence[Field]
 ) -> None:
@@ -138,6 +177,19 @@ def _one_of(context: ActionContext, name: str, label: str, listed: Mapping[int, 
     if not listed:
         raise RefusedError("form.nothing_to_correct", pit=context.pit.number)
     return TicksField(name, label, listed, one=True)
+
+
+def _benchmark() -> list[TypedField]:
+    return [
+        TypedField("benchmark", "form.benchmark", hint=_KEPT),
+        TypedField("level_m", "form.benchmark_level", number, hint=_KEPT),
+        TypedField("backsight_m", "form.backsight", staff_reading, hint=_KEPT),
+    ]
+
+
+def _shots(context: ActionContext) -> dict[int, str]:
+    shots = (shot for shot in reversed(context.pit.shots) if shot.readings_m)
+    return {shot.seq: timed(shot, shot_words(context.view, shot)) for shot in shots}
 
 
 def _blows(context: ActionContext) -> dict[int, str]:

@@ -117,6 +117,10 @@ MENU: dict[str, tuple[Action, ...]] = {
         Action("cancel_pit", "", corrections.cancel_pit),
         Action("correct_shift", "", corrections.correct_shift),
         Action("correct_header", "", corrections.correct_header),
+        Action("correct_set_up", "", corrections.correct_set_up),
+        Action("insert_set_up", "", corrections.insert_set_up),
+        Action("insert_dug_out", "", corrections.insert_dug_out),
+        Action("correct_outcome", "", corrections.correct_outcome),
     ),
     "screen": (
         Action("ramming", "F2"),
