@@ -75,7 +75,7 @@ async def test_an_office_has_every_way_out_but_ramming(tmp_path):
     assert "report 14 (retest of 12): withdrawn" in record(office, "withdraw-test", "14", *SIGNED)
     assert states(office) == ["deviates", "approved"]
     assert "missing from the later one" in densities(office, "12", {"2": "1,72"})
-    assert states(office) == ["not_checked", "conforms"]
+    assert states(office) == ["not_checked", "not_checked"]
     assert "report 12: conforms" in record(office, "withdraw-test", "12", "--earlier", *SIGNED)
     assert states(office) == ["conforms", "conforms"]
     refused = rampit("record", "ram-again", office, "1", *SIGNED)

@@ -97,3 +97,44 @@ async def test_a_blow_in_a_closed_pit_puts_it_in_doubt_until_it_is_settled(tmp_p
         strays = [stray.seq for stray in (await site.remote.state()).strays]
         await site.send(do.VoidRecords(records=strays, **SIGNED))
         assert await verdicts(site) == {"conforms"}
+
+
+async def test_a_depth_that_the_row_left_to_the_site_is_not_typed_over_either(site):
+    await schedule(site, "1")
+    await ram(site, depths_m=(0.4, 0.6, 0.8), depth_m=0.8)
+    await finish(site)
+    assert await verdicts(site) == {"not_checked"}
+    await schedule(site, "1", depth_m=0.8)
+    assert await verdicts(site) == {"conforms"}
+
+
+async def test_a_pit_made_by_another_rammer_than_its_rows_deviates(site):
+    usual = {"base_m": 1.0, "mass_t": 5.0, "drop_m": 6.0}
+    site.edit(rammers={"main": usual, "narrow": usual | {"base_m": 0.8}})
+    await site.send(do.BeginPit(pit="1"))
+    await site.send(do.ChangeRammer(rammer="narrow"))
+    for depth_m in (0.6, 1.0, 1.2):
+        await site.blow(depth_m)
+    assert (await finish(site)).verdict == "conforms"
+    await schedule(site, "1", rammer="main")
+    assert await verdicts(site) == {"deviates"}
+
+
+async def test_a_failed_density_does_not_go_by_typing_its_report_anew(site):
+    await ram(site)
+    await finish(site)
+    for density, verdict in ((1.4, "deviates"), (1.5, "deviates"), (1.8, "not_checked")):
+        sample = ControlSample(place="1", below_bottom_m=0.3, dry_density_t_m3=density)
+        await site.send(do.RecordDensities(report="7", design_t_m3=1.7, samples=[sample]))
+        assert await verdicts(site) == {verdict}
+    await site.send(do.WithdrawTest(report="7", earlier=True, **SIGNED))
+    assert await verdicts(site) == {"conforms"}
+
+
+async def test_a_pit_that_was_closed_too_soon_is_reopened_for_its_finishing(site):
+    await ram(site)
+    await site.send(do.ClosePit())
+    await site.send(do.RamAgain(kind="finish", **SIGNED))
+    await site.blow()
+    await site.send(do.ClosePit())
+    assert await verdicts(site) == {"conforms"}

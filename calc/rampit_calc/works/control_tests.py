@@ -151,18 +151,28 @@ def tests_by_place(records: Iterable[Record]) -> dict[str, list[PitTest]]:
 
 
 def test_checks(pit: Pit) -> list[Check]:
-    """Of the results in `pit.tests` that still count. A failure that was rammed again awaits its retest."""
+    """Of the results in `pit.tests` that still count. A failure that was rammed again awaits its retest.
+
+    Nor does a failure go by typing its report anew, unsigned, as it did in release 0.1.0.
+    """
     hashes = {entry for reopening in pit.rammed_again for entry in reopening.answers}
     answered, checks = {_finding(test) for test in pit.tests if test.entry in hashes}, []
+    standing = {(t.report, t.verdict) for t in pit.tests if t.state in ("holds", "retested", "dropped")}
     for test in pit.tests:
-        if test.state == "dropped" or (
-            (test.state, test.verdict, test.approval) == ("holds", "deviates", None)
-            and _finding(test) in answered
+        retyped = (test.state, test.verdict, test.retested_by) == ("replaced", "deviates", None)
+        retyped &= pit.design.edition > 1 and (test.report, "deviates") not in standing
+        if (
+            retyped
+            or test.state == "dropped"
+            or (
+                (test.state, test.verdict, test.approval) == ("holds", "deviates", None)
+                and _finding(test) in answered
+            )
         ):
             checks.append(Check("control", "not_checked", about=test.report))
         elif test.state == "holds":
             checks.append(Check("control", test.verdict, about=test.report, approved=bool(test.approval)))
-    return checks
+    return list(dict.fromkeys(checks))
 
 
 def lacks_coverage(entry: ControlEntry, entries: Sequence[ControlEntry]) -> bool:

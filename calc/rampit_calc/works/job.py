@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from rampit_schemas.records import Record
-from rampit_schemas.works.design import PlannedPit, pit_key
+from rampit_schemas.works.design import PASSES, PlannedPit, pit_key
 from rampit_schemas.works.pit import Check, Pit, PitTest
 
 DESIGN_FIELDS = tuple(name for name in PlannedPit.model_fields if name != "pit")
@@ -37,7 +37,7 @@ NO_JOB = JobFacts()
 
 
 def schedule_checks(pit: Pit, job: JobFacts) -> Iterator[Check]:
-    """What a row leaves out, the foreman may give. A trial pit needs no row."""
+    """What a row and the site leave out, the foreman may give. A trial pit needs no row."""
     if pit.scheduled:
         yield from _differences(pit, pit.design.plan, pit.scheduled)
     elif job.schedule and not pit.trial:
@@ -46,10 +46,11 @@ def schedule_checks(pit: Pit, job: JobFacts) -> Iterator[Check]:
 
 def _differences(pit: Pit, plan: PlannedPit, row: PlannedPit) -> Iterator[Check]:
     limits, raised_m = pit.design.limits, _less(plan.floor_level_m, row.floor_level_m)
+    depth_m = row.depth_m or pit.design.site_depth_m
     # On a floor that was levelled higher, a pit is as much deeper: its bottom is the schedule's.
-    if not (raised_m and abs(_less(plan.depth_m, row.depth_m) - raised_m) <= 2 * _SAME_M):
-        if row.depth_m and abs((plan.depth_m or 0.0) - row.depth_m) > _SAME_M:
-            yield Check("design", "not_checked", plan.depth_m, row.depth_m, about="depth")
+    if not (raised_m and abs(_less(plan.depth_m, depth_m) - raised_m) <= 2 * _SAME_M):
+        if depth_m and abs((plan.depth_m or 0.0) - depth_m) > _SAME_M:
+            yield Check("design", "not_checked", plan.depth_m, depth_m, about="depth")
         if abs(raised_m) > limits.depth_m:
             yield Check("design", "not_checked", plan.floor_level_m, row.floor_level_m, about="floor")
     if row.kind not in (None, plan.kind):
@@ -59,7 +60,8 @@ def _differences(pit: Pit, plan: PlannedPit, row: PlannedPit) -> Iterator[Check]
     away_m = math.hypot(_less(plan.north_m, row.north_m), _less(plan.east_m, row.east_m))
     if away_m > limits.centre_from_mark_m:
         yield Check("design", "not_checked", away_m, limits.centre_from_mark_m, about="place")
-    if row.rammer not in (None, plan.rammer):
+    bases_m2 = {blow.rammer.base_area_m2 for blow in pit.blows if blow.stage in PASSES}
+    if row.rammer and (row.rammer != plan.rammer or bases_m2 - {pit.design.rammer.base_area_m2}):
         yield Check("design", "deviates", about="rammer")
 
 

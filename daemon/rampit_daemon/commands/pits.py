@@ -8,7 +8,7 @@ from rampit_daemon.commands.context import handle, named_pit, open_pit
 from rampit_daemon.commands.handover import join_open_shift, resume
 from rampit_daemon.recording.own_records import give_up_on_set
 from rampit_daemon.recording.transactions import RigTransaction
-from rampit_journal.read.cache import rules_id
+from rampit_journal.read.cache import closing_rules
 from rampit_journal.read.register import PitSummary
 from rampit_schemas.api.commands import (
     AddBlow,
@@ -51,6 +51,9 @@ def begin_pit(command: BeginPit, tx: RigTransaction) -> None:
         return
     refuse_if_taken(earlier)
     design = design_pit(plan, tx.reread_site(), tx.rig.crane_capacity_t, state.reference)
+    row, usual_m = state.work_list.schedule.get(pit_key(plan.pit)), tx.site.pits.depth_m
+    if row and row.depth_m is None and command.depth_m not in (None, usual_m) and design.stages[0].to_depth:
+        design = design.model_copy(update={"site_depth_m": usual_m})
     opening = tx.site.work_of(plan.kind).opening(design=design, trial=command.trial)
     tx.write(opening, ref=state.shift.id if state.shift else None)
 
@@ -103,7 +106,7 @@ def _rule_again(command: RamAgain, pit: Pit) -> StageRule:
     kind = command.kind or ("portion" if command.volume_m3 else None)
     passes = (s.rule for s in reversed(pit.stages) if s.kind in PASSES and kind in (None, s.kind))
     rule = next(passes, None) or _usual_rule(kind or pit.stages[0].kind, pit)
-    if rule.kind == "finish":
+    if rule.kind == "finish" and pit.stage.kind == "finish" and (pit.stage.blows or pit.stage.dug_out):
         raise RefusedError("acceptance.finishing_again")
     if rule.kind == "portion" and not command.volume_m3:
         raise RefusedError("acceptance.volume_needed")
@@ -139,9 +142,10 @@ def close_pit(command: ClosePit, tx: RigTransaction) -> None:
     closed = tx.chain.as_if(pit.id, PitClosed(outcome=command.outcome, verdict="not_checked"))
     if not command.reason:
         _ask_for_reason(closed)
-    rules = rules_id() if pit.design.edition > 1 else ""
     tx.write(
-        PitClosed(outcome=command.outcome, verdict=closed.verdict, rules=rules, reason=command.reason),
+        PitClosed(
+            outcome=command.outcome, verdict=closed.verdict, rules=closing_rules(pit), reason=command.reason
+        ),
         pit=pit.id,
     )
 

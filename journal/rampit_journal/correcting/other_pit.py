@@ -7,7 +7,7 @@ from rampit_calc.works.corrections import in_force
 from rampit_calc.works.pit.boundaries import at_next_pit, boundary
 from rampit_journal.correcting.context import CorrectionContext, refuse_if_of_office
 from rampit_journal.correcting.designs import designed
-from rampit_journal.read.cache import rules_id
+from rampit_journal.read.cache import closing_rules
 from rampit_schemas.errors import RefusedError
 from rampit_schemas.records import Correction, Draft, Record
 from rampit_schemas.records.blows import BlowAssigned, DepthTyped, Gap, LevelShot
@@ -183,5 +183,5 @@ def _close(pit_id: int, status: Status, reason: str, dated_as: Record, context: 
     context.refuse_in_office("correcting.close_at_rig", pit=pit.number)
     outcome = cast(Outcome, status)
     verdict = context.chain.as_if(pit_id, PitClosed(outcome=outcome, verdict="not_checked")).verdict
-    closed = PitClosed(outcome=outcome, verdict=verdict, rules=rules_id(), reason=reason)
+    closed = PitClosed(outcome=outcome, verdict=verdict, rules=closing_rules(pit), reason=reason)
     context.write_body(Draft(closed, pit=pit_id, ref=dated_as.seq))

@@ -19,6 +19,7 @@ from rampit_schemas import VERSION, records
 from rampit_schemas import works as models
 from rampit_schemas.config.folder import SiteFolder, write_whole
 from rampit_schemas.errors import RampitError
+from rampit_schemas.works.pit import Pit
 
 FEWEST_VERDICTS = 20  # fewer are folded in no time
 
@@ -29,6 +30,15 @@ def rules_id() -> str:
     folders = Path(works.__file__).parents[1], Path(models.__file__).parent, Path(records.__file__).parent
     files = (file for folder in folders for file in sorted(folder.rglob("*.py")))
     return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:12]
+
+
+def closing_rules(pit: Pit) -> str:
+    """Blank where its plan and its verdict alone do not tell how a later schedule would judge it."""
+    design = pit.design
+    plain = (
+        design.edition > 1 and not design.site_depth_m and all(b.rammer == design.rammer for b in pit.blows)
+    )
+    return rules_id() if plain else ""
 
 
 def load_cache(path: Path) -> dict[str, Any]:

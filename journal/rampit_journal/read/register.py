@@ -176,7 +176,9 @@ def read_register(
                 late = [last[1]] if (last := weighed.get(pit_id)) and last[0] > seq else []
                 late += filter(None, (*map(_weight_of, said), chain.job.said_of(was.plan)))
                 judgement = _CONFORMING if _stands(closed) and not late else None
-                judgement = judgement or verdicts.judgement([digest, *late], partial(judged, chain, pit_id))
+                if judgement is None:
+                    basis = [digest, *late, repr(chain.job.schedule.get(was.key))]
+                    judgement = verdicts.judgement(basis, partial(judged, chain, pit_id))
             register[pit_id] = replace(was, status=closed.outcome, judgement=judgement)
             unsettled.discard(pit_id)
     job = chain.job if verdicts else NO_JOB
@@ -194,7 +196,17 @@ def pits_reached(register: Mapping[int, PitSummary], earlier: JobFacts, job: Job
         return set()
     tested = {key for key in {*earlier.tests, *job.tests} if earlier.tests.get(key) != job.tests.get(key)}
     pits = (pit for pit in register.values() if job.schedule is not earlier.schedule or pit.key in tested)
-    return {pit.id for pit in pits if job.said_of(plan := pit.plan) != earlier.said_of(plan)}
+    return {
+        pit.id
+        for pit in pits
+        if job.said_of(plan := pit.plan) != earlier.said_of(plan) or _row_bears(pit.key, earlier, job)
+    }
+
+
+def _row_bears(key: str, earlier: JobFacts, job: JobFacts) -> bool:
+    """Even a row that agrees with the plan may overrule the site's depth, or name the rammer."""
+    was, row = earlier.schedule.get(key), job.schedule.get(key)
+    return row != was and bool(was or (row and row.rammer))
 
 
 def _stands(closed: PitClosed) -> bool:

@@ -146,7 +146,8 @@ class Shots(Model):
 class PitDesign(Model):
     """All that a pit is judged by, copied into the journal when it is begun.
 
-    `edition` is that of the rules. Release 0.1.0 stored none, and its pits keep the first.
+    `edition` is that of the rules. Release 0.1.0 stored none, and its pits keep the first. `site_depth_m` is
+    the depth that its row left to the site, where the foreman typed another.
     """
 
     plan: PlannedPit
@@ -158,4 +159,5 @@ class PitDesign(Model):
     ground: Stored[Ground]
     crane_capacity_t: Positive | None = None
     expected_blows: Count | None = None
+    site_depth_m: Depth | None = None
     edition: Literal[1, 2] = 1

@@ -29,7 +29,7 @@ Rule = Literal[
     "portion", "portions", "fill", "filled", "deepening",
     "zero", "floor", "readings", "rise", "above_floor", "sensors", "outvoted", "survey", "surveys",
     "leap", "tilt", "weight", "strays", "struck_out", "schedule", "design",
-    "centre", "moisture", "frost", "floor_prepared", "control",
+    "centre", "moisture", "frost", "floor_prepared", "floor_level", "control",
 ]  # fmt: skip
 ABANDONED = Finding(rule="abandoned")
 ENTRY_KINDS = frozenset(kinds_with(Trait.ENTRY))

@@ -3,8 +3,8 @@
 import pytest
 
 from rampit_schemas.records.blows import LevelShot
-from rampit_schemas.records.pits import BottomPoint, Surveyed
-from tests.calc.story import TO_DEPTH, Story
+from rampit_schemas.records.pits import BottomPoint, MoistureNoted, RammedAgain, Surveyed
+from tests.calc.story import TO_DEPTH, Story, site_with
 
 UNCHECKED, BAD = "not_checked", "deviates"
 
@@ -144,7 +144,7 @@ def test_neither_a_tape_nor_a_second_survey_hides_a_survey():
 def test_with_no_level_for_the_floor_surveys_can_only_check_each_other():
     story = dug_out(by_level(1.0))
     survey(story, 99.2)
-    assert found(story) == {}
+    assert (found(story), story.pit.owed[-1].rule) == ({}, "floor_level")
     survey(story, 98.8)
     assert found(story) == {"surveys": UNCHECKED}
 
@@ -208,3 +208,52 @@ def test_striking_out_a_blow_does_not_take_back_what_it_did(depth_m, faults):
     story = Story().ram(*TO_DEPTH)
     story.correct(story.blow(depth_m), "void")
     assert found(dug_out(story)) == faults
+
+
+def test_digging_out_does_not_raise_the_bottom_nor_let_a_survey_confirm_the_tape_before_it():
+    story = Story(floor_level_m=100.0).ram(*TO_DEPTH[:8])
+    story.tape(1.2)
+    story.stage(dug_out=True)
+    story.tape(0.95)
+    story.close()
+    survey(story, 99.05)
+    assert found(story) == {"rise": UNCHECKED, "sensors": UNCHECKED}
+
+
+def ram_again(story, depth_m):
+    story.write(RammedAgain(author="Foreman", reason="to mend it"))
+    story.stage("ram")
+    story.by_hand()
+    story.tape(depth_m)
+    story.stage("finish", dug_out=True)
+    story.close()
+    return story
+
+
+def test_ramming_again_with_no_fill_does_not_raise_a_bottom_that_was_too_deep():
+    assert found(ram_again(dug_out(by_level(1.0, last_m=2.5)), 1.2)) == {"rise": UNCHECKED}
+
+
+@pytest.mark.parametrize(("level_m", "faults"), [(98.8, {}), (99.2, {"survey": UNCHECKED})])
+def test_a_survey_that_differed_is_answered_only_by_another(level_m, faults):
+    story = dug_out(by_level(1.0, floor_level_m=100.0))
+    survey(story, level_m)
+    assert found(ram_again(story, 1.22)) == faults
+    story.write(Surveyed(point=BottomPoint(point="7", level_m=98.78), source="", reopenings=1))
+    assert found(story) == {}
+
+
+@pytest.mark.parametrize(("when", "faults"), [("before", {}), ("wetted", {}), ("after", {"moisture": BAD})])
+def test_a_moisture_gives_way_to_the_next_only_if_the_soil_may_have_been_mended(when, faults):
+    story = Story(site_with(ground={"optimum_moisture_pct": 17}))
+    story.ram(*TO_DEPTH[: 0 if when == "before" else 2]).write(MoistureNoted(moisture_pct=9))
+    story.write(MoistureNoted(moisture_pct=17, water_m3=0.5 if when == "wetted" else None))
+    assert found(dug_out(story.ram(*TO_DEPTH[len(story.pit.blows) :]))) == faults
+
+
+def test_readings_do_not_walk_into_tolerance_by_small_steps():
+    story = Story(sensing=False)
+    story.by_hand(12)
+    for depth_m in (1.10, 1.14, 1.18):
+        story.tape(depth_m)
+    assert found(dug_out(story)) == {"readings": UNCHECKED}

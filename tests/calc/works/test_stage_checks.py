@@ -133,14 +133,60 @@ def small_portion(volume_m3, depth_m):
     return story
 
 
-@pytest.mark.parametrize(("volume_m3", "faults"), [(0.2, {}), (0.3, {"fill": UNCHECKED})])
+@pytest.mark.parametrize(("volume_m3", "faults"), [(0.19, {}), (0.21, {"fill": UNCHECKED})])
 def test_one_blow_will_do_for_a_portion_that_the_soils_own_sets_account_for(volume_m3, faults):
     assert found(small_portion(volume_m3, 1.2)) == faults
 
 
 def test_a_portion_near_its_mark_gets_a_light_blow_and_the_allowance_of_its_pass():
-    story = small_portion(0.2, 1.18)
+    story = small_portion(0.19, 1.18)
     assert (story.says, story.advice.drop_m) == (("last", "short_of_depth"), 1.5)
     story.by_hand(1, 6.0)
     story.tape(1.27)
     assert found(story) == {}
+
+
+def taped(**plan):
+    story = Story(sensing=False, **plan)
+    story.by_hand(12)
+    story.tape(1.2)
+    return story
+
+
+@pytest.mark.parametrize("read_when_dug", [False, True])
+def test_blows_after_digging_out_may_not_deepen_the_pit_either(read_when_dug):
+    story = taped()
+    story.stage(dug_out=True)
+    if read_when_dug:
+        story.tape(1.25)
+    story.by_hand(6, 6.0)
+    story.tape(1.45)
+    assert found(story) == {"deepening": BAD}
+
+
+def test_digging_out_does_not_explain_a_reading_far_below_the_sensors():
+    story = Story().ram(*TO_DEPTH)
+    story.stage(dug_out=True)
+    story.tape(1.35)
+    assert found(story) == {"deepening": BAD}
+
+
+@pytest.mark.parametrize(("last_m", "faults"), [(1.2, {}), (1.0, {"portion": UNCHECKED})])
+def test_the_last_portion_at_its_mark_vouches_for_those_under_it(last_m, faults):
+    story = taped(kind="widened", stone_m3=1.0)
+    for _ in range(2):
+        story.stage()
+        story.by_hand(5)
+    story.tape(last_m)
+    assert found(story) == faults
+
+
+@pytest.mark.parametrize(("top_m", "faults"), [(0.0, {}), (-0.9, {"above_floor": UNCHECKED})])
+def test_a_piles_top_may_be_read_after_finishing_but_not_far_above_the_floor(top_m, faults):
+    story = taped(kind="pile", stone_m3=1.0)
+    for _ in range(2):
+        story.stage()
+        story.by_hand(25)
+    story.stage(dug_out=True)
+    story.tape(top_m)
+    assert found(story) == faults

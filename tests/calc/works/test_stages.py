@@ -129,6 +129,7 @@ def test_a_shot_before_the_first_finishing_blow_is_the_ramming_depth():
 
 def test_a_depth_taken_after_digging_out_is_not_the_ramming_depth():
     story = rammed("plain")
+    story.tape(1.2)
     story.stage(dug_out=True)
     story.tape(1.32)
     assert story.says == ("stop", "dug_out")

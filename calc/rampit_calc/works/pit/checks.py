@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from rampit_calc.works.pit.sets import closing_set_m, pass_of, typical_set_m
 from rampit_calc.works.verdict import worst_of
 from rampit_schemas.records.job import ShiftOpened
-from rampit_schemas.records.pits import CentreMeasured
+from rampit_schemas.records.pits import CentreMeasured, MoistureNoted
 from rampit_schemas.records.upkeep import SPOILS_DEPTH
 from rampit_schemas.works.design import PASSES, Ground, Limits
 from rampit_schemas.works.pit import Check, Pit, Rule, Stage
@@ -38,14 +38,25 @@ def wider_checks(pit: Pit) -> list[Check]:
     """Rules of the shift and of the survey. Each is held against every shift and every centre on record."""
     shifts, design = [pit.shift, *pit.later_shifts], pit.design
     of_shifts = [shift.moisture_pct if shift else None for shift in shifts]
-    moistures_pct = of_shifts if pit.moisture_pct is None else [pit.moisture_pct]
+    moistures_pct = of_shifts if pit.moisture_pct is None else _moistures_pct(pit)
+    levelled = design.edition > 1 and any(survey.point.level_m is not None for survey in pit.surveys)
     prepared = all(shift and shift.floor_prepared for shift in shifts)
     return [
         worst_of(_centre(centre, design.limits) for centre in _centres(pit)),
         worst_of(moisture_check(pct, design.ground, design.limits) for pct in moistures_pct),
         worst_of(_frost(shift, pit) for shift in shifts),
         Check("floor_prepared", "conforms" if prepared else "not_checked"),
+        *([Check("floor_level", "not_checked")] if levelled and known_floor_m(pit) is None else ()),
     ]
+
+
+def given_floor_m(pit: Pit) -> float | None:
+    given_m = pit.design.plan.floor_level_m
+    return pit.scheduled.floor_level_m if given_m is None and pit.scheduled else given_m
+
+
+def known_floor_m(pit: Pit) -> float | None:
+    return given_floor_m(pit) if pit.floor_level_m is None else pit.floor_level_m
 
 
 def depth_check(
@@ -121,6 +132,17 @@ def _one_standing(pit: Pit) -> Check:
 def _finishing(pit: Pit) -> Check:
     finished = pit.stage.kind == "finish" and (pit.stage.dug_out or pit.stage.blows)
     return Check("finishing", "conforms" if finished else "not_checked")
+
+
+def _moistures_pct(pit: Pit) -> list[float | None]:
+    """One that was noted before the first blow, or before water was added, gives way to the next."""
+    first_blow, noted_pct = min((blow.seq for blow in pit.blows), default=math.inf), list[float | None]()
+    for record in pit.entries:
+        if isinstance(noted := record.body, MoistureNoted):
+            if noted.water_m3 or (record.seq < first_blow and noted.moisture_pct is not None):
+                noted_pct = []
+            noted_pct += [] if noted.moisture_pct is None else [noted.moisture_pct]
+    return [*noted_pct, pit.moisture_pct]
 
 
 def _centres(pit: Pit) -> Iterable[CentreMeasured | None]:

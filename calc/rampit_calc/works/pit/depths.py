@@ -32,6 +32,7 @@ class DepthFold:
         self._latest: PitBlow | None = None  # while its bottom is still the pit's
         self._shots: list[PitShot] = []  # since that blow
         self._levelled: MeasuredLength | None = None  # their depth, while nothing can have changed it
+        self._readings: list[MeasuredLength] = []  # every one that has been taken for that depth
         self._set_from_m: float | None = None  # the levelled depth before that blow, if sensors gave no set
         self._unseen = False  # blows may have gone unrecorded since the bottom was last known
         self._open_gaps = 0  # since that blow, in each of which others may have followed it
@@ -230,8 +231,10 @@ class DepthFold:
             shot.blow, shot.impossible = self._latest.number, True
             if self._pit.design.edition > 1:
                 return
+        self._readings = [*(self._readings if self._levelled else ()), depth]
         if self._levelled and not carried_over and shot.on != "zero":
-            shot.repeat_m, shot.repeat_sigma_m = depth.less(self._levelled)
+            differences = (depth.less(earlier) for earlier in self._readings[:-1])
+            shot.repeat_m, shot.repeat_sigma_m = max(differences, key=lambda difference: abs(difference.m))
         self._levelled, self._pit.stage.struck_out_m = depth, 0.0
         self._shots.append(shot)
         self._pit.shot_due = self._pit.bottom_unsure = self._unseen = False

@@ -1,19 +1,28 @@
 """Holds each source of a pit's depth against the others. Where two differ, neither is taken on trust."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from itertools import takewhile
 from statistics import median
 
-from rampit_calc.works.pit.checks import LOOSE_LAYER_M, allowance_m, in_brief, within
-from rampit_calc.works.pit.depth_tracker import LARGEST_RISE_M
+from rampit_calc.works.pit.checks import (
+    LOOSE_LAYER_M,
+    allowance_m,
+    given_floor_m,
+    in_brief,
+    known_floor_m,
+    within,
+)
 from rampit_calc.works.pit.levelling import agreement_m
 from rampit_calc.works.pit.sets import measured_sets
 from rampit_schemas.base import G
+from rampit_schemas.records.pits import Surveyed
 from rampit_schemas.works.design import PASSES
 from rampit_schemas.works.pit import Check, Pit, PitShot, Rule, Stage
 
 _SURVEY_SIGMA_M = 0.011  # one spot of a rammed bottom, and one of a graded floor
 _UNSHOT_FLOOR_SIGMA_M = 0.015
-_LEAP, _FIRST_LEAP, _LEAP_MARGIN_M = 3.0, 4.0, 0.05
+_LEAP, _FIRST_LEAP, _LEAP_MARGIN_M = 2.5, 4.0, 0.05
 _WRONG_LIFTS = 3  # fewer may be snatched
 
 
@@ -54,32 +63,43 @@ def _repeats(pit: Pit, rule: Rule) -> Iterator[Check]:
 
 def _floor(pit: Pit) -> Iterator[Check]:
     """A misread zero or back-sight shows here, as does a floor that was not graded to its level."""
-    if pit.floor_was_shot and pit.floor_level_m is not None and (given_m := _given_floor_m(pit)) is not None:
+    if pit.floor_was_shot and pit.floor_level_m is not None and (given_m := given_floor_m(pit)) is not None:
         yield _agree("floor", pit.floor_level_m - given_m, pit.design.limits.depth_m)
-
-
-def _given_floor_m(pit: Pit) -> float | None:
-    given_m = pit.design.plan.floor_level_m
-    return pit.scheduled.floor_level_m if given_m is None and pit.scheduled else given_m
 
 
 def _readings(pit: Pit, confirmed: int) -> Iterator[Check]:
     """Two readings of one bottom, and a bottom that rose under the blows."""
     yield from _repeats(pit, "readings")
+    read_m = known_m = None
     for stage in pit.stages:
-        read_m = known_m = stage.start_depth_m
-        for blow in stage.blows:
-            if (depth_m := blow.depth_after_m) is not None and blow.source_after != "sensor":
+        if stage.kind in ("portion", "turn") or stage is pit.stages[0]:
+            read_m = known_m = stage.start_depth_m
+        for blow, depth_m, sigma_m, sensed_m in _depths(pit, stage):
+            if depth_m is not None:
                 # Sensors that still measure are held against this reading, and may be outvoted.
-                before_m = read_m if blow.sensor_depth_m is not None or blow.number <= confirmed else known_m
-                allowed_m = LARGEST_RISE_M + _allowed_m(pit, blow.sigma_m, blow.sigma_m)
-                if before_m is not None and before_m - depth_m > allowed_m:
-                    yield _agree("rise", before_m - depth_m, allowed_m, blow.number)
-                read_m = depth_m
-            known_m = known_m if depth_m is None else depth_m
+                before_m = read_m if sensed_m is not None or blow <= confirmed else known_m
+                if before_m is not None and before_m - depth_m > (
+                    allowed_m := _allowed_m(pit, sigma_m, sigma_m)
+                ):
+                    yield _agree("rise", before_m - depth_m, allowed_m, blow)
+                read_m = known_m = depth_m
+            elif sensed_m is not None:
+                known_m = sensed_m
     for shot in pit.shots:
         if shot.impossible:
             yield Check("above_floor", "not_checked", shot.depth_m, about=str(shot.blow))
+
+
+def _depths(pit: Pit, stage: Stage) -> Iterator[tuple[int, float | None, float | None, float | None]]:
+    """After each blow, and after digging out: the blow, the depth read, its error, the depth sensed."""
+    if stage.dug_out and stage.start_depth_m is not None:
+        blows = sum(len(each.blows) for each in takewhile(lambda each: each is not stage, pit.stages))
+        read = (s for s in pit.shots if s.blow is None and s.depth_m == stage.start_depth_m)
+        if shot := next(read, None):
+            yield blows, shot.depth_m, shot.sigma_m, None
+    for blow in stage.blows:
+        read_m = None if blow.source_after == "sensor" else blow.depth_after_m
+        yield blow.number, read_m, blow.sigma_m, blow.sensor_depth_m
 
 
 def _sensors(pit: Pit, confirmed: int) -> Iterator[Check]:
@@ -107,7 +127,7 @@ def _last_confirmed_blow(pit: Pit, surveys: list[Check]) -> int:
         depths_m = [s.depth_m for s in levelled if s.blow == tape.blow and s.depth_m is not None]
         if any(abs(depth_m - (tape.depth_m or 0.0)) <= allowed_m for depth_m in depths_m):
             return True
-        is_last = bool(last_pass) and (tape.blow or 0) >= last_pass[-1].number
+        is_last = bool(last_pass) and (tape.blow or 0) >= last_pass[-1].number and tape is pit.shots[-1]
         return is_last and {(check.rule, check.verdict) for check in surveys} == {("survey", "conforms")}
 
     return max((tape.blow or 0 for tape in tapes if is_confirmed(tape)), default=0)
@@ -118,22 +138,36 @@ def _before_finishing(pit: Pit) -> Stage:
 
 
 def _surveys(pit: Pit) -> Iterator[Check]:
-    """`measured` is how far the surveyed bottom lies above the recorded one."""
     levels_m = [survey.point.level_m for survey in pit.surveys if survey.point.level_m is not None]
-    floor_m = _given_floor_m(pit) if pit.floor_level_m is None else pit.floor_level_m
+    floor_m = known_floor_m(pit)
+    if floor_m is not None and not levels_m and _earlier_survey_differed(pit, floor_m):
+        yield Check("survey", "not_checked")
     if floor_m is None or (recorded := _bottom(pit)) is None:
         if len(levels_m) > 1:
             yield _agree("surveys", max(levels_m) - min(levels_m), _allowed_m(pit, *[_SURVEY_SIGMA_M] * 2))
         return
-    depth_m, sigma_m, unseen_m = recorded
-    allowed_m = _allowed_m(
-        pit, _SURVEY_SIGMA_M, sigma_m, 0.0 if pit.floor_was_shot else _UNSHOT_FLOOR_SIGMA_M
-    )
-    for surveyed_m in (floor_m - level_m for level_m in levels_m):
-        above_m = depth_m - surveyed_m
-        check = _agree("survey", above_m, allowed_m + (unseen_m if above_m < 0 else 0.0))
-        deviates = check.verdict != "conforms" and _misses_design(pit, surveyed_m)
-        yield Check("survey", "deviates" if deviates else check.verdict, check.measured, check.allowed)
+    for level_m in levels_m:
+        yield _survey(pit, floor_m - level_m, *recorded)
+
+
+def _survey(pit: Pit, surveyed_m: float, depth_m: float, sigma_m: float | None, unseen_m: float) -> Check:
+    """`measured` is how far the surveyed bottom lies above the recorded one."""
+    floor_sigma_m, above_m = 0.0 if pit.floor_was_shot else _UNSHOT_FLOOR_SIGMA_M, depth_m - surveyed_m
+    allowed_m = _allowed_m(pit, _SURVEY_SIGMA_M, sigma_m, floor_sigma_m) + (unseen_m if above_m < 0 else 0.0)
+    check = within("survey", above_m, allowed_m)
+    in_doubt = check.verdict == "deviates" and not _misses_design(pit, surveyed_m)
+    return replace(check, verdict="not_checked") if in_doubt else check
+
+
+def _earlier_survey_differed(pit: Pit, floor_m: float) -> bool:
+    """Ramming again sets a survey aside, but does not show that the record was right and the survey wrong."""
+    surveys = (record.body for record in pit.entries if isinstance(record.body, Surveyed))
+    for survey in (each for each in surveys if each.reopenings < len(pit.rammed_again)):
+        stages = pit.stages[: pit.rammed_again[survey.reopenings].stages]
+        level_m, then = survey.point.level_m, _bottom(replace(pit, stages=stages))
+        if level_m is not None and then and _survey(pit, floor_m - level_m, *then).verdict != "conforms":
+            return True
+    return False
 
 
 def _bottom(pit: Pit) -> tuple[float, float | None, float] | None:
@@ -155,11 +189,8 @@ def _misses_design(pit: Pit, surveyed_m: float) -> bool:
     if pit.design_depth_m is None or pit.is_pile:
         return False
     miss_m, allowed_m = surveyed_m - pit.design_depth_m, allowance_m(pit, rammed)
-    return (
-        not -allowed_m
-        <= miss_m
-        <= allowed_m + (LOOSE_LAYER_M if pit.stage.dug_out else pit.design.limits.depth_m)
-    )
+    finishing_m = LOOSE_LAYER_M if pit.stage.dug_out else pit.design.limits.depth_m
+    return not -allowed_m <= miss_m <= allowed_m + finishing_m
 
 
 def _leaps(pit: Pit) -> Iterator[Check]:
@@ -167,6 +198,8 @@ def _leaps(pit: Pit) -> Iterator[Check]:
     for stage in (stage for stage in pit.stages if stage.kind in PASSES):
         sets = measured_sets(stage)
         for place, measured in enumerate(sets if len(sets) > 1 else ()):
+            if not place and stage.kind == "refusal":  # its sets may halve at every blow
+                continue
             beside = sets[max(place - 3, 0) : place] or sets[1:4]
             usual_m = (_LEAP if place else _FIRST_LEAP) * max(0.0, *(each.working_m for each in beside))
             allowed_m = usual_m * measured.work + _LEAP_MARGIN_M

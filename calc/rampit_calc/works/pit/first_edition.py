@@ -16,11 +16,11 @@ def own_checks(pit: Pit) -> list[Check]:
 
 
 def keep_verdict(pit: Pit) -> None:
-    """Whatever today's checks add is set beside these. Only the last centre and the first shift counted."""
+    """Whatever today's checks add is set beside these. Only the last entries and the first shift counted."""
     todays = [*pit.checks, *pit.wider_checks]
     pit.checks = own_checks(pit)
     pit.wider_checks = checks.wider_checks(
-        replace(pit, centres=pit.centres[-1:], later_shifts=[], scheduled=None)
+        replace(pit, centres=pit.centres[-1:], later_shifts=[], scheduled=None, entries=[])
     )
     said = {(check.rule, check.stage, check.verdict) for check in (*pit.checks, *pit.wider_checks)}
     pit.added_checks = [check for check in todays if (check.rule, check.stage, check.verdict) not in said]
