@@ -9,12 +9,15 @@ from rampit_schemas.api import commands as do
 from rampit_schemas.errors import RefusedError
 from tests.calc.story import TO_DEPTH
 
+BENCHMARK = {"benchmark": "Rp2", "level_m": 100, "backsight_m": 2.1}
+
 
 def some_work(crew):
     crew.send(do.OpenShift(foreman="Foreman", time=crew.clock.now()))
     crew.begin("1")
     crew.zero()
     crew.ram(TO_DEPTH[:3])
+    crew.shot()
     crew.close("left")
     crew.set_down()
     strays = crew.ram(TO_DEPTH[:1])
@@ -29,13 +32,17 @@ def some_work(crew):
     crew.send(do.SetUpLevel(benchmark="Rp1", level_m=100, backsight_m=2.0))
     crew.begin("1")
     crew.set_down(TO_DEPTH[2])
+    crew.send(do.TypeDepth(depth_m=TO_DEPTH[2]))
+    crew.shot()
     crew.ram(TO_DEPTH[3:6])
+    crew.shot()
 
 
 def drawn(crew, pick):
     pit = pick([pit for pit in crew.pits() if pit.blows])
     blow, last = pick(pit.blows).seq, pick([None, None, pick(pit.blows).seq])
     any_record = pick([*pit.blows, *pit.shots, *pit.shots, *pit.stages, *pit.amendments]).seq
+    shot = pick(pit.shots or pit.blows).seq
     return pick([
         *[(do.MoveBlows, {"first": blow, "last": last, "to_pit": pick("1234")})] * 4,
         (do.MoveBlows, {"first": blow, "last": last, "to_stage": pick([1, 2, 3])}),
@@ -46,6 +53,11 @@ def drawn(crew, pick):
         (do.CorrectReadings, {"record": any_record, "readings_m": [1.1], "confirmed": True}),
         (do.VoidRecords, {"records": [any_record]}),
         (do.RenumberPit, {"pit_id": pit.id, "pit": pick("1234")}),
+        (do.InsertSetUp, {"before": shot, "keyed": pick([None, "late", "early"]), "confirmed": True}),
+        (do.CorrectSetUp, {"record": shot, **BENCHMARK, "confirmed": True}),
+        (do.VoidRecords, {"records": [crew.state.set_up.id if crew.state.set_up else any_record]}),
+        (do.InsertDugOut, {"pit_id": pit.id, "before": pick([None, shot])}),
+        (do.CorrectOutcome, {"pit_id": pit.id, "outcome": pick(["done", "left", "backfilled"])}),
     ])  # fmt: skip
 
 

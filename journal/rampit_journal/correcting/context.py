@@ -58,7 +58,7 @@ class CorrectionContext:
     def standing(self, seq: int) -> Record:
         """The record as its corrections leave it, with the pit that it is in now."""
         if (written := self.chain.record(seq)) is None:
-            refuse_if_of_office(seq)
+            _refuse_if_of_office(seq)
             raise RefusedError("refused.no_such_record", seq=seq)
         pit_id = self.chain.pit_of(written)
         self.refuse_if_elsewhere(seq, pit_id)
@@ -88,7 +88,7 @@ class CorrectionContext:
     def write(self, pit_id: int | None, ref: int | None, **fields: object) -> int:
         signature = {"author": self.signed.author, "reason": self.signed.reason}
         fix = Correction.model_validate(signature | fields)
-        refuse_if_of_office(ref, fix.after, *fix.shots, *(fix.move.records if fix.move else ()))
+        _refuse_if_of_office(ref, fix.after, *fix.shots, *(fix.move.records if fix.move else ()))
         return self.write_body(Draft(fix, pit=pit_id, ref=ref))
 
     def write_body(self, draft: Draft) -> int:
@@ -127,7 +127,7 @@ class CorrectionContext:
         return record.pit or self.chain.pit_of(record)
 
 
-def refuse_if_of_office(*seqs: int | None) -> None:
+def _refuse_if_of_office(*seqs: int | None) -> None:
     """Its number depends on what other offices have entered, so nothing can rest on it."""
     if any(seq and seq >= OFFICE_SEQS for seq in seqs):
         raise RefusedError("correcting.of_office")

@@ -5,7 +5,7 @@ from typing import cast
 
 from rampit_calc.works.corrections import in_force
 from rampit_calc.works.pit.boundaries import at_next_pit, boundary
-from rampit_journal.correcting.context import CorrectionContext, refuse_if_of_office
+from rampit_journal.correcting.context import CorrectionContext
 from rampit_journal.correcting.designs import designed
 from rampit_journal.read.cache import closing_rules
 from rampit_schemas.errors import RefusedError
@@ -126,7 +126,6 @@ def _write_move(
 ) -> None:
     """What was said of the records goes with them."""
     seqs, written = {record.seq for record in moved}, in_force(context.chain.pit_records(source.id))
-    refuse_if_of_office(*seqs)
     inserted = {
         r.seq: r for r in written if r.pit and isinstance(r.body, Correction) and "insert" in r.body.action
     }

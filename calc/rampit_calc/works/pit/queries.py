@@ -19,7 +19,8 @@ def judge_changed_shots(before: Pit, pit: Pit, seq: int, confirmed: bool) -> Non
     for shot in () if confirmed else pit.shots:
         old = was.get(shot.seq)
         moved = old and (old.depth_m, before.floor_level_m) != (shot.depth_m, pit.floor_level_m)
-        if moved and (doubt := _doubt(pit, shot.seq)) and not _is_old(doubt, _doubt(before, shot.seq)):
+        doubt = moved and _doubt(pit, shot.seq)
+        if doubt and not ((earlier := _doubt(before, shot.seq)) and earlier.phrase == doubt.phrase):
             raise doubt
 
 
@@ -29,10 +30,6 @@ def _doubt(pit: Pit, seq: int) -> QueriedError | None:
     except RefusedError as error:
         return error if isinstance(error, QueriedError) else None
     return None
-
-
-def _is_old(doubt: QueriedError, earlier: QueriedError | None) -> bool:
-    return earlier is not None and earlier.phrase == doubt.phrase
 
 
 def judge_shot(pit: Pit, seq: int, confirmed: bool) -> None:
