@@ -14,6 +14,7 @@ from rampit_calc.works import control_papers, header
 from rampit_calc.works.approvals import deviations
 from rampit_calc.works.control_tests import control_entries
 from rampit_calc.works.kinds import design_pit, first_edition_checks
+from rampit_calc.works.pit import first_edition
 from rampit_schemas.api import commands
 from rampit_schemas.api.sync import PITS_A_RECORD
 from rampit_schemas.clock import WATCH_SLACK_S
@@ -102,10 +103,12 @@ def waive_trial(command: commands.WaiveTrial, _: JobView) -> Iterator[LateEntry]
 
 @entries_for.register
 def approve_pit(command: commands.ApprovePit, job: JobView) -> Iterator[LateEntry]:
-    """One that is only not checked may be approved, as in release 0.1.0. That covers nothing."""
+    """Whatever release 0.1.0 let be approved still may be, though that can cover nothing."""
     pit = job.named_pit(command)
     checks = (*pit.findings, *pit.added_checks, *first_edition_checks(pit))
-    if pit.status != "abandoned" and (pit.status != "done" or all(c.verdict == "conforms" for c in checks)):
+    may_have_deviated = pit.handovers or first_edition.depth_shift_m(pit)
+    sound = all(check.verdict == "conforms" for check in checks) and not may_have_deviated
+    if pit.status != "abandoned" and (pit.status != "done" or sound):
         raise RefusedError("refused.nothing_to_approve", pit=pit.number)
     found = list(deviations(pit))
     rules = dict.fromkeys(finding.rule for finding in found)

@@ -67,7 +67,13 @@ def test_a_revision_shows_what_changes_and_leaves_a_begun_pit(site):
     assert "changed; was: depth 1.400" in said
     assert "New: 1, changed: 1, unchanged: 0, begun and left as they are: 1" in said
     assert "not in this file stay in it: 1 (А-2)" in said
-    assert depths(site) == {"А-1": 1.5, "А-2": None, "07": 1.6, "Б-1": 1}
+    assert depths(site) == {
+        "А-1": 1.5,
+        "A-1": 2,
+        "А-2": None,
+        "07": 1.6,
+        "Б-1": 1,
+    }  # the pit is held to its new row
     assert listed(site, revised, "depth_m", "status")[0] == (1.5, "kept")
 
 

@@ -8,7 +8,8 @@ from rampit_schemas.records.pits import BottomPoint
 from rampit_schemas.works.control_tests import ControlSample
 from rampit_schemas.works.design import PlannedPit
 from tests.daemon.steps import SIGNED, finish, journal, ram, refused
-from tests.rigs import simulated_site
+from tests.reports.sites import rampit
+from tests.rigs import bare_site, simulated_site
 
 DESIGNER = {"designer": "Designer", "document": "Letter 12"}
 
@@ -138,3 +139,40 @@ async def test_a_pit_that_was_closed_too_soon_is_reopened_for_its_finishing(site
     await site.blow()
     await site.send(do.ClosePit())
     assert await verdicts(site) == {"conforms"}
+
+
+@pytest.mark.parametrize(("zero_m", "last_m"), [(0.985, 2.185), (1.015, 2.26)])
+async def test_calls_that_a_repeated_zero_let_through_in_the_first_release_still_succeed(
+    site, zero_m, last_m
+):
+    await site.send(do.BeginPit(pit="1"))
+    for reading_m in (1.0, zero_m):
+        await site.send(do.TakeShot(readings_m=[reading_m]))
+    for _ in range(3):
+        await site.blow()
+    await site.send(do.TakeShot(readings_m=[last_m]))
+    for command in (do.BeginStage(dug_out=True), do.ClosePit(), do.ApprovePit(**DESIGNER)):
+        await site.send(command)
+    assert (await site.pit()).depth_m == pytest.approx(last_m - 1.0)
+
+
+async def test_a_pit_that_was_handed_over_may_still_be_approved_which_covers_nothing(site):
+    shift = do.OpenShift(foreman="Foreman", time=site.clock.now())
+    await site.send(shift)
+    await ram(site, depths_m=[0.6])
+    for command in (do.ClosePit(outcome="left"), do.CloseShift(), shift):
+        await site.send(command)
+    await ram(site, depths_m=[1.0, 1.2])
+    await finish(site)
+    await site.send(do.ApprovePit(**DESIGNER))
+    assert ((await site.pit()).state, (await site.pit()).approvals[0].findings) == ("conforms", ())
+
+
+async def test_an_import_adds_and_revises_the_rows_of_pits_that_were_rammed_before_it(tmp_path):
+    async with bare_site(tmp_path / "site") as site:
+        await ram(site)
+        await finish(site)
+    for rows, verdict in (("2,1.2", "not_checked"), ("1,1.2", "conforms"), ("1,1.8", "not_checked")):
+        (file := tmp_path / "pits.csv").write_text(f"pit,depth_m\n{rows}\n", encoding="utf-8")
+        assert rampit("import", site.path, file).exit_code == 0
+        assert [(pit.design_depth_m, pit.verdict) for pit in site.pits()] == [(1.2, verdict)]

@@ -1,7 +1,10 @@
 """Commands that begin, steer and close a pit, and count its blows by hand."""
 
+from dataclasses import replace
+
 from rampit_calc.works.corrections import SHORTEST_CYCLE_S, in_force
 from rampit_calc.works.kinds import design_pit, first_edition_checks, stage_end
+from rampit_calc.works.pit import first_edition
 from rampit_calc.works.pit.planning import pick
 from rampit_calc.works.verdict import worst
 from rampit_daemon.commands.context import handle, named_pit, open_pit
@@ -73,11 +76,19 @@ def begin_stage(command: BeginStage, tx: RigTransaction) -> None:
         raise RefusedError("refused.no_design_depth", pit=pit.number)
     if (command.dug_out and rule.kind != "finish") or (command.volume_m3 and rule.kind != "portion"):
         raise RefusedError("refused.not_for_stage", stage=phrase(f"words.stage_{rule.kind}"))
-    if pit.stage.kind != "finish" and stage_end(pit) is None and not command.confirmed:
+    if pit.stage.kind != "finish" and not _has_ended(pit) and not command.confirmed:
         raise QueriedError("refused.stage_not_ended", stage=phrase(f"words.stage_{pit.stage.kind}"))
     if command.volume_m3:
         rule = rule.model_copy(update={"volume_m3": command.volume_m3})
     tx.write(StageBegun(rule=rule, material=command.material, dug_out=command.dug_out), pit=pit.id)
+
+
+def _has_ended(pit: Pit) -> bool:
+    """Also where it had by a repeated zero, so that a program that went on to the next stage still can."""
+    if (shift_m := first_edition.depth_shift_m(pit)) and (depth_m := pit.design_depth_m):
+        plan = pit.design.plan.model_copy(update={"depth_m": depth_m - shift_m})
+        pit = replace(pit, design=pit.design.model_copy(update={"plan": plan}))
+    return stage_end(pit) is not None
 
 
 @handle.register
@@ -193,7 +204,7 @@ def _ask_for_reason(pit: Pit) -> None:
             "refused.reason_needed", pit=pit.number, why=phrase(f"words.status_{pit.status}")
         )
     verdicts = {pit.verdict, worst(check.verdict for check in first_edition_checks(pit))}
-    if pit.status == "done" and verdicts == {"deviates"}:
+    if pit.status == "done" and verdicts == {"deviates"} and not first_edition.depth_shift_m(pit):
         why = tuple(check_phrase(check) for check in pit.findings if check.verdict == "deviates")
         raise ReasonNeededError("refused.reason_needed", pit=pit.number, why=why)
 

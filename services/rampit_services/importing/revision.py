@@ -69,6 +69,7 @@ class ScheduleChange:
     """`absent` are the scheduled pits that the file does not name. They stay.
 
     `untold` are unchanged, but known from a rig alone, so the office has yet to give them to the others.
+    Or they were begun, and the schedule has another row for them or none: the verdict goes by that row.
     """
 
     entries: list[ImportedPit]
@@ -94,7 +95,9 @@ def compare(schedule: Schedule, folder: SiteFolder, site: SiteConfig) -> Schedul
     schedule.refuse_overlaps(site, [plan for key, plan in (absent | begun).items() if key not in gone])
     defaults = _Defaults(site)
     entries = [_entry(plan, scheduled.get(key), begun.get(key), defaults) for key, plan in filed.items()]
-    untold = (key for key, plan in filed.items() if key not in begun and given_out.get(key) != plan)
+    untold = (
+        key for key, plan in filed.items() if (scheduled if key in begun else given_out).get(key) != plan
+    )
     return ScheduleChange(entries, [plan.pit for plan in absent.values()], frozenset(untold))
 
 

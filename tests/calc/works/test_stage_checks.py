@@ -133,13 +133,13 @@ def small_portion(volume_m3, depth_m):
     return story
 
 
-@pytest.mark.parametrize(("volume_m3", "faults"), [(0.19, {}), (0.21, {"fill": UNCHECKED})])
+@pytest.mark.parametrize(("volume_m3", "faults"), [(0.16, {}), (0.2, {"fill": UNCHECKED})])
 def test_one_blow_will_do_for_a_portion_that_the_soils_own_sets_account_for(volume_m3, faults):
     assert found(small_portion(volume_m3, 1.2)) == faults
 
 
 def test_a_portion_near_its_mark_gets_a_light_blow_and_the_allowance_of_its_pass():
-    story = small_portion(0.19, 1.18)
+    story = small_portion(0.16, 1.18)
     assert (story.says, story.advice.drop_m) == (("last", "short_of_depth"), 1.5)
     story.by_hand(1, 6.0)
     story.tape(1.27)

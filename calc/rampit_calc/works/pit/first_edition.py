@@ -25,3 +25,8 @@ def keep_verdict(pit: Pit) -> None:
     said = {(check.rule, check.stage, check.verdict) for check in (*pit.checks, *pit.wider_checks)}
     pit.added_checks = [check for check in todays if (check.rule, check.stage, check.verdict) not in said]
     pit.verdict = verdict_by(pit.checks, pit)
+
+
+def depth_shift_m(pit: Pit) -> float:
+    """How far that release's depths may lie from today's, since it worked from any repeated zero."""
+    return sum(abs(shot.repeat_m or 0.0) for shot in pit.shots if shot.on in ("zero", "floor"))

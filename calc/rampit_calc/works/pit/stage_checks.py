@@ -5,12 +5,19 @@ from itertools import pairwise, takewhile
 
 from rampit_calc.works.pit.checks import LOOSE_LAYER_M, allowance_m, depth_check, in_brief, so_far, within
 from rampit_calc.works.pit.levelling import SAME_SURFACE_M
-from rampit_calc.works.pit.sets import closing_set_m, latest_set_m, pass_of, strength, working_drop_m
+from rampit_calc.works.pit.sets import (
+    closing_set_m,
+    latest_set_m,
+    pass_of,
+    strength,
+    typical_set_m,
+    working_drop_m,
+)
 from rampit_schemas.records.pits import Verdict
 from rampit_schemas.works.pit import Check, Pit, Stage
 
 _MOST_A_BLOW_M = 0.4  # of loose fill that one blow can drive down
-_LOOSER, _SOFTEST_SET_M = 2.5, 0.1  # a set in fresh fill over the soil's, and the most that counts of that
+_LOOSER, _SOFTEST_SET_M = 2.0, 0.1  # a set in fresh fill over the soil's, and the most that counts of that
 _LEAST_RISE = 1 / 3  # of the volume over the base: the pit widens upward, and the rammer sinks into fill
 _PILE_TOP_OF_DEPTH, _PILE_TOP_DIAMETERS = 0.25, 2.0
 _BULKING = 1.1  # how much more room fill may take in the hole than in the bucket
@@ -69,7 +76,7 @@ def _ended(pit: Pit, stage: Stage) -> Verdict:
 
 def _shows_fill(pit: Pit, bottom_m: float | None, stage: Stage) -> bool:
     """A key that was pressed twice, or a volume in the wrong unit, adds fill that raised nothing."""
-    heap_m, soil_set_m = _heap_m(pit, stage.rule.volume_m3), latest_set_m(pass_of(pit, stage), pit.rammer)
+    heap_m, soil_set_m = _heap_m(pit, stage.rule.volume_m3), typical_set_m(pass_of(pit, stage))
     if bottom_m is not None and stage.start_depth_m is not None:
         return bottom_m - stage.start_depth_m >= _LEAST_RISE * heap_m - SAME_SURFACE_M
     first_m = stage.blows[0].depth_m
