@@ -5,14 +5,16 @@ from itertools import takewhile
 from tests.slips.keyboard import SIGNED
 
 _READINGS = ("take_shot", "type_depth")
-_BOTTOMS = ("begin_pit", "begin_stage")  # besides a blow, what a reading can be the depth after
-_MARKS = (*_BOTTOMS, "change_rammer")
 _DESIGN = ("depth_m", "floor_level_m", "kind", "stone_m3")
 _CONDITIONS = ("air_c", "thawed", "moisture_pct")
 
 
 def _stage_of(key):
     return key.command["kind"], key.command.get("dug_out")
+
+
+def _value(reading):
+    return {key: reading[key] for key in ("readings_m", "depth_m") if key in reading}
 
 
 class Engineer:
@@ -111,15 +113,20 @@ class Engineer:
     def _in_place(self, step):
         return bool(step.taken) and self._follows(step.taken[0]) is self._truly_follows(step)
 
-    def _follows(self, taken, also=()):
-        """The blow that it comes after in the journal, or the step of another kind in `also`."""
+    def _follows(self, taken):
+        """The blow that it comes after in the journal."""
         before = self._keys.journal[: self._keys.journal.index(taken)]
-        standing = (t.step for t in reversed(before) if t in t.step.taken)
-        return next((step for step in standing if step.is_blow or step.do in also), None)
+        return next((t.step for t in reversed(before) if t.step.is_blow and t in t.step.taken), None)
 
-    def _truly_follows(self, step, also=()):
-        before = reversed(self._work[: self._work.index(step)])
-        return next((other for other in before if other.is_blow or other.do in also), None)
+    def _truly_follows(self, step, counts=lambda other: other.is_blow):
+        return next(filter(counts, reversed(self._work[: self._work.index(step)])), None)
+
+    def _makes_a_bottom(self, step):
+        return step.is_blow or step.do == "begin_stage" or step is self._begun
+
+    def _may_be_followed(self, step):
+        in_time = bool(step.taken) and step.taken[0].t_s == step.t_s
+        return self._makes_a_bottom(step) or (in_time and step.do in ("change_rammer", "set_up_level"))
 
     def _stages(self):
         keys = self._steps("begin_stage")
@@ -197,39 +204,39 @@ class Engineer:
 
     def _readings(self):
         """One that is put in comes last among those of its bottom, so the later ones are put in anew."""
-        pit, put_in_at = self._rig.pit(self._id), None
+        pit, missing = self._rig.pit(self._id), {}
         seqs = {blow.number: blow.seq for blow in pit.blows}
         listed_after = {shot.seq: seqs.get(shot.blow) for shot in pit.shots}
         for step in self._steps(*_READINGS):
-            true, mark = step.command, self._truly_follows(step, _MARKS)
+            true, mark = step.command, self._truly_follows(step, self._may_be_followed)
             placed = [
                 t for t in step.taken if t.seq in listed_after and self._is_placed(t, listed_after[t.seq])
             ]
-            right = sorted(placed, key=lambda taken: taken.command != true)[: mark is not put_in_at]
+            right = [] if mark in missing.values() else sorted(placed, key=lambda t: t.command != true)[:1]
             self._void([taken for taken in step.taken if taken not in right])
-            value = {key: true[key] for key in ("readings_m", "depth_m") if key in true}
-            if not right and self._seqs.get(mark):
-                put_in_at = mark
-                self._seqs[step] = self._do(
-                    "insert_reading", after=self._seqs[mark], **value, on=true.get("on", "rammer")
-                )
-            elif right:
-                self._seqs[step], do = right[0].seq, "correct_readings" if "on" in true else "correct_depth"
-                if right[0].command != true:
-                    self._do(do, record=right[0].seq, **value)
+            if not right:
+                missing[step] = mark
+                continue
+            self._seqs[step], do = right[0].seq, "correct_readings" if "on" in true else "correct_depth"
+            if right[0].command != true:
+                self._do(do, record=right[0].seq, **_value(true))
+        for step, mark in missing.items():
+            place = {
+                "pit_id": self._id,
+                "after": self._seqs.get(mark),
+                "on": step.command.get("on", "rammer"),
+            }
+            self._seqs[step] = self._do("insert_reading", **place, **_value(step.command))
 
     def _is_placed(self, reading, listed_after):
-        bottom = self._truly_follows(reading.step, _BOTTOMS)
+        bottom = self._truly_follows(reading.step, self._makes_a_bottom)
         if reading.command.get("on") == "floor":
             return True
         if bottom.is_blow:
             return listed_after == self._seqs.get(bottom)
-        return listed_after is None and (
-            bottom.do != "begin_pit" or self._follows(reading, _BOTTOMS) is bottom
-        )
+        return listed_after is None and (bottom is not self._begun or self._follows(reading) is None)
 
     def _later_entries(self):
-        """A report that is entered again takes the place of the first."""
         for step in self._steps(
             "note_centre", "attach_survey", "record_densities", "record_refusals", "approve_pit"
         ):
@@ -239,3 +246,5 @@ class Engineer:
             if not right:
                 of_pit = {"pit_id": self._id} if step.do in ("note_centre", "approve_pit") else {}
                 self._do(signed=False, **step.command, **of_pit)
+            if "report" in step.command and step.taken and not right:
+                self._do("withdraw_test", report=step.command["report"], earlier=True)
