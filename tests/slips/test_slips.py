@@ -51,6 +51,13 @@ def test_wrong_pits_do_not_pass(half):
     assert misses(outcomes) == {}
 
 
+def test_pits_that_are_hard_to_judge_or_to_mend():
+    """A forgotten rammer change, two wrong depths under digging out, and a change beside a moved level."""
+    outcomes = [*run_job([2269, 2286, 2629]), *run_job([6749])]
+    assert [(bool(pit.breaches), pit.passed, pit.mended) for pit in outcomes[:3]] == [(True, False, True)] * 3
+    assert (outcomes[3].slips, outcomes[3].mended) == (["rammer change: early"], True)
+
+
 @pytest.mark.parametrize("count", [3, pytest.param(len(WRONG_PITS), marks=pytest.mark.lengthy)])
 def test_by_the_first_editions_rules_they_pass_and_the_campaign_fails(count):
     def as_released(*arguments):

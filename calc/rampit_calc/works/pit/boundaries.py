@@ -39,7 +39,7 @@ def on_other_rammer(seen: ShotBetweenBlows) -> bool:
     depth_m = seen.shot.depth_m
     if depth_m is None or seen.known_m is None or not seen.same_bottom:
         return False
-    return seen.repeated or abs(depth_m - seen.known_m) > _OTHER_HEIGHT_M
+    return abs(depth_m - seen.known_m) > _OTHER_HEIGHT_M
 
 
 def boundary(
