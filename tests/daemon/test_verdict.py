@@ -105,7 +105,9 @@ async def test_a_depth_that_the_row_left_to_the_site_is_not_typed_over_either(si
     await ram(site, depths_m=(0.4, 0.6, 0.8), depth_m=0.8)
     await finish(site)
     assert await verdicts(site) == {"not_checked"}
-    await schedule(site, "1", depth_m=0.8)
+    await site.send(do.CorrectDesign(depth_m=0.81, **SIGNED))
+    assert await verdicts(site) == {"not_checked"}
+    await schedule(site, "1", depth_m=0.81)
     assert await verdicts(site) == {"conforms"}
 
 

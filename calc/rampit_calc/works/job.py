@@ -4,8 +4,9 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from rampit_schemas.config.site import SiteConfig
 from rampit_schemas.records import Record
-from rampit_schemas.works.design import PASSES, PlannedPit, pit_key
+from rampit_schemas.works.design import PASSES, PitDesign, PlannedPit, pit_key
 from rampit_schemas.works.pit import Check, Pit, PitTest
 
 DESIGN_FIELDS = tuple(name for name in PlannedPit.model_fields if name != "pit")
@@ -34,6 +35,13 @@ class JobFacts(NamedTuple):
 
 
 NO_JOB = JobFacts()
+
+
+def with_site_depth(design: PitDesign, schedule: Mapping[str, PlannedPit], site: SiteConfig) -> PitDesign:
+    """Notes the depth that the pit's row leaves to the site, if the design has another."""
+    row, site_m = schedule.get(pit_key(design.plan.pit)), site.pits.depth_m
+    differs = row and row.depth_m is None and design.stages[0].to_depth and design.plan.depth_m != site_m
+    return design.model_copy(update={"site_depth_m": site_m if differs else None})
 
 
 def schedule_checks(pit: Pit, job: JobFacts) -> Iterator[Check]:

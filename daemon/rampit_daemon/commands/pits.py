@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from rampit_calc.works.corrections import SHORTEST_CYCLE_S, in_force
+from rampit_calc.works.job import with_site_depth
 from rampit_calc.works.kinds import design_pit, first_edition_checks, stage_end
 from rampit_calc.works.pit import first_edition
 from rampit_calc.works.pit.planning import pick
@@ -54,9 +55,7 @@ def begin_pit(command: BeginPit, tx: RigTransaction) -> None:
         return
     refuse_if_taken(earlier)
     design = design_pit(plan, tx.reread_site(), tx.rig.crane_capacity_t, state.reference)
-    row, usual_m = state.work_list.schedule.get(pit_key(plan.pit)), tx.site.pits.depth_m
-    if row and row.depth_m is None and command.depth_m not in (None, usual_m) and design.stages[0].to_depth:
-        design = design.model_copy(update={"site_depth_m": usual_m})
+    design = with_site_depth(design, state.work_list.schedule, tx.site)
     opening = tx.site.work_of(plan.kind).opening(design=design, trial=command.trial)
     tx.write(opening, ref=state.shift.id if state.shift else None)
 

@@ -1,5 +1,6 @@
 """Corrects a pit as a whole: its number, its design, its rammer and its outcome, or cancels it."""
 
+from rampit_calc.works.job import with_site_depth
 from rampit_calc.works.kinds import design_pit
 from rampit_calc.works.pit.boundaries import boundary, on_other_rammer
 from rampit_calc.works.pit.planning import pick
@@ -121,6 +122,7 @@ def _redesigned(pit: Pit, plan: PlannedPit, context: CorrectionContext) -> PitDe
     due, work = designed(plan, context), WORK_NAMED[pit.work]
     if context.site().work_of(plan.kind) is not work:
         raise RefusedError("refused.not_for_work", pit=pit.number, work=work.title)
+    due = with_site_depth(due, context.schedule(), context.site())
     return due.model_copy(update={name: getattr(pit.design, name) for name in _AS_BEGUN})
 
 
