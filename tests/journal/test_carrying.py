@@ -10,12 +10,14 @@ from rampit_journal.store.rows import hash_of
 from rampit_journal.store.verify import COLUMNS
 from rampit_journal.write.backlog import rescue_file
 from rampit_schemas.api import commands as do
+from rampit_schemas.records import Correction, Draft
+from rampit_schemas.records.job import ShiftClosed
 from rampit_schemas.works.pit_phrases import alarm_phrase
-from tests.daemon.steps import finish, ram
+from tests.daemon.steps import SIGNED, finish, ram
 from tests.journal.holes import figures_hold, folded, job, seqs, wipe
 from tests.journal.test_salvage import mended, spoil
 from tests.journal.upkeep import PAGE, backed_up, grow, page_of, rows
-from tests.reports.sites import rampit, sql
+from tests.reports.sites import rampit, recording, sql
 from tests.rigs import bare_site
 
 
@@ -197,3 +199,14 @@ def test_whatever_the_damage_a_pit_is_as_it_was_or_said_not_to_be(site, original
 
 def in_closing(true_rows, pit):
     return next((row[1] for row in true_rows if row[8:10] == ("pit_closed", pit)), None)
+
+
+def test_a_lost_correction_of_a_shift_marks_its_pits(site):
+    with recording(site) as writer, writer.entry() as entry:
+        shift = entry.of_kinds("shift_opened")[0]
+        frost = Correction(action="replace", body=shift.body.model_copy(update={"air_c": -5}), **SIGNED)
+        lost = entry.append(Draft(frost, ref=shift.seq)).seq
+        entry.append(Draft(ShiftClosed()))
+    wipe(site, lost)
+    mended(site)
+    assert [pit.number for pit, _ in folded(site).values() if "shift" in pit.lacks] == ["1", "2", "3", "4"]

@@ -9,7 +9,6 @@ from rampit_journal import Journal
 from rampit_journal.read.headers import headers_given
 from rampit_schemas.api.commands import BaseCommand, PitCommand
 from rampit_schemas.errors import RefusedError
-from rampit_schemas.records import Record
 from rampit_schemas.works.design import pit_key
 from rampit_schemas.works.pit import Pit
 
@@ -51,9 +50,3 @@ def named_pit(command: PitCommand, tx: RigTransaction) -> Pit:
     if (pit := tx.chain.pit(command.pit_id)) is None:
         raise RefusedError("refused.no_such_pit", pit_id=command.pit_id)
     return pit
-
-
-def named_record(seq: int, tx: RigTransaction) -> Record:
-    if (record := tx.chain.record(seq)) is None:
-        raise RefusedError("refused.no_such_record", seq=seq)
-    return record

@@ -78,7 +78,7 @@ class DoubtFinder:
         for clue in self._clues.values():
             yield from ((pit, _lack_of(clue.kind)) for pit in clue.about & pits)
         for kind in (*_BEGINS, "shift_joined"):
-            yield from ((pit, "shift") for pit, ref in self._resting(kind) if ref in self._clues)
+            yield from ((pit, "shift") for pit, ref in self._resting(kind) if ref in self.unsure)
         yield from ((pit, "correction") for pit, ref in self._resting("blow_assigned") if ref in self.unsure)
         for pit in {pit for pit, ref in self._resting("level_shot") if ref in self.unsure}:
             yield pit, "benchmark" if self._has_own_zero(pit) else "zero"
