@@ -113,7 +113,7 @@ def test_what_only_a_rig_can_do_is_refused(crews, office):
     crew.begin("2")
     second = crew.ram(TO_DEPTH[:2])
     here = Office(office, crew)
-    here.refused("undo_at_rig", "2", do.Undo)
+    here.refused("none_of_office", "2", do.Undo)
     here.refused("begin_at_rig", "1", do.MoveBlows, first=first[5], to_pit="3")
     here.refused("close_at_rig", "2", do.MoveBlows, first=second[0], to_pit="1")
     here.refused("set_up_at_rig", "1", do.CorrectReadings, record=set_up, readings_m=[2.1])

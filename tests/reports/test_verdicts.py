@@ -51,6 +51,7 @@ CHECKS = [
         for verdict in verdicts
     ),
     *(Check("design", DOUBT, 7.0, 3.0, about=about) for about in ("depth", "floor", "stone", "place")),
+    Check("corrected_twice", DOUBT),
     Check("design", DOUBT, about="kind"),
     Check("design", BAD, about="rammer"),
 ]

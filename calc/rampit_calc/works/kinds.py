@@ -1,9 +1,10 @@
 """The rules of every kind of work. Other packages reach them through these functions alone."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from rampit_calc.works.approvals import deviations, mark_approved
 from rampit_calc.works.control_tests import test_checks
+from rampit_calc.works.corrections import in_force
 from rampit_calc.works.header import correct_header
 from rampit_calc.works.job import NO_JOB, JobFacts, schedule_checks
 from rampit_calc.works.pit import first_edition
@@ -14,6 +15,7 @@ from rampit_calc.works.verdict import state_of, verdict_by
 from rampit_schemas.api.answers import JournalRow
 from rampit_schemas.config.site import SiteConfig
 from rampit_schemas.records import Record
+from rampit_schemas.records.corrections import CrossedCorrection
 from rampit_schemas.records.job import Alarm
 from rampit_schemas.records.pits import PitApproved, PitBegun
 from rampit_schemas.works.advice import Advice, AdviceReason, Forecast
@@ -59,11 +61,17 @@ def _checked(records: Sequence[Record], job: JobFacts) -> Pit:
     pit.scheduled, pit.tests = job.schedule.get(key := pit_key(pit.number)), list(job.tests.get(key, ()))
     pit.checks = [*rules.checks(pit), *schedule_checks(pit, job)]
     pit.wider_checks, pit.test_checks = rules.wider_checks(pit), test_checks(pit)
-    if pit.design.edition == 1 and rules is PIT_RULES:
-        first_edition.keep_verdict(pit)
-    else:
-        pit.verdict = verdict_by(pit.findings, pit)
+    if is_first := pit.design.edition == 1 and rules is PIT_RULES:
+        first_edition.keep_checks(pit)
+    pit.checks += _doubts(records)
+    pit.verdict = verdict_by(pit.checks if is_first else pit.findings, pit)
     return pit
+
+
+def _doubts(records: Sequence[Record]) -> Iterator[Check]:
+    """Of the records themselves, so they hold for every kind of work and every edition."""
+    if any(isinstance(record.body, CrossedCorrection) for record in in_force(records)):
+        yield Check("corrected_twice", "not_checked")
 
 
 def _with_findings(

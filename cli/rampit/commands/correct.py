@@ -43,7 +43,7 @@ def _subcommand(do: Callable[..., Done]) -> None:
 
     site, author, reason, rig, _ = signature(run).parameters.values()
     _, *own = signature(do).parameters.values()
-    of_pit = [rig] if own[0].annotation == PitArgument or do.__name__ == "header" else []
+    of_pit = [rig] if own[0].annotation == PitArgument or do.__name__ in ("header", "undo") else []
     parameters = [each.replace(kind=each.KEYWORD_ONLY) for each in (site, author, reason, *own, *of_pit)]
     vars(run)["__signature__"] = Signature(parameters)
     SUBCOMMANDS[do.__name__.replace("_", "-")] = run

@@ -26,6 +26,7 @@ from rampit_schemas.works.pit import Pit
 if TYPE_CHECKING:
     from rampit_daemon.acquisition.sensing import Sensing
 
+_MENDING = ("blow_assigned", "correction")
 _MOST_REJUDGED = 100  # more would keep blows waiting, so they are judged when the plan is asked for
 
 
@@ -158,7 +159,7 @@ def _forecast(pit: Pit, site_state: SiteState) -> Forecast | None:
 
 def _follow_strays(tx: RigTransaction) -> None:
     """A blow casts doubt on the pit that was closed before it only for as long as it is in no pit."""
-    if not any(record.body.kind in ("blow_assigned", "correction") for record in tx.chain.written):
+    if not any(record.body.kind in _MENDING for record in tx.chain.written):
         return
     said = tx.chain.of_kinds("struck_after_closing")
     latest = {r.body.blow: (r.pit, r.body) for r in said if isinstance(r.body, StruckAfterClosing)}
@@ -171,6 +172,8 @@ def _follow_strays(tx: RigTransaction) -> None:
 def _pits_touched(chain: ChainTransaction) -> list[Pit]:
     """Refuses a record that is not for its pit's kind of work."""
     ids = {record.pit for record in chain.written}
+    if any(record.body.kind in _MENDING for record in chain.written):
+        ids |= chain.decisions.pits_moved_with(chain.id, ids)
     for record in chain.written:
         if record.pit is None and record.ref and Trait.AMENDS in record.body.traits:
             ids |= {*chain.pits_resting_on(record.ref)}  # of an assigned blow, or a set-up

@@ -27,7 +27,6 @@ _WAYS = {
 
 @correct.register
 def undo(command: Undo, context: CorrectionContext) -> None:
-    context.refuse_in_office("correcting.undo_at_rig")
     chain = context.chain
     if not (entry := next(_entries(chain), None)):
         raise RefusedError("correcting.nothing_to_undo")
@@ -47,7 +46,7 @@ def undo(command: Undo, context: CorrectionContext) -> None:
         ref = record.ref if isinstance(record.body, Correction | BlowAssigned) else record.seq
         context.write(pit_id, ref or (None if pit_id else record.seq), action="undo", undoes=record.seq)
     for pit in before:
-        _refuse_if_rammed_since(pit, chain.pit(pit.id) or pit, entry[0].seq)
+        _refuse_if_rammed_since(pit, chain.pit(pit.id) or pit, entry)
 
 
 def correction_words(chain: Chain, written: Sequence[Record]) -> list[Phrase]:
@@ -79,7 +78,8 @@ def _can_be_undone(record: Record) -> bool:
     return Trait.UNDOABLE in traits or (record.pit is not None and not traits & (Trait.NO_PIT | Trait.UPKEEP))
 
 
-def _refuse_if_rammed_since(before: Pit, after: Pit, seq: int) -> None:
+def _refuse_if_rammed_since(before: Pit, after: Pit, entry: list[Record]) -> None:
     """Blows that the sensors have counted since would be left in a pit that was not open."""
-    if before.status == "open" != after.status and (count := sum(blow.seq > seq for blow in after.blows)):
+    ends = after.status != "open" or any(record.seq == before.id for record in entry)
+    if before.status == "open" and ends and (count := sum(blow.seq > entry[0].seq for blow in after.blows)):
         raise RefusedError("correcting.has_blows", pit=before.number, n=count)

@@ -2,7 +2,7 @@
 
 import heapq
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import replace
 from functools import cached_property
 from itertools import count, groupby
@@ -11,7 +11,8 @@ from sqlalchemy import Connection, select
 
 from rampit_journal.store.rows import branch_id, fork_of, hash_at, record_of, records, trunk_of
 from rampit_schemas.records import Correction, Record, kinds_with
-from rampit_schemas.records.office import Addendum, AddendumWithdrawn, ForkAdmitted
+from rampit_schemas.records.corrections import CrossedCorrection
+from rampit_schemas.records.office import Addendum, AddendumWithdrawn, ForkAdmitted, Mark
 from rampit_schemas.records.traits import Trait
 
 OFFICE_KINDS = kinds_with(Trait.DECISION)
@@ -24,6 +25,11 @@ def in_time_order(found: Iterable[Record]) -> list[Record]:
     ordered = sorted(found, key=lambda record: (record.chain, record.seq))
     chains = [list(group) for _, group in groupby(ordered, lambda record: record.chain)]
     return list(heapq.merge(*chains, key=lambda record: record.time))
+
+
+def _pits_of(added: Addendum) -> set[int]:
+    move = added.body.move if isinstance(added.body, Correction) else None
+    return {move.from_pit, move.to_pit} if move else {added.pit.seq}
 
 
 class OfficeDecisions:
@@ -52,14 +58,31 @@ class OfficeDecisions:
                 said[record.body.pit.seq] += filter(None, (record, self._withdrawals.get(record.hash)))
         return said
 
-    def as_own(self, begun: Record) -> Iterator[Record]:
-        """The pit's addenda as if they were its last records, each withdrawn one with a correction."""
+    def pits_resting_on(self, chain_id: str, seq: int) -> set[int]:
+        """Those with an addendum that refers to this record."""
+        return {added.pit.seq for added in self._corrections.get(trunk_of(chain_id), ()) if added.ref == seq}
+
+    def pits_moved_with(self, chain_id: str, pit_ids: Collection[int | None]) -> set[int]:
+        """Both pits of each move of an office's that touches one of these."""
+        touched = map(_pits_of, self._corrections.get(trunk_of(chain_id), ()))
+        return {pit for pits in touched if len(pits) > 1 and not pits.isdisjoint(pit_ids) for pit in pits}
+
+    def as_own(self, begun: Record, last_corrected: Callable[[int], int] = lambda _: 0) -> Iterator[Record]:
+        """The pit's addenda as if they were its last records, each withdrawn one with a correction.
+
+        `last_corrected` gives the `seq` of the rig's last correction in a pit.
+        """
         for seq, record in self.numbered(begun).items():
             added = record.body
             assert isinstance(added, Addendum)
-            if (mark := added.rests_on) and hash_at(self._connection, begun.chain, mark.seq) != mark.hash:
+            if added.rests_on and not self._holds(begun.chain, added.rests_on):
                 continue
-            yield replace(record, seq=seq, pit=begun.seq, ref=added.ref, body=added.body)
+            body = added.body
+            if isinstance(body, Correction) and (last := max(map(last_corrected, _pits_of(added)))):
+                # On another side of a fork, the office is known to have seen only what it names.
+                seen = added.seen if added.seen and self._holds(begun.chain, added.seen) else added.rests_on
+                body = CrossedCorrection(**dict(body)) if last > (seen or added.pit).seq else body
+            yield replace(record, seq=seq, pit=begun.seq, ref=added.ref, body=body)
             if (undone := self._withdrawals.get(record.hash)) and isinstance(undone.body, AddendumWithdrawn):
                 fix, ref = (
                     Correction(action="void", author=undone.body.author, reason=undone.body.reason),
@@ -77,6 +100,18 @@ class OfficeDecisions:
         """Reads on as if it had been written, and gives its `seq` in the pit."""
         self._addenda[begun.hash].append(replace(begun, hash="", body=addendum))
         return max(self.numbered(begun))
+
+    def _holds(self, chain_id: str, mark: Mark) -> bool:
+        return hash_at(self._connection, chain_id, mark.seq) == mark.hash
+
+    @cached_property
+    def _corrections(self) -> dict[str, list[Addendum]]:
+        """By the rig's chain."""
+        by_chain = defaultdict(list)
+        for record in self.of_kind("addendum"):
+            if isinstance(record.body, Addendum) and isinstance(record.body.body, Correction):
+                by_chain[record.body.pit.chain].append(record.body)
+        return by_chain
 
     @cached_property
     def _said(self) -> list[Record]:

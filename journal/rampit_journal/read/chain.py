@@ -53,6 +53,7 @@ _IS_CORRECTION = _c.kind.concat("") == "correction"
 CORRECTIONS_OUTSIDE = ABOUT.where(_IS_CORRECTION, func.coalesce(_c.pit, 0) == 0)
 INSERTED_OUTSIDE = _where(_c.kind == "correction", func.coalesce(_c.pit, _c.ref, 0) == 0)  # only set-ups are
 CORRECTIONS_OF_PIT = _where(_c.pit == bindparam("pit"), _IS_CORRECTION)
+MENDING_PIT = _where(_c.pit == bindparam("pit"), _c.kind.concat("").in_(("correction", "blow_assigned")))
 _LAST = _where(_c.seq < bindparam("before")).order_by(_c.seq.desc()).limit(1)
 LAST_TYPED = _LAST.where(_c.origin.in_(TYPED))
 LAST_OF_KIND = _LAST.where(_c.kind == bindparam("kind"))
@@ -206,7 +207,8 @@ class Chain:
         With None, those that may have a shot from no set-up.
         """
         found = self.ask(PITS_ABOUT, seq=seq) if seq else self.ask(PITS_WITHOUT_SET_UP)
-        pit_ids = sorted(set(filter(None, found.scalars())))
+        added = self.decisions.pits_resting_on(self.id, seq) if seq else ()
+        pit_ids = sorted({*filter(None, found.scalars()), *added})
         for pit_id in pit_ids:
             pit_ids += {move.to_pit for move in moves_among(self._said_of_pit(pit_id))} - set(pit_ids)
         return pit_ids
@@ -214,6 +216,9 @@ class Chain:
     def _said_of_pit(self, pit_id: int) -> list[Record]:
         added = self.decisions.as_own(begun) if (begun := self.record(pit_id)) else ()
         return [*self._fetch(CORRECTIONS_OF_PIT, pit=pit_id), *added]
+
+    def _last_corrected(self, pit_id: int) -> int:
+        return max((record.seq for record in self._fetch(MENDING_PIT, pit=pit_id)), default=0)
 
     def _standing(self, record: Record) -> bool:
         return bool(corrected([record, *self._corrections_outside(record.seq)]))
@@ -225,7 +230,7 @@ class Chain:
         """Its records in this chain, then the offices' addenda to it."""
         own = self._fetch(OF_PIT, pit=pit_id)
         begun = next((record for record in own if record.seq == pit_id), None)
-        added = list(self.decisions.as_own(begun)) if begun else []
+        added = list(self.decisions.as_own(begun, self._last_corrected)) if begun else []
         if not (begun and (moves := moves_among([*own, *added]))):
             return [*self._with_referred(own, added), *added]
         named = sorted({seq for move in moves for seq in move.records})

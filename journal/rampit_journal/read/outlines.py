@@ -8,7 +8,6 @@ from typing import Any
 
 from sqlalchemy import Select, bindparam, func, select
 
-from rampit_calc.works.job import JobFacts
 from rampit_calc.works.kinds import fold_pit
 from rampit_journal.read import register
 from rampit_journal.read.chain import RECORDS, Chain
@@ -50,7 +49,7 @@ def pits_touched(chain: Chain, after: int) -> set[int]:
 
 
 def outlines(chain: Chain, pit_ids: Collection[int]) -> Iterator[PitOutline]:
-    ordered, job = sorted(pit_ids), JobFacts(headers=chain.job.headers)
+    ordered, job = sorted(pit_ids), chain.job._replace(tests={})
     for first in range(0, len(ordered), _PITS_A_QUERY):
         ids = ordered[first : first + _PITS_A_QUERY]
         blows = _blows(chain, ids)

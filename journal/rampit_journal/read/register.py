@@ -167,6 +167,7 @@ def read_register(
     register, outside = {**(known or {}), **begun}, changes_from_outside(chain, after)
     addenda, weighed = chain.decisions.said_of_pits(chain.id), _last_weighed(chain, after) if verdicts else {}
     unsettled = {*(pits_worked_on(chain, after) if after else begun), *outside, *weighed, *also}
+    unsettled |= chain.decisions.pits_moved_with(chain.id, unsettled)
     refolded = renumbered_pits(chain, after)
     for seq, pit_id, digest, closed in last_closings(chain, after):
         said, was = addenda.get(pit_id, ()), register.get(pit_id)

@@ -47,3 +47,7 @@ class Correction(RecordBody):
     move: Move | None = None
     shots: tuple[int, ...] = ()
     undoes: int | None = None
+
+
+class CrossedCorrection(Correction):
+    """An office's, as it is read once the rig has corrected the same pit unseen. It is never stored."""

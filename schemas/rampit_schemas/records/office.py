@@ -28,6 +28,7 @@ class Addendum(RecordBody):
     """Adds `body` to the pit that the record `pit` began.
 
     A correction has its `ref` here, and holds only in a chain that has `rests_on`, the last record it names.
+    `seen` is where the rig's chain ended when the correction was entered.
     """
 
     traits = Trait.NO_PIT | Trait.DECISION
@@ -36,6 +37,7 @@ class Addendum(RecordBody):
     body: Annotated[Late | Correction, Field(discriminator="kind")]
     ref: int | None = None
     rests_on: Mark | None = None
+    seen: Mark | None = None
 
 
 class AddendumWithdrawn(RecordBody):

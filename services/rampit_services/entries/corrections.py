@@ -40,8 +40,8 @@ class Corrector:
     reason: str
 
     def undo(self, number: str | None) -> list[Phrase]:
-        if not is_at_home(self.sender.folder):
-            raise RampitError("correcting.undo_at_rig")
+        if number is None and not is_at_home(self.sender.folder):
+            raise RampitError("correcting.undo_which_pit")
         return self._send(commands.Undo, number)
 
     def withdraw(

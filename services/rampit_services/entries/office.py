@@ -7,6 +7,7 @@ from functools import cached_property, partial
 from typing import cast
 
 from rampit_calc.late import JobView, entries_for
+from rampit_calc.works.amendments import entry_words
 from rampit_calc.works.control_tests import CONTROL_KINDS
 from rampit_calc.works.header import JOB_HEADER
 from rampit_journal import Chain, Journal
@@ -24,6 +25,7 @@ from rampit_schemas.clock import Clock, SystemClock
 from rampit_schemas.config.folder import SiteFolder
 from rampit_schemas.errors import RampitError, RefusedError
 from rampit_schemas.records import Body, Correction, Draft, Record
+from rampit_schemas.records.header import HeaderCorrected
 from rampit_schemas.records.office import Addendum, AddendumWithdrawn, Late
 from rampit_schemas.records.traits import Trait
 from rampit_schemas.works.design import pit_key
@@ -124,6 +126,20 @@ def _withdrawn(addenda: list[Record], signed: commands.Signed, tx: OfficeTransac
     return [AddendumWithdrawn(addendum=mark, author=signed.author, reason=signed.reason) for mark in marks]
 
 
+def _last_correction(command: commands.Undo, rammed: RigPit, tx: OfficeTransaction) -> Record:
+    """The last that any office made in the pit, of those that stand."""
+    begun, decisions = rammed.begun(), rammed.chain.decisions
+    added, standing = decisions.numbered(begun), tx.journal.addenda(begun)
+    fixes = [r for r in decisions.as_own(begun) if isinstance(r.body, Correction | HeaderCorrected)]
+    if not (last := next((fix for fix in reversed(fixes) if added.get(fix.seq) in standing), None)):
+        raise RefusedError("correcting.none_of_office", pit=rammed.summary.number)
+    if command.record not in (None, last.seq):
+        raise RefusedError(
+            "correcting.not_the_last", asked=command.record, entry=entry_words(last), seq=last.seq
+        )
+    return added[last.seq]
+
+
 def correction_bodies(
     command: commands.Signed, number: str, tx: OfficeTransaction, rig: str | None = None
 ) -> list[Body]:
@@ -144,9 +160,14 @@ def correction_bodies(
         begun, last = chain.record(draft.pit), chain.record(max(filter(None, named)))
         assert begun
         assert last
-        bodies.append(addendum := Addendum(pit=begun.mark, body=fix, ref=draft.ref, rests_on=last.mark))
+        addendum = Addendum(
+            pit=begun.mark, body=fix, ref=draft.ref, rests_on=last.mark, seen=chain.head().mark
+        )
+        bodies.append(addendum)
         return chain.decisions.suppose(begun, addendum)
 
+    if isinstance(command, commands.Undo):
+        return _withdrawn([_last_correction(command, rammed, tx)], command, tx)
     if isinstance(command, commands.VoidRecords):
         added, standing = chain.decisions.numbered(rammed.begun()), tx.journal.addenda(rammed.begun())
         if any(seq in added and added[seq] not in standing for seq in command.records):

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 from rampit_calc.works.pit import checks
-from rampit_calc.works.verdict import verdict_by
 from rampit_schemas.works.pit import Check, Pit, Stage
 
 
@@ -15,7 +14,7 @@ def own_checks(pit: Pit) -> list[Check]:
     return checks.lost_record(pit) or checks.method_checks(pit, allowance_m)
 
 
-def keep_verdict(pit: Pit) -> None:
+def keep_checks(pit: Pit) -> None:
     """Whatever today's checks add is set beside these. Only the last entries and the first shift counted."""
     todays = [*pit.checks, *pit.wider_checks]
     pit.checks = own_checks(pit)
@@ -24,7 +23,6 @@ def keep_verdict(pit: Pit) -> None:
     )
     said = {(check.rule, check.stage, check.verdict) for check in (*pit.checks, *pit.wider_checks)}
     pit.added_checks = [check for check in todays if (check.rule, check.stage, check.verdict) not in said]
-    pit.verdict = verdict_by(pit.checks, pit)
 
 
 def depth_shift_m(pit: Pit) -> float:

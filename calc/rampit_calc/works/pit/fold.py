@@ -263,7 +263,7 @@ def fold_records(records: Sequence[Record], steps: Mapping[type, Step]) -> Pit:
     for record in sorted(effective, key=lambda record: not isinstance(record.body, job.LevelSetUp)):
         steps.get(type(record.body), no_effect)(fold, record, record.body)
     pit = fold.finish()
-    if is_cancelled(records, pit.id):
+    if not pit.blows and is_cancelled(records, pit.id):  # an office may not have seen the blows
         pit.status = "cancelled"
     pit.entries = [record for record in effective if record.body.kind in ENTRY_KINDS]
     pit.amendments = amendments(records)
