@@ -52,6 +52,7 @@ CHECKS = [
     ),
     *(Check("design", DOUBT, 7.0, 3.0, about=about) for about in ("depth", "floor", "stone", "place")),
     Check("corrected_twice", DOUBT),
+    Check("unreadable", DOUBT),
     Check("design", DOUBT, about="kind"),
     Check("design", BAD, about="rammer"),
 ]

@@ -10,6 +10,8 @@ from rampit_schemas.works.design import PASSES, PitDesign, PlannedPit, pit_key
 from rampit_schemas.works.pit import Check, Pit, PitTest
 
 DESIGN_FIELDS = tuple(name for name in PlannedPit.model_fields if name != "pit")
+# A key of `tests` that no pit has. A garbled test, or correction of the header, may have been of any pit.
+UNREADABLE = ""
 _SAME_M = 0.0005
 
 
@@ -23,7 +25,8 @@ class JobFacts(NamedTuple):
     @property
     def said_of_all(self) -> str:
         """Of the header, only the optimum moisture bears on verdicts."""
-        return "".join(r.hash for r in self.headers if "optimum_moisture_pct" in vars(r.body)["replaces"])
+        said = "".join(r.hash for r in self.headers if "optimum_moisture_pct" in vars(r.body)["replaces"])
+        return f"{said}?" if UNREADABLE in self.tests else said
 
     def said_of(self, plan: PlannedPit) -> str:
         """All that can bear on a pit begun to this plan, for comparing. Empty for most pits."""

@@ -6,7 +6,7 @@ from rampit_calc.works.approvals import deviations, mark_approved
 from rampit_calc.works.control_tests import test_checks
 from rampit_calc.works.corrections import in_force
 from rampit_calc.works.header import correct_header
-from rampit_calc.works.job import NO_JOB, JobFacts, schedule_checks
+from rampit_calc.works.job import NO_JOB, UNREADABLE, JobFacts, schedule_checks
 from rampit_calc.works.pit import first_edition
 from rampit_calc.works.pit.fold import fold_records
 from rampit_calc.works.pit.rules import PIT_RULES
@@ -63,15 +63,17 @@ def _checked(records: Sequence[Record], job: JobFacts) -> Pit:
     pit.wider_checks, pit.test_checks = rules.wider_checks(pit), test_checks(pit)
     if is_first := pit.design.edition == 1 and rules is PIT_RULES:
         first_edition.keep_checks(pit)
-    pit.checks += _doubts(records)
+    pit.checks += _doubts(records, job)
     pit.verdict = verdict_by(pit.checks if is_first else pit.findings, pit)
     return pit
 
 
-def _doubts(records: Sequence[Record]) -> Iterator[Check]:
+def _doubts(records: Sequence[Record], job: JobFacts) -> Iterator[Check]:
     """Of the records themselves, so they hold for every kind of work and every edition."""
     if any(isinstance(record.body, CrossedCorrection) for record in in_force(records)):
         yield Check("corrected_twice", "not_checked")
+    if UNREADABLE in job.tests:
+        yield Check("unreadable", "not_checked")
 
 
 def _with_findings(

@@ -28,7 +28,7 @@ def handle(command: BaseCommand, tx: RigTransaction) -> None:
         standing_pit=standing_pit,
         now=tx.clock.now(),
         now_doubtful=tx.clock.is_doubtful(),
-        controls=lambda: Journal(tx.chain.connection).of_kinds(*CONTROL_KINDS),
+        controls=lambda: Journal(tx.chain.connection).readable(*CONTROL_KINDS),
         headers=lambda: headers_given(Journal(tx.chain.connection)),
         header_corrections=lambda: tx.state.work_list.headers,
     )

@@ -10,6 +10,7 @@ from rampit_daemon.state.bookmark import recall_work_list
 from rampit_daemon.state.clock import ShiftClock, restore_setting
 from rampit_daemon.state.site_state import SiteState, read_site_state, state_after
 from rampit_journal.read.chain import TYPED
+from rampit_journal.read.garbled import unless_garbled
 from rampit_journal.read.register import pits_reached
 from rampit_journal.write.writer import ChainTransaction, JournalWriter
 from rampit_schemas.api.answers import Phase, State
@@ -116,11 +117,16 @@ class TransactionRunner:
             _follow_strays(tx)
             work_list = tx.state.work_list.with_job(chain, chain.written)
             chain.job = work_list.job
-            pits = [_warn(tx, pit) for pit in _pits_touched(chain)]
+            touched = _pits_touched(chain)
+            pits = [_warn(tx, pit) for pit in touched.values() if pit]
             if len(reached := pits_reached(work_list.register, earlier, chain.job)) > _MOST_REJUDGED:
-                work_list = work_list.unjudged(reached)
+                unjudged = reached
             else:
-                pits += filter(None, map(chain.pit, reached))
+                refolded = {pit_id: unless_garbled(chain.pit, pit_id) for pit_id in reached}
+                pits += filter(None, refolded.values())
+                unjudged = {pit_id for pit_id, pit in refolded.items() if pit is None}
+            unjudged |= {pit_id for pit_id, pit in touched.items() if pit is None} & work_list.register.keys()
+            work_list = work_list.unjudged(unjudged) if unjudged else work_list
             site_state = state_after(replace(tx.state, work_list=work_list), chain, chain.written, pits)
             seq = chain.head().seq
         self._site_state, self._site = site_state, tx.site
@@ -169,19 +175,23 @@ def _follow_strays(tx: RigTransaction) -> None:
             tx.write(StruckAfterClosing(blow=blow, settled=not word.settled), pit=pit_id, origin="daemon")
 
 
-def _pits_touched(chain: ChainTransaction) -> list[Pit]:
-    """Refuses a record that is not for its pit's kind of work."""
-    ids = {record.pit for record in chain.written}
+def _pits_touched(chain: ChainTransaction) -> dict[int, Pit | None]:
+    """None if garbled and not written to. Refuses a record that is foreign to its pit's kind of work."""
+    named = {record.pit for record in chain.written}
+    ids = set(named)
     if any(record.body.kind in _MENDING for record in chain.written):
         ids |= chain.decisions.pits_moved_with(chain.id, ids)
     for record in chain.written:
         if record.pit is None and record.ref and Trait.AMENDS in record.body.traits:
             ids |= {*chain.pits_resting_on(record.ref)}  # of an assigned blow, or a set-up
-    pits = {pit.id: pit for pit in map(chain.pit, sorted(filter(None, ids))) if pit}
+    pits = {
+        pit_id: chain.pit(pit_id) if pit_id in named else unless_garbled(chain.pit, pit_id)
+        for pit_id in sorted(filter(None, ids))
+    }
     for record in chain.written:
-        if record.pit in pits:
-            refuse_foreign(type(record.body), pits[record.pit])
-    return list(pits.values())
+        if pit := pits.get(record.pit or 0):
+            refuse_foreign(type(record.body), pit)
+    return pits
 
 
 def _warn(tx: RigTransaction, pit: Pit) -> Pit:

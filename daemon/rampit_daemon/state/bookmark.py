@@ -18,12 +18,13 @@ FEWEST_PITS = 200  # fewer are read in no time
 
 def recall_work_list(chain: Chain, folder: SiteFolder) -> WorkList:
     path, journal = folder.journal_file.with_suffix(".bookmark"), Journal(chain.connection)
-    headers, outside = journal.of_kinds(JOB_HEADER), _outside_words(journal)
-    said_of_all = JobFacts(headers=headers).said_of_all
+    headers, outside = journal.readable(JOB_HEADER), _outside_words(journal)
+    tests = journal.control_results()
+    said_of_all = JobFacts(tests=tests, headers=headers).said_of_all
     mark = _read(path, chain, said_of_all)
     seq, (scheduled, known) = mark.get("seq", 0), _unpacked(mark) if mark else (ScheduledPits(), {})
     revisions = (chain.record(later) for later in chain.seqs_of("schedule_revised") if later > seq)
-    schedule, tests = scheduled.revised(filter(None, revisions)), journal.control_results()
+    schedule = scheduled.revised(filter(None, revisions))
     chain.job, verdicts = JobFacts(schedule, tests, headers), VerdictCache(folder)
     again = pits_reached(
         known, JobFacts(scheduled, tests if outside == mark.get("outside") else {}, headers), chain.job

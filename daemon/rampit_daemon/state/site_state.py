@@ -10,6 +10,7 @@ from rampit_calc.works.header import JOB_HEADER
 from rampit_calc.works.job import NO_JOB, JobFacts
 from rampit_calc.works.pit.planning import curve_of
 from rampit_journal.read.chain import Chain
+from rampit_journal.read.garbled import unless_garbled
 from rampit_journal.read.reader import Journal
 from rampit_journal.read.register import PackedPlan, PitSummary, pack, summary_of, unpack
 from rampit_schemas.api.answers import SetUp, Shift, StrayBlow
@@ -157,7 +158,8 @@ def state_after(state: SiteState, chain: Chain, written: list[Record], pits: lis
 
 
 def _reread(state: SiteState, chain: Chain, folded: list[Pit]) -> SiteState:
-    pit, reference, aside = _pit_in_hand(chain, folded), _reference(chain), chain.latest("sensors_set_aside")
+    pit = _pit_in_hand(chain, folded, state.work_list)
+    reference, aside = _reference(chain), chain.latest("sensors_set_aside")
     kept = reference == state.reference and _only_carries_on(state.pit, pit, folded)
     return replace(
         state,
@@ -229,12 +231,16 @@ def _open_shift(chain: Chain) -> Shift | None:
     return shift if shift and not shift.closed else None
 
 
-def _pit_in_hand(chain: Chain, folded: list[Pit]) -> Pit | None:
+def _pit_in_hand(chain: Chain, folded: list[Pit], work_list: WorkList) -> Pit | None:
+    """Work cannot go on in an open pit with a garbled record, but it can after a closed one."""
     starts = filter(None, map(chain.latest, kinds_with(Trait.STARTS)))
     last = max(starts, key=lambda record: record.seq, default=None)
     if last is None or last.pit is None:
         return None
-    return next((pit for pit in folded if pit.id == last.pit), None) or chain.pit(last.pit)
+    if pit := next((pit for pit in folded if pit.id == last.pit), None):
+        return pit
+    is_open = work_list.register[last.pit].status == "open"
+    return chain.pit(last.pit) if is_open else unless_garbled(chain.pit, last.pit)
 
 
 def _set_up(chain: Chain) -> SetUp | None:
@@ -266,4 +272,5 @@ def _curves(
             if len(alike) == _NEIGHBOURS:
                 break
     trial = [reference.curve] if reference and reference.rammer == pit.design.rammer else []
-    return (*trial, *(curve_of(other.stages[0]) for other in map(chain.pit, reversed(alike)) if other))
+    others = (unless_garbled(chain.pit, pit_id) for pit_id in reversed(alike))
+    return (*trial, *(curve_of(other.stages[0]) for other in others if other))

@@ -12,6 +12,7 @@ from rampit_calc.works.job import JobFacts
 from rampit_calc.works.kinds import fold_pit
 from rampit_calc.works.moves import as_moved, moves_among, pits_after_moves
 from rampit_journal.exchange.decisions import OFFICE_SEQS, OfficeDecisions
+from rampit_journal.read.garbled import unless_garbled
 from rampit_journal.store.rows import evidence, record_of, records
 from rampit_schemas.records import Body, Correction, Origin, Record, kinds_with
 from rampit_schemas.records.blows import Blow, BlowAssigned
@@ -152,6 +153,13 @@ class Chain:
     def of_kinds(self, *kinds: str) -> list[Record]:
         return self._fetch(OF_KINDS, kinds=kinds)
 
+    def readable(self, *kinds: str) -> list[Record]:
+        """As `of_kinds`, less any that are garbled."""
+        if (found := unless_garbled(self.of_kinds, *kinds)) is not None:
+            return found
+        seqs = sorted(seq for kind in kinds for seq in self.seqs_of(kind))
+        return list(filter(None, (unless_garbled(self.record, seq) for seq in seqs)))
+
     def seqs_of(self, kind: str) -> list[int]:
         return sorted(self.ask(SEQS_OF, kind=kind).scalars())
 
@@ -210,7 +218,8 @@ class Chain:
         added = self.decisions.pits_resting_on(self.id, seq) if seq else ()
         pit_ids = sorted({*filter(None, found.scalars()), *added})
         for pit_id in pit_ids:
-            pit_ids += {move.to_pit for move in moves_among(self._said_of_pit(pit_id))} - set(pit_ids)
+            moves = moves_among(unless_garbled(self._said_of_pit, pit_id) or ())
+            pit_ids += {move.to_pit for move in moves} - set(pit_ids)
         return pit_ids
 
     def _said_of_pit(self, pit_id: int) -> list[Record]:

@@ -11,6 +11,7 @@ from sqlalchemy import Select, bindparam, func, select
 from rampit_calc.works.kinds import fold_pit
 from rampit_journal.read import register
 from rampit_journal.read.chain import RECORDS, Chain
+from rampit_journal.read.garbled import unless_garbled
 from rampit_journal.store.rows import record_of, records
 from rampit_schemas.records import Record, kinds_without
 from rampit_schemas.records.traits import Trait
@@ -54,10 +55,12 @@ def outlines(chain: Chain, pit_ids: Collection[int]) -> Iterator[PitOutline]:
         ids = ordered[first : first + _PITS_A_QUERY]
         blows = _blows(chain, ids)
         for pit_id, found in _milestones(chain, ids).items():
-            if any(record.body.kind in _NEED_WHOLE_FOLD for record in found):
-                yield _whole(fold_pit(chain.pit_records(pit_id), job))
-            else:
+            if not any(record.body.kind in _NEED_WHOLE_FOLD for record in found):
                 yield PitOutline(fold_pit(found, job), blows[pit_id])
+            elif whole := unless_garbled(chain.pit_records, pit_id):
+                yield _whole(fold_pit(whole, job))
+            else:
+                yield PitOutline(register.bare_pit(chain, pit_id), blows[pit_id])
 
 
 def _whole(pit: Pit) -> PitOutline:

@@ -12,12 +12,13 @@ from sqlalchemy import Connection, func, select
 
 from rampit_calc.works.control_tests import CONTROL_KINDS, tests_by_place
 from rampit_calc.works.header import JOB_HEADER
-from rampit_calc.works.job import JobFacts
+from rampit_calc.works.job import UNREADABLE, JobFacts
 from rampit_journal.errors import DamagedJournalError
 from rampit_journal.exchange.branch import Branch
 from rampit_journal.exchange.decisions import OfficeDecisions, in_time_order
 from rampit_journal.migrations import as_of_today, format_of
 from rampit_journal.read.chain import Chain
+from rampit_journal.read.garbled import unless_garbled
 from rampit_journal.store import postgresql
 from rampit_journal.store.location import Store, as_store
 from rampit_journal.store.rows import fork_of, hash_at, records
@@ -57,10 +58,13 @@ class Journal:
         """What bears on pits by their numbers. A caller that keeps it may set it, to save the reading."""
         from rampit_journal.read.schedules import schedule_in_force
 
-        return JobFacts(schedule_in_force(self), self.control_results(), self.of_kinds(JOB_HEADER))
+        return JobFacts(schedule_in_force(self), self.control_results(), self.readable(JOB_HEADER))
 
     def control_results(self) -> dict[str, list[PitTest]]:
-        return tests_by_place(self.of_kinds(*CONTROL_KINDS))
+        tests = unless_garbled(self.of_kinds, *CONTROL_KINDS)
+        if tests is None or unless_garbled(self.of_kinds, JOB_HEADER) is None:
+            return tests_by_place(self.readable(*CONTROL_KINDS)) | {UNREADABLE: []}
+        return tests_by_place(tests)
 
     def chain_of(self, rig: str) -> Chain | None:
         """The one that a rig of this name would write to."""
@@ -72,6 +76,9 @@ class Journal:
 
     def of_kinds(self, *kinds: str) -> list[Record]:
         return in_time_order(record for chain in self.chains for record in chain.of_kinds(*kinds))
+
+    def readable(self, *kinds: str) -> list[Record]:
+        return in_time_order(record for chain in self.chains for record in chain.readable(*kinds))
 
     def latest(self, kind: str) -> Record | None:
         return next(reversed(self.of_kinds(kind)), None)

@@ -7,16 +7,14 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel
 from sqlalchemy import ColumnElement, Select, bindparam, exists, select
-from sqlalchemy.exc import OperationalError
 
 from rampit_calc.works.job import NO_JOB, JobFacts
 from rampit_calc.works.kinds import fold_pit
 from rampit_calc.works.verdict import Judgement, judge
-from rampit_journal.errors import DamagedJournalError, UnreadableRecordError
 from rampit_journal.read.cache import VerdictCache, judgement_of, rules_id
 from rampit_journal.read.chain import Chain
+from rampit_journal.read.garbled import unless_garbled
 from rampit_journal.store.rows import records
-from rampit_journal.store.sqlite import is_garbled_text
 from rampit_schemas.records import Record, kinds_with
 from rampit_schemas.records.office import Addendum
 from rampit_schemas.records.pits import PitClosed, Verdict
@@ -28,6 +26,7 @@ M = TypeVar("M", bound=BaseModel)
 
 REMARKS = kinds_with(Trait.REMARK)  # nearly every pit gets some after it is closed
 _CONFORMING = judgement_of("conforms", "conforms", "conforms", False, False)
+_NOT_CHECKED = judgement_of("not_checked", "not_checked", "not_checked", False, False)
 _c, _other = records.c, records.alias().c
 _PLAN_FIELDS = tuple(PlannedPit.model_fields)
 _PIT, _RAMMER, _KIND = map(_PLAN_FIELDS.index, ("pit", "rammer", "kind"))
@@ -59,6 +58,11 @@ _LAST_CLOSINGS = _past(_c.seq, _c.pit, _c.hash, _c.body).where(_c.kind == "pit_c
 _WORKED_ON = _past(_c.pit).where(_bears(_c.kind))
 _WEIGHED = _past(_c.pit, _c.seq, _c.hash).where(_c.kind.in_(set(REMARKS) - set(kinds_with(Trait.DETAIL))))
 _RENUMBERED = _past(_c.pit).where(_c.kind == "correction", _c.ref == _c.pit)
+_TURN_KINDS = kinds_with(Trait.TURNS)
+_OF_A_TURN = exists().where(_other.chain == _c.chain, _other.seq == _c.ref, _other.kind.in_(_TURN_KINDS))
+_TURNS = _past(_c.seq).where(
+    _c.pit == bindparam("pit"), _c.kind.in_(_TURN_KINDS) | ((_c.kind == "correction") & _OF_A_TURN)
+)
 # With `concat`, SQLite goes by the few records that have no pit, and not by the many of this kind.
 _OUTSIDE = _past(_c.ref, _c.seq).where(_c.pit.is_(None), _c.kind.concat("").in_(kinds_with(Trait.AMENDS)))
 
@@ -184,7 +188,7 @@ def read_register(
             unsettled.discard(pit_id)
     job = chain.job if verdicts else NO_JOB
     for pit_id in (unsettled | refolded) & own:
-        summary = summary_of(fold_pit(chain.pit_records(pit_id), job))
+        summary = read_summary(chain, pit_id, job)
         register[pit_id] = summary if verdicts else replace(summary, judgement=None)
     return register
 
@@ -231,10 +235,20 @@ def _weight_of(said: Record) -> str:
 
 def judged(chain: Chain, pit_id: int) -> Judgement:
     """A garbled record in a pit that was closed long ago must not keep a rig from starting."""
-    try:
-        pit = chain.pit(pit_id)
-    except (UnreadableRecordError, DamagedJournalError, OperationalError) as error:
-        if isinstance(error, OperationalError) and not is_garbled_text(error):
-            raise
-        pit = None
-    return judge(pit) if pit else Judgement("not_checked", "not_checked", "not_checked")
+    pit = unless_garbled(chain.pit, pit_id)
+    return judge(pit) if pit else _NOT_CHECKED
+
+
+def read_summary(chain: Chain, pit_id: int, job: JobFacts) -> PitSummary:
+    """A pit with a garbled record is not checked."""
+    if found := unless_garbled(chain.pit_records, pit_id):
+        return summary_of(fold_pit(found, job))
+    return replace(summary_of(bare_pit(chain, pit_id)), judgement=_NOT_CHECKED)
+
+
+def bare_pit(chain: Chain, pit_id: int) -> Pit:
+    """Only its plan and status, from such of its beginning, closings and their corrections as can be read."""
+    seqs = sorted(chain.ask(_TURNS, after=0, pit=pit_id).scalars())
+    found = list(filter(None, (unless_garbled(chain.record, seq) for seq in seqs)))
+    added = (said for said in chain.decisions.as_own(found[0]) if said.ref in seqs)
+    return fold_pit([*found, *added])

@@ -99,7 +99,7 @@ def _summary(
     chain: Chain, earlier: ChainSummary | None, amended: set[int], verdicts: VerdictCache
 ) -> ChainSummary:
     head = chain.head()
-    tests = chain.of_kinds(*CONTROL_KINDS)
+    tests = chain.readable(*CONTROL_KINDS)
     if chain.role == "office":
         return ChainSummary(head, tests)
     # A branch can take over a pit that it shared with its trunk, so it is read whole.

@@ -100,7 +100,7 @@ def read_overview(
     journal.job = JobFacts(
         job.schedule if earlier and revisions == earlier.job_records[0] else schedule_in_force(journal),
         job.tests if earlier and tests == earlier.job_records[1] else journal.control_results(),
-        journal.of_kinds(JOB_HEADER),
+        journal.readable(JOB_HEADER),
     )
     summaries = read_summaries(journal, heads, known, verdicts, job)
     verdicts.save()

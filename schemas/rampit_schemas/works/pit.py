@@ -28,7 +28,7 @@ Rule = Literal[
     "depth", "refusal", "stages", "stone", "one_standing", "finishing", "record",
     "portion", "portions", "fill", "filled", "deepening",
     "zero", "floor", "readings", "rise", "above_floor", "sensors", "outvoted", "survey", "surveys",
-    "leap", "tilt", "weight", "strays", "struck_out", "schedule", "design", "corrected_twice",
+    "leap", "tilt", "weight", "strays", "struck_out", "schedule", "design", "corrected_twice", "unreadable",
     "centre", "moisture", "frost", "floor_prepared", "floor_level", "control",
 ]  # fmt: skip
 ABANDONED = Finding(rule="abandoned")
