@@ -158,7 +158,8 @@ def test_in_an_office(office, line, number, value, expected, words):
 def test_an_office_is_sent_to_the_rig_for_the_rest(office):
     for line, *_ in AT_THE_RIG:
         refused = correct(office, line)
-        assert (refused.exit_code, "only at the rig" in refused.stderr) == (2, True)
+        words = "Name the pit with --pit" if line == "undo" else "only at the rig"
+        assert (refused.exit_code, words in refused.stderr) == (2, True)
     assert len(journal(office)["chains"]) == 1
 
 
