@@ -204,7 +204,7 @@ class Engineer:
 
     def _readings(self):
         """One that is put in comes last among those of its bottom, so the later ones are put in anew."""
-        pit, missing = self._rig.pit(self._id), {}
+        pit, missing, wrong = self._rig.pit(self._id), {}, []
         seqs = {blow.number: blow.seq for blow in pit.blows}
         listed_after = {shot.seq: seqs.get(shot.blow) for shot in pit.shots}
         for step in self._steps(*_READINGS):
@@ -217,9 +217,8 @@ class Engineer:
             if not right:
                 missing[step] = mark
                 continue
-            self._seqs[step], do = right[0].seq, "correct_readings" if "on" in true else "correct_depth"
-            if right[0].command != true:
-                self._do(do, record=right[0].seq, **_value(true))
+            self._seqs[step] = right[0].seq
+            wrong += [step] * (right[0].command != true)
         for step, mark in missing.items():
             place = {
                 "pit_id": self._id,
@@ -227,6 +226,9 @@ class Engineer:
                 "on": step.command.get("on", "rammer"),
             }
             self._seqs[step] = self._do("insert_reading", **place, **_value(step.command))
+        for step in wrong:
+            do = "correct_readings" if step.do == "take_shot" else "correct_depth"
+            self._do(do, record=self._seqs[step], **_value(step.command))
 
     def _is_placed(self, reading, listed_after):
         bottom = self._truly_follows(reading.step, self._makes_a_bottom)
