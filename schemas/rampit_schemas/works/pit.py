@@ -61,6 +61,8 @@ class PitBlow:
     sigma_m: float | None = None
     depth_source: DepthSource | None = None
     sensor_depth_m: float | None = None
+    height_m: float | None = None  # of the bottom, comparable with the others of its `frame`
+    frame: int = 0
     found_depth_m: float | None = None
     found_source: DepthSource | None = None
     unknown: Unknown | None = None

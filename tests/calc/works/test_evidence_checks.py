@@ -257,3 +257,34 @@ def test_readings_do_not_walk_into_tolerance_by_small_steps():
     for depth_m in (1.10, 1.14, 1.18):
         story.tape(depth_m)
     assert found(dug_out(story)) == {"readings": UNCHECKED}
+
+
+def jumped(*heights_m):
+    """Six blows to 0.78 m, then these as the sensors see them, and a shot that finds 0.86 m."""
+    story = Story()
+    story.shot(1.0)
+    story.ram(*TO_DEPTH[:6], *heights_m).shot(1.86)
+    return story
+
+
+def test_heights_that_jumped_still_contradict_the_shot_that_gave_the_depth_back():
+    story = jumped(0.56)
+    story.set_down(0.56)
+    story.ram(*(depth_m - 0.3 for depth_m in TO_DEPTH[7:]))
+    assert [(c.rule, round(c.measured, 3)) for c in story.pit.findings if c.measured] == [("sensors", -0.3)]
+    story.shot(2.2)
+    story.tape(1.2)
+    assert found(dug_out(story)) == {}
+
+
+def test_one_wild_height_contradicts_nothing_once_the_next_is_true():
+    story = jumped(0.56)
+    story.set_down(0.86)
+    assert found(dug_out(story.ram(*TO_DEPTH[7:]))) == {}
+
+
+def test_heights_that_jump_during_finishing_need_a_reading():
+    story = Story().ram(*TO_DEPTH)
+    story.stage()
+    story.ram(1.0, 1.006).close()
+    assert found(story) == {"sensors": UNCHECKED}

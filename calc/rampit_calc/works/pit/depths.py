@@ -36,6 +36,7 @@ class DepthFold:
         self._set_from_m: float | None = None  # the levelled depth before that blow, if sensors gave no set
         self._unseen = False  # blows may have gone unrecorded since the bottom was last known
         self._open_gaps = 0  # since that blow, in each of which others may have followed it
+        self._frame = 0  # counts all that may have shifted the sensors' heights for a known cause
         self._once_lifted: list[Callable[[], None]] = []
 
     def blow(self, record: Record, body: Blow) -> None:
@@ -64,6 +65,7 @@ class DepthFold:
         if blow is not self._latest:
             blow.unknown = blow.unknown or body.reason or "not_lifted"
             return
+        blow.height_m, blow.frame = None if body.reason == "gap" else body.bottom_m, self._frame
         self._tracker.pick_up(blow, body, levelled=self._levelled is not None)
         if self._open_gaps:
             take_back_sensed(blow)
@@ -119,6 +121,7 @@ class DepthFold:
     def gap(self, body: Gap) -> None:
         unwatched = may_hide_blows(body) or not body.frame_kept
         self._pit.gaps.append(body)
+        self._frame += unwatched
         if self._latest and may_follow(self._latest, body):
             self._open_gaps += 1
         self._tracker.gap(may_hide_blows=unwatched)
@@ -139,12 +142,12 @@ class DepthFold:
 
     def change_rammer(self, rammer: Rammer) -> None:
         self._pit.rammer = rammer
-        self._when_lifted(self._tracker.lose_frame)
+        self._when_lifted(self._new_frame)
         self._when_lifted(lambda: self.levelling.change_rammer(rammer.height_m))
 
     def leave(self) -> None:
         def change() -> None:
-            self._tracker.lose_frame()
+            self._new_frame()
             self._shots, self._levelled = [], None
 
         self.levelling.leave()
@@ -162,6 +165,10 @@ class DepthFold:
             elif blow.awaited and blow.unknown is None:
                 blow.unknown = "awaited"
         self._pit.zero_lost = bool(self._blows) and self._tracker.zero is None
+
+    def _new_frame(self) -> None:
+        self._tracker.lose_frame()
+        self._frame += 1
 
     def _doubt_frame(self, gap: Gap) -> None:
         """A shift of the count is like a set, unless a new run can lift from a bottom already measured."""
@@ -186,6 +193,7 @@ class DepthFold:
             awaited=not by_hand,
             advice=body.advice,
             rammer=self._pit.rammer,
+            frame=self._frame,
         )
 
     def _depth_now(self) -> MeasuredLength | None:

@@ -13,6 +13,7 @@ from rampit_calc.works.pit.checks import (
     known_floor_m,
     within,
 )
+from rampit_calc.works.pit.disagreements import disagreements
 from rampit_calc.works.pit.levelling import agreement_m
 from rampit_calc.works.pit.sets import measured_sets
 from rampit_schemas.base import G
@@ -104,14 +105,12 @@ def _depths(pit: Pit, stage: Stage) -> Iterator[tuple[int, float | None, float |
 
 def _sensors(pit: Pit, confirmed: int) -> Iterator[Check]:
     """The sensors cannot be withdrawn, so two other sources that agree outvote them."""
-    gaps = {blow.number for blow in pit.blows if blow.sank_unseen}  # the two did not measure one bottom
-    compared = (shot for shot in pit.shots if shot.disagreement_m is not None and shot.blow not in gaps)
-    shots = {shot.blow or -shot.seq: shot for shot in compared}.values()
-    checks = [_agree("sensors", s.disagreement_m or 0.0, _allowed_m(pit, s.sigma_m), s.blow) for s in shots]
-    for shot, check, later in zip(shots, checks, [*checks[1:], None], strict=False):
+    found = disagreements(pit)
+    checks = [_agree("sensors", each.m, _allowed_m(pit, each.sigma_m), each.blow) for each in found]
+    for each, check, later in zip(found, checks, [*checks[1:], None], strict=False):
         # The sensors follow each shot, so a misread one is undone by the next. A rope does not slip back.
-        undone = later and abs((later.measured or 0.0) + (check.measured or 0.0)) <= (later.allowed or 0.0)
-        if check.verdict == "conforms" or undone or (shot.blow or 1) > confirmed:
+        undone = later and abs((later.measured or 0.0) + each.m) <= (later.allowed or 0.0)
+        if check.verdict == "conforms" or undone or (each.blow or 1) > confirmed:
             yield check
         else:
             yield Check("outvoted", "conforms", check.measured, check.allowed, about=check.about)

@@ -43,8 +43,8 @@ def _heap_m(pit: Pit, volume_m3: float | None) -> float:
 def _portion(pit: Pit, place: int, before: Stage, stage: Stage) -> Check:
     verdict = _ended(pit, stage)
     later = takewhile(lambda each: each.kind == "portion", pit.stages[place:])
-    if verdict == "not_checked" and stage.rule.to_depth and stage.depth_m is None:
-        # It cannot have stayed above its mark if one tipped on top of it was driven down to that.
+    if verdict == "not_checked" and stage.rule.to_depth and all(b.depth_after_m is None for b in stage.blows):
+        # Nothing says that it stayed above its mark, and one tipped on top of it was driven down to that.
         verdict = "conforms" if any(_at_mark(pit, each) for each in later) else verdict
     if verdict == "conforms" and not _shows_fill(pit, before.depth_m, stage):
         return Check("fill", "not_checked", stage=place)
