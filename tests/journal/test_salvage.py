@@ -205,6 +205,8 @@ def spoil(path, chance):
     pages = range(path.stat().st_size // PAGE)
     if chance.random() < 0.25:
         os.truncate(path, size := chance.randrange(len(pages) * PAGE))
+        if size // PAGE == pages[-1]:  # SQLite reads the rest of it as zeros, in a file that is sound
+            overwrite(path, 0, bytes(16))
         return set(pages[size // PAGE :])
     fill = chance.choice([bytes, chance.randbytes, lambda size: b"\xff" * size])
     size = chance.choice([PAGE, PAGE, 512, 16])

@@ -60,6 +60,7 @@ def test_russian_plurals(count, words):
 
 def test_numbers_and_users_text():
     assert [number(value, "ru", ".2f") for value in (1.2, -0.001, None)] == ["1,20", "0,00", "—"]
+    assert number(-0.2, "en", "+.0f") == "+0"
     assert phrase("journal.text", text="{0.__class__} 1.5").render("ru") == "{0.__class__} 1.5"
 
 

@@ -49,7 +49,7 @@ def number(value: float | None, lang: Lang, spec: str = "g") -> str:
     """A number with the language's decimal sign; a dash for an unknown one, never a zero."""
     if value is None:
         return UNKNOWN
-    written = format(value, f"z{spec}" if spec.startswith(".") else spec)
+    written = format(value, spec.replace(".", "z.") if spec.startswith((".", "+.")) else spec)
     return written.replace(".", ",") if lang == "ru" else written
 
 
