@@ -178,3 +178,19 @@ async def test_an_import_adds_and_revises_the_rows_of_pits_that_were_rammed_befo
         (file := tmp_path / "pits.csv").write_text(f"pit,depth_m\n{rows}\n", encoding="utf-8")
         assert rampit("import", site.path, file).exit_code == 0
         assert [(pit.design_depth_m, pit.verdict) for pit in site.pits()] == [(1.2, verdict)]
+
+
+@pytest.mark.parametrize(
+    ("kind", "verdict", "stone_m3"), [("plain", "conforms", None), ("widened", "deviates", 0.4)]
+)
+async def test_stone_for_a_kind_that_takes_none_puts_the_kind_in_doubt(site, kind, verdict, stone_m3):
+    await ram(site, stone_m3=0.4)
+    await finish(site)
+    assert await verdicts(site) == {"not_checked"}
+    await site.send(do.CorrectDesign(kind=kind, **SIGNED))
+    assert await verdicts(site) == {verdict}
+    pit = await site.pit()
+    assert (pit.design.plan.stone_m3, "0.4" in pit.amendments[0].change.render("en")) == (
+        stone_m3,
+        not stone_m3,
+    )

@@ -35,7 +35,7 @@ TAKES = {
     "finishing floor_prepared": ((), (OK, DOUBT)),
     "record fill strays schedule floor_level": ((), (DOUBT,)),
     "deepening portion": ((BAD,), (DOUBT,)),
-    "rise above_floor struck_out": ((DOUBT,), ()),
+    "rise above_floor struck_out idle_stone": ((DOUBT,), ()),
     "outvoted": ((OK,), ()),
     "portions": ((), (OK,)),
     "survey": ((OK, BAD, DOUBT), (DOUBT,)),

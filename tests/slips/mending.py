@@ -219,16 +219,15 @@ class Engineer:
                 continue
             self._seqs[step] = right[0].seq
             wrong += [step] * (right[0].command != true)
-        for step, mark in missing.items():
-            place = {
-                "pit_id": self._id,
-                "after": self._seqs.get(mark),
-                "on": step.command.get("on", "rammer"),
-            }
-            self._seqs[step] = self._do("insert_reading", **place, **_value(step.command))
-        for step in wrong:
-            do = "correct_readings" if step.do == "take_shot" else "correct_depth"
-            self._do(do, record=self._seqs[step], **_value(step.command))
+        for step in self._steps(*_READINGS):  # in order, since each may rest on those before it
+            if step in missing:
+                place = {"after": self._seqs.get(missing[step]), "on": step.command.get("on", "rammer")}
+                self._seqs[step] = self._do(
+                    "insert_reading", pit_id=self._id, **place, **_value(step.command)
+                )
+            elif step in wrong:
+                do = "correct_readings" if step.do == "take_shot" else "correct_depth"
+                self._do(do, record=self._seqs[step], **_value(step.command))
 
     def _is_placed(self, reading, listed_after):
         bottom = self._truly_follows(reading.step, self._makes_a_bottom)

@@ -55,8 +55,10 @@ def test_pits_that_are_hard_to_judge_or_to_mend():
     """A forgotten rammer change, two wrong depths under digging out, and a change beside a moved level."""
     outcomes = [*run_job([2269, 2286, 2629]), *run_job([6749])]
     assert [(bool(pit.breaches), pit.passed, pit.mended) for pit in outcomes[:3]] == [(True, False, True)] * 3
-    assert [pit.passed for seed in (360, 6838, 7171) for pit in run_job([seed], mend=False)] == [False] * 3
-    assert [pit.mended for pit in run_job([4985])] == [True]  # a missed blow just after the level was moved
+    assert [pit.passed for seed in (360, 6838, 7171, 7981) for pit in run_job([seed], mend=False)] == [
+        False
+    ] * 4
+    assert [pit.mended for pit in (*run_job([854]), *run_job([4985]))] == [True] * 2
     assert (outcomes[3].slips, outcomes[3].mended) == (["rammer change: early"], True)
 
 

@@ -148,7 +148,10 @@ def _replaced(original: Record, was: Body, now: Body) -> Phrase:
 
 
 def _design_changes(was: pits.PitBegun, now: pits.PitBegun) -> Iterator[Phrase]:
-    old, new = was.design.plan, now.design.plan
+    old, new = (
+        design.plan.model_copy(update={"stone_m3": design.plan.stone_m3 or design.idle_stone_m3})
+        for design in (was.design, now.design)
+    )
     if old.pit != new.pit:
         yield phrase("correction.renumbered", old=old.pit, new=new.pit)
     for name in _PLANNED:

@@ -49,6 +49,8 @@ def correct_design(command: commands.CorrectDesign, context: CorrectionContext) 
     plan = pit.design.plan.model_copy(update=given)
     design = pit.design.model_copy(update={"plan": plan})
     if given.keys() - {"floor_level_m"}:
+        if command.kind != pit.design.plan.kind:  # to give it again is to confirm that it takes no stone
+            plan = plan.model_copy(update={"stone_m3": plan.stone_m3 or pit.design.idle_stone_m3})
         design = _redesigned(pit, plan, context)
     if command.stone_m3 and design.plan.stone_m3 is None:
         raise RefusedError("correcting.takes_no_stone", kind=design.plan.kind)
@@ -129,7 +131,10 @@ def _redesigned(pit: Pit, plan: PlannedPit, context: CorrectionContext) -> PitDe
 def _begin_anew(pit: Pit, design: PitDesign, trial: bool, context: CorrectionContext) -> None:
     begun = context.standing(pit.id)
     assert isinstance(begun.body, PitBegun)
-    if (design.plan, design.rammer, trial) == (pit.design.plan, pit.design.rammer, pit.trial):
+    same = all(
+        getattr(design, name) == getattr(pit.design, name) for name in ("plan", "rammer", "idle_stone_m3")
+    )
+    if same and trial == pit.trial:
         raise RefusedError("refused.nothing_given")
     header = {"job": begun.body.design.job, "ground": begun.body.design.ground}  # has corrections of its own
     context.replace(begun, WORK_NAMED[pit.work].opening(design=design.model_copy(update=header), trial=trial))

@@ -147,7 +147,8 @@ class PitDesign(Model):
     """All that a pit is judged by, copied into the journal when it is begun.
 
     `edition` is that of the rules. Release 0.1.0 stored none, and its pits keep the first. `site_depth_m` is
-    the depth that its row left to the site, where the foreman typed another.
+    the depth that its row left to the site, where the foreman typed another. `idle_stone_m3` was given for a
+    kind that has no portions.
     """
 
     plan: PlannedPit
@@ -160,4 +161,5 @@ class PitDesign(Model):
     crane_capacity_t: Positive | None = None
     expected_blows: Count | None = None
     site_depth_m: Depth | None = None
+    idle_stone_m3: Volume | None = None
     edition: Literal[1, 2] = 1

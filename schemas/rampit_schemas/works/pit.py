@@ -26,7 +26,7 @@ Unknown = Unmeasured | Literal["awaited", "by_hand", "not_seated", "no_zero", "j
 PitState = Verdict | Literal["approved", "abandoned", "open", "left"]
 Rule = Literal[
     "depth", "refusal", "stages", "stone", "one_standing", "finishing", "record",
-    "portion", "portions", "fill", "filled", "deepening",
+    "portion", "portions", "fill", "idle_stone", "filled", "deepening",
     "zero", "floor", "readings", "rise", "above_floor", "sensors", "outvoted", "survey", "surveys",
     "leap", "tilt", "weight", "strays", "struck_out", "schedule", "design", "corrected_twice", "unreadable",
     "centre", "moisture", "frost", "floor_prepared", "floor_level", "control",

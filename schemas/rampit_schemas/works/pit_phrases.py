@@ -17,6 +17,7 @@ UNITS: dict[str, Unit] = {
     "above_floor": "m", "stone": "m3", "weight": "t", "tilt": "degrees",
     "moisture": "points", "frost": "celsius",
     "design_place": "mm", "design_depth": "m", "design_floor": "m", "design_stone": "m3",
+    "idle_stone": "m3",
 }  # fmt: skip
 _ALARMS_IN_MM = ("sets_growing", "overshoot", "centre_off", "level_disagrees")
 

@@ -121,6 +121,7 @@ def pit_design(
         ground=site.ground,
         crane_capacity_t=crane_capacity_t,
         expected_blows=_expected_blows(stages[0], depth_m, rammer, site, reference),
+        idle_stone_m3=None if has_portions else plan.stone_m3,
         edition=2,
     )
 

@@ -30,6 +30,8 @@ def stage_checks(pit: Pit) -> Iterator[Check]:
         if stage.kind == "portion" and not (pit.status == "open" and stage is pit.stage)
     ]
     yield from in_brief(_portion(pit, *portion) for portion in portions)
+    if idle_m3 := pit.design.idle_stone_m3:
+        yield Check("idle_stone", "not_checked", idle_m3)
     if pit.is_pile:
         yield so_far(_filled(pit), pit.status == "open")
     else:
