@@ -59,6 +59,7 @@ def test_pits_that_are_hard_to_judge_or_to_mend():
         False
     ] * 4
     assert [pit.mended for pit in (*run_job([854]), *run_job([4985]))] == [True] * 2
+    assert run_job([8401, 8402])[0].mended  # the level was set up anew before the pit was mended
     assert (outcomes[3].slips, outcomes[3].mended) == (["rammer change: early"], True)
 
 

@@ -146,7 +146,7 @@ def _set_up_at(after: Record, end: int, records: Sequence[Record], context: Corr
     then = records[end : end + 1]
     if not isinstance(after.body, PitBegun):  # a missed blow comes after the shots of the one that it follows
         upto = records[: [record.seq for record in records].index(after.seq) + 1]
-        then = [max(upto, key=context.chain.place_of)]
+        then = [max((after, *(r for r in upto if isinstance(r.body, LevelShot))), key=context.chain.place_of)]
     if set_up := context.chain.set_up_before(*map(context.chain.place_of, then)):
         return set_up.seq
     if shots := [k for k, record in enumerate(records) if isinstance(record.body, LevelShot)]:
