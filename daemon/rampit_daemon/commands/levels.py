@@ -37,9 +37,10 @@ def take_shot(command: TakeShot, tx: RigTransaction) -> None:
     record = tx.write(
         shot, pit=pit.id, ref=set_up.id if set_up else None, origin="typed" if command.readings_m else "level"
     )
+    pit = tx.refold(pit)
     if not command.confirmed:
-        _query_second_zero(tx.refold(pit))
-    judge_shot(tx.refold(pit), record.seq, command.confirmed)
+        _query_second_zero(pit)
+    judge_shot(pit, record.seq, command.confirmed)
 
 
 def _query_second_zero(pit: Pit) -> None:

@@ -8,7 +8,7 @@ from typing import Self
 from rampit_calc.works.control_tests import CONTROL_KINDS
 from rampit_calc.works.header import JOB_HEADER
 from rampit_calc.works.job import NO_JOB, JobFacts
-from rampit_calc.works.pit.planning import curve_of
+from rampit_calc.works.pit.planning import adopted_reference, curve_of
 from rampit_journal.read.chain import Chain
 from rampit_journal.read.garbled import unless_garbled
 from rampit_journal.read.reader import Journal
@@ -159,7 +159,7 @@ def state_after(state: SiteState, chain: Chain, written: list[Record], pits: lis
 
 def _reread(state: SiteState, chain: Chain, folded: list[Pit]) -> SiteState:
     pit = _pit_in_hand(chain, folded, state.work_list)
-    reference, aside = _reference(chain), chain.latest("sensors_set_aside")
+    reference, aside = adopted_reference(chain.latest("reference_adopted")), chain.latest("sensors_set_aside")
     kept = reference == state.reference and _only_carries_on(state.pit, pit, folded)
     return replace(
         state,
@@ -251,11 +251,6 @@ def _set_up(chain: Chain) -> SetUp | None:
     return SetUp(
         id=record.seq, time=record.time, time_doubtful=record.time_doubtful, benchmark=body.benchmark
     )
-
-
-def _reference(chain: Chain) -> Reference | None:
-    record = chain.latest("reference_adopted")
-    return record.body.reference if record and isinstance(record.body, job.ReferenceAdopted) else None
 
 
 def _curves(

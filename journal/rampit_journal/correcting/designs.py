@@ -3,13 +3,12 @@
 from rampit_calc.works.job import with_site_depth
 from rampit_calc.works.kinds import design_pit
 from rampit_calc.works.pit.boundaries import boundary, on_other_rammer
-from rampit_calc.works.pit.planning import pick
+from rampit_calc.works.pit.planning import adopted_reference, pick
 from rampit_journal.correcting.context import CorrectionContext, correct
 from rampit_schemas.api import commands
 from rampit_schemas.errors import RefusedError
 from rampit_schemas.records import Record
 from rampit_schemas.records.blows import Blow
-from rampit_schemas.records.job import ReferenceAdopted
 from rampit_schemas.records.pits import PitBegun, PitClosed, RammerChanged
 from rampit_schemas.works.design import PitDesign, PlannedPit, pit_key
 from rampit_schemas.works.kinds import WORK_NAMED
@@ -115,8 +114,7 @@ def correct_rammer(command: commands.CorrectRammer, context: CorrectionContext) 
 def designed(
     plan: PlannedPit, context: CorrectionContext, crane_capacity_t: float | None = None
 ) -> PitDesign:
-    adopted = context.chain.latest("reference_adopted")
-    reference = adopted.body.reference if adopted and isinstance(adopted.body, ReferenceAdopted) else None
+    reference = adopted_reference(context.chain.latest("reference_adopted"))
     return design_pit(plan, context.site(), crane_capacity_t, reference)
 
 

@@ -6,6 +6,7 @@ from tempfile import TemporaryDirectory
 from typing import TypedDict
 
 from rampit_calc.design.card import Card, CardLine, Case, design_card
+from rampit_calc.works.pit.planning import adopted_reference
 from rampit_journal import read_journal
 from rampit_journal.read.schedules import schedule_in_force
 from rampit_journal.store.location import store_of
@@ -15,7 +16,6 @@ from rampit_reports.typesetting import PageFrame, typeset
 from rampit_schemas.config.folder import SiteFolder
 from rampit_schemas.decoding import quoted
 from rampit_schemas.errors import RampitError
-from rampit_schemas.records.job import ReferenceAdopted
 from rampit_schemas.texts import Lang, phrase, text
 from rampit_schemas.works.design import PlannedPit, pit_key
 
@@ -37,7 +37,7 @@ def read_card(path: Path, pit: str | None = None) -> Card:
         site,
         pit=None if pit is None else _scheduled(schedule, pit),
         crane_capacity_t=rig.crane_capacity_t if rig else None,
-        reference=adopted.body.reference if adopted and isinstance(adopted.body, ReferenceAdopted) else None,
+        reference=adopted_reference(adopted),
         trial_simulated=adopted is not None and adopted.simulated,
     )
     return design_card(case, schedule.values())

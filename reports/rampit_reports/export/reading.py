@@ -6,6 +6,7 @@ from pathlib import Path
 
 from rampit_calc.works.control_tests import CONTROL_KINDS
 from rampit_calc.works.header import corrected_site
+from rampit_calc.works.pit.planning import adopted_reference
 from rampit_journal import Chain, Journal
 from rampit_journal.read.pit_index import PitIndex
 from rampit_journal.read.register import renumbered_pits
@@ -20,7 +21,7 @@ from rampit_schemas.config.folder import SiteFolder
 from rampit_schemas.config.site import SiteConfig
 from rampit_schemas.errors import RampitError
 from rampit_schemas.records import Correction, Record, kinds_with
-from rampit_schemas.records.job import ReferenceAdopted, TrialWaived
+from rampit_schemas.records.job import TrialWaived
 from rampit_schemas.records.office import Addendum
 from rampit_schemas.records.pits import PitBegun
 from rampit_schemas.records.traits import Trait
@@ -51,9 +52,7 @@ def read_context(
         unrammed=_unrammed(schedule, registers),
         trials=tuple(pit for chain in journal.rigs for pit in _trials(chain)),
         adoption=adoption,
-        reference=adoption.body.reference
-        if adoption and isinstance(adoption.body, ReferenceAdopted)
-        else None,
+        reference=adopted_reference(adoption),
         waiver=waiver.body if waiver and isinstance(waiver.body, TrialWaived) else None,
         shifts=tuple(replace(shift, pits=shift.pits - cancelled.get(shift.chain, set())) for shift in shifts),
         controls=controls_in_force(journal.of_kinds(*CONTROL_KINDS), index),

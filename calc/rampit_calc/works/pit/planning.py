@@ -9,6 +9,8 @@ from typing import TypeVar
 
 from rampit_schemas.config.site import SiteConfig
 from rampit_schemas.errors import RefusedError
+from rampit_schemas.records import Record
+from rampit_schemas.records.job import ReferenceAdopted
 from rampit_schemas.works.design import LEAST_VOLUME_M3, PitDesign, PlannedPit, Rammer, StageRule
 from rampit_schemas.works.pit import Pit, Stage
 from rampit_schemas.works.trial import Reference, Shaft, ZoneFactors
@@ -44,6 +46,10 @@ def reference_from(pit: Pit) -> Reference | None:
         curve=curve_of(first),
         zone=zone_factors(pit.shaft, rammer.diameter_m) if pit.shaft else ZoneFactors(),
     )
+
+
+def adopted_reference(adoption: Record | None) -> Reference | None:
+    return adoption.body.reference if adoption and isinstance(adoption.body, ReferenceAdopted) else None
 
 
 def blows_to_depth(reference: Reference, depth_m: float) -> int | None:
